@@ -1,0 +1,3 @@
+# One entry of the controller's alarm history.
+string code
+string text
