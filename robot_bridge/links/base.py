@@ -1,0 +1,65 @@
+"""The interface of a link. A link carries bytes and knows no robot."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+from robot_bridge.settings import LinkSettings
+
+
+class ImageSizes(NamedTuple):
+    """The bytes that a register link exchanges each cycle. A text link ignores them."""
+
+    to_controller: int = 0
+    from_controller: int = 0
+
+
+class Received(NamedTuple):
+    data: bytes
+    sampled: float
+    """When it arrived, on the clock of `time.monotonic`."""
+
+
+class Link(ABC):
+    """One connection: it is opened once, and a new Link is made for the next.
+
+    Every failure is a LinkError whose message names the cause and the setting to check.
+    """
+
+    cyclic: ClassVar[bool] = True
+    """True: `write` takes the whole image once per cycle. False: it takes text whenever there is some."""
+
+    def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
+        self.settings = settings
+        self.sizes = sizes
+
+    @abstractmethod
+    def open(self) -> None:
+        """Connect. It may block for a few time-outs, so the cycle calls it from another thread."""
+
+    @abstractmethod
+    def read(self) -> Received | None:
+        """Return the newest image, or the new text, that has not been returned yet. Never blocks.
+
+        A cyclic link raises once no fresh image has come for `timeout_ms`.
+        """
+
+    @abstractmethod
+    def write(self, data: bytes) -> None:
+        """Send once. A link that has to ask for its inputs does so here, and may block for a time-out."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release everything. It never raises, also not after a failed `open`."""
+
+    def fileno(self) -> int | None:
+        """A descriptor that turns readable when `read` has something, if the link has one."""
+        return None
+
+    @property
+    def notices_dead_host(self) -> bool:
+        """Whether the controller's inputs drop when this PC dies. Behind a PLC that takes its watchdog."""
+        return True
+
+    def details(self) -> dict[str, str]:
+        """The peer's identity and the link's counters, for diagnostics."""
+        return {}

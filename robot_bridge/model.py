@@ -1,0 +1,191 @@
+"""Values that mean the same on every controller: metres, radians, seconds, right-handed frames."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+Joints = tuple[float, ...]
+"""One position per joint, in the order of the `joints` setting."""
+
+Value = int | float | str
+"""What a variable or a robot parameter holds."""
+
+CARTESIAN_AXES = ("x", "y", "z", "rx", "ry", "rz")
+
+
+class Mode(IntEnum):
+    UNKNOWN = -1
+    MANUAL = 1
+    AUTO = 2
+
+
+class Path(IntEnum):
+    PTP = 0
+    LINEAR = 1
+    ARCH = 2
+    CIRCULAR = 3
+
+
+class Hand(IntEnum):
+    ANY = 0
+    RIGHT = 1
+    LEFT = 2
+
+
+class Elbow(IntEnum):
+    ANY = 0
+    ABOVE = 1
+    BELOW = 2
+
+
+class Wrist(IntEnum):
+    ANY = 0
+    NO_FLIP = 1
+    FLIP = 2
+
+
+@dataclass(frozen=True)
+class ArmFlags:
+    """Chooses among the joint positions that reach one pose. ANY keeps the present side."""
+
+    hand: Hand = Hand.ANY
+    elbow: Elbow = Elbow.ANY
+    wrist: Wrist = Wrist.ANY
+    turns: tuple[int, ...] = ()
+    """The controller's turn counts or flags, one per joint from the first. Empty means none."""
+
+
+@dataclass(frozen=True)
+class Pose:
+    """The tool in the frame `base`. The orientation is a unit quaternion (x, y, z, w)."""
+
+    position: tuple[float, float, float]
+    orientation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)
+    flags: ArmFlags = ArmFlags()
+
+
+@dataclass(frozen=True)
+class Point:
+    """A stored point in SI units."""
+
+    value: Joints | Pose
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class PendantPoint:
+    """A stored point in the units and axis directions that the pendant shows."""
+
+    unit: str
+    """'mm' (Cartesian; angles in degrees), 'pulse' (joints) or 'deg' (joints; slides in mm)."""
+    values: tuple[float, ...]
+    flags: ArmFlags = ArmFlags()
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class PalletCell:
+    pallet: int
+    cell: int
+    """Counted from 1."""
+
+
+@dataclass(frozen=True)
+class Motion:
+    """One checked move to an absolute target. A string is the name of a stored point."""
+
+    target: Joints | Pose | str | PalletCell
+    path: Path
+    speed: float
+    """A fraction of full speed, above 0 and at most 1."""
+    via: Pose | str | None = None
+    arch_z: float = 0.0
+    relative: bool = False
+    """Only with a stored point, whose values are then the offset."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """What the controller says about itself. None means that it does not say."""
+
+    connected: bool = False
+    e_stopped: bool | None = None
+    drives_powered: bool | None = None
+    homed: bool | None = None
+    in_motion: bool | None = None
+    motion_possible: bool | None = None
+    in_error: bool | None = None
+    program_running: bool | None = None
+    mode: Mode = Mode.UNKNOWN
+    alarm_code: str = ""
+    alarm_text: str = ""
+    link_problem: str = ""
+    """Why `connected` is false."""
+
+
+@dataclass(frozen=True)
+class Alarm:
+    code: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What the controller reports about its make-up. Empty or None where it reports nothing."""
+
+    model: str = ""
+    version: str = ""
+    axes: int | None = None
+    byte_order: str = ""
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """What a backup has to read. A listed point may be undefined."""
+
+    points: range | tuple[str, ...]
+    variables: tuple[str, ...]
+    parameters: tuple[tuple[str, int | None], ...]
+    """Each name with its joint's index, or with None when it belongs to the whole robot."""
+
+
+@dataclass(frozen=True)
+class JointReading:
+    positions: Joints
+    sampled: float
+    """On the clock of `time.monotonic`, which all processes of one machine share."""
+
+
+@dataclass(frozen=True)
+class PoseReading:
+    pose: Pose
+    sampled: float
+
+
+@dataclass(frozen=True)
+class IoReading:
+    values: dict[str, int]
+    sampled: float
+
+
+@dataclass(frozen=True)
+class MotionStarted:
+    """A motion command is going out. Displays estimate the joints from it; nothing else may."""
+
+    target: Joints | Pose | None
+    """None when the target is known to the controller alone."""
+    speed: float
+    started: float
+
+
+@dataclass(frozen=True)
+class CycleReport:
+    """The cycle's health over the last second."""
+
+    cycles: int
+    worst_lateness: float
+    queued: int
+    connections: int
+    link: dict[str, str]
+
+
+Event = JointReading | PoseReading | IoReading | MotionStarted | Status | CycleReport

@@ -1,0 +1,1 @@
+"""Commands as typed data, codecs and handshakes. No socket, clock, thread or ROS."""

@@ -1,0 +1,180 @@
+"""The settings that every controller has."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from robot_bridge.controllers import CONTROLLERS, REGISTER_LINKS, TEXT_LINKS
+from robot_bridge.errors import InvalidRequest, SettingsError, suggestion
+from robot_bridge.settings.fields import setting
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Joint:
+    """`joint.<name>.*`"""
+
+    name: str
+    type: str = setting("revolute", "The kind of joint.", choices=("revolute", "prismatic"))
+    min: float = setting(-math.inf, "The lowest position that a goal may ask for, in rad or m.")
+    max: float = setting(math.inf, "The highest position that a goal may ask for, in rad or m.")
+    max_velocity: float = setting(0.0, "The joint's full speed in rad/s or m/s. 0: not known.", low=0)
+    offset: float = setting(0.0, "The joint's position, in rad or m, where the controller reads zero.")
+    pulses_per_unit: float = setting(
+        0.0, "Yamaha and Omron: pulses per rad or m, negative if they count the other way. 0: not known."
+    )
+
+    def __post_init__(self) -> None:
+        if self.min >= self.max:
+            raise SettingsError(f"Setting 'joint.{self.name}.min' must be below 'joint.{self.name}.max'.")
+
+    @property
+    def is_prismatic(self) -> bool:
+        return self.type == "prismatic"
+
+    @property
+    def unit(self) -> str:
+        return "m" if self.is_prismatic else "rad"
+
+
+@dataclass(frozen=True)
+class KinematicsSettings:
+    """`kinematics.*`"""
+
+    type: str = setting("none", "The arm's build.", choices=("none", "scara", "six_axis"))
+    lengths: tuple[float, ...] = setting(
+        (),
+        "In m. scara: inner arm, outer arm. six_axis: shoulder height, shoulder offset, upper arm, "
+        "elbow offset, forearm, wrist to flange.",
+        low=-10,
+        high=10,
+    )
+    position_tolerance: float = setting(
+        0.001, "How far, in m, check_geometry lets the two readings differ.", low=1e-6, high=1
+    )
+    angle_tolerance: float = setting(
+        0.005, "How far, in rad, check_geometry lets the two readings differ.", low=1e-6, high=1
+    )
+
+
+@dataclass(frozen=True)
+class LinkSettings:
+    """`link.*`. Each bus adds its own in a subclass, `settings.links.<type>.SETTINGS`."""
+
+    type: str = setting(
+        "", "The bus. Left out, it is the controller's usual one.", choices=REGISTER_LINKS + TEXT_LINKS
+    )
+    host: str = setting("127.0.0.1", "The address of the controller, or of its PLC or gateway.")
+    port: int = setting(0, "Its TCP port.", low=0, high=65535)
+    local_host: str = setting("", "This PC's address on that network. Empty: chosen by the route.")
+    cycle_ms: float = setting(10.0, "The period of the read-update-write cycle.", low=1, high=1000)
+    timeout_ms: float = setting(500.0, "The silence after which the link counts as lost.", low=10, high=60000)
+    byte_order: str = setting(
+        "auto", "Which byte of a 16-bit word comes first in the image.", choices=("auto", "little", "big")
+    )
+
+    @property
+    def cycle(self) -> float:
+        return self.cycle_ms / 1000
+
+    @property
+    def timeout(self) -> float:
+        return self.timeout_ms / 1000
+
+
+@dataclass(frozen=True)
+class SimSettings:
+    """`sim.*`. Each family adds its switches in a subclass, `settings.<family>.SIM_SETTINGS`."""
+
+    ramp_time: float = setting(0.15, "Simulator: seconds from standstill to full speed.", low=0.001, high=10)
+    tool_speed: float = setting(1.0, "Simulator: the tool's full speed on a path, in m/s.", low=0.01, high=10)
+
+
+@dataclass(frozen=True)
+class TrajectorySettings:
+    """`trajectory.*`"""
+
+    deviation_rad: float = setting(
+        0.01, "How far a revolute joint may leave the plan when waypoints are thinned.", low=0, high=1
+    )
+    deviation_m: float = setting(0.001, "The same for a prismatic joint.", low=0, high=1)
+    goal_tolerance_rad: float = setting(
+        0.005, "A revolute joint's goal tolerance where the goal gives none.", low=1e-6, high=1
+    )
+    goal_tolerance_m: float = setting(0.0005, "The same for a prismatic joint.", low=1e-6, high=1)
+    start_tolerance_rad: float = setting(
+        0.02, "How far a revolute joint may be from a first point at time 0.", low=1e-6, high=1
+    )
+    start_tolerance_m: float = setting(0.002, "The same for a prismatic joint.", low=1e-6, high=1)
+
+
+@dataclass(frozen=True)
+class TraceSettings:
+    """`trace.*`"""
+
+    file: str = setting("", "Record the link's traffic in this file. Empty: no trace.")
+    max_bytes: int = setting(10_000_000, "The most that the trace takes on disk.", low=4096, high=2**31)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Everything in one settings file, checked."""
+
+    controller: str = setting("rcx340", "The make and model of the controller.", choices=tuple(CONTROLLERS))
+    robot: int = setting(1, "The robot's number on the controller.", low=1, high=4)
+    prefix: str = setting("", "Goes before every joint and frame name.")
+    joints: tuple[str, ...] = setting((), "The joints' names, in the order of the controller's axes.")
+    autostart: bool = setting(True, "Configure and activate the node when it starts.")
+    read_only: bool = setting(False, "Refuse all motion and all writes.")
+    allow_dangerous_commands: bool = setting(
+        False, "Allow commands that release brakes, rewrite calibration or erase files."
+    )
+    default_speed: float = setting(0.1, "The speed of a goal that gives none.", low=0.01, high=1)
+    jog_timeout: float = setting(
+        0.3, "A continuous jog stops after this many seconds without a keep-alive.", low=0.02, high=5
+    )
+    motion_timeout: float = setting(
+        300.0, "A move that has not ended after this many seconds is stopped.", low=0.1, high=86400
+    )
+    parent_timeout: float = setting(
+        1.0, "The cycle stops the arm when the node is silent for this many seconds.", low=0.2, high=60
+    )
+    scratch_point: str = setting("", "A stored point that moves may overwrite. Empty: none.")
+    scratch_via_point: str = setting("", "A second one, for an arc through a pose. Empty: none.")
+    watch_io: tuple[str, ...] = setting((), "Signals to read for ~/io_states beside the cyclic ones.")
+    watch_io_period: float = setting(0.5, "Seconds between readings of watch_io.", low=0.01, high=3600)
+    check_geometry: bool = setting(
+        True, "Refuse joint targets unless joints and kinematics agree with the Cartesian reading."
+    )
+
+    axes: tuple[Joint, ...]
+    kinematics: KinematicsSettings
+    link: LinkSettings
+    trajectory: TrajectorySettings
+    trace: TraceSettings
+    sim: SimSettings
+    family: object
+    """`<family>.*`, an instance of `settings.<family>.SETTINGS`."""
+    values: dict[str, object] = field(compare=False, repr=False)
+    """The user's own values by full name, from which these settings were made."""
+
+    @property
+    def joint_names(self) -> list[str]:
+        """The names that clients see."""
+        return [self.prefix + name for name in self.joints]
+
+    def joint_index(self, name: str) -> int:
+        names = self.joint_names
+        if name not in names:
+            raise InvalidRequest(
+                f"Unknown joint {name!r:.80}. The joints are {', '.join(names)}.{suggestion(name, names)}"
+            )
+        return names.index(name)
+
+
+def narrow(group: object, kind: type[T]) -> T:
+    """Give `settings.link`, `settings.sim` or `settings.family` the type that its user knows it has."""
+    if not isinstance(group, kind):
+        raise TypeError(f"expected {kind.__name__}, got {type(group).__name__}")
+    return group

@@ -1,0 +1,106 @@
+"""Turns values by full name, such as `link.host`, into checked Settings."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.errors import SettingsError, suggestion
+from robot_bridge.settings.core import Joint, KinematicsSettings, Settings, TraceSettings, TrajectorySettings
+from robot_bridge.settings.fields import Declaration, build, declarations
+
+MAX_JOINTS = 8
+# ROS itself declares these on a node, so a shared parameter file may hold them.
+_ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
+_KINEMATICS_SHAPES = {"scara": (2, 4), "six_axis": (6, 6)}
+
+
+def declared(values: Mapping[str, object]) -> dict[str, Declaration]:
+    """Return every setting that applies to the controller, link and joints that `values` choose."""
+    found = declarations(Settings)
+    for name in _chosen(values, "joints"):
+        found |= declarations(Joint, f"joint.{name}.")
+    for prefix, group in _groups(values).values():
+        found |= declarations(group, prefix)
+    return found
+
+
+def make_settings(values: Mapping[str, object]) -> Settings:
+    values = {name: value for name, value in values.items() if not _ROS_OWN.fullmatch(name)}
+    values["link.type"] = _link_type(values)
+    _check_names(values)
+    parts = {part: build(group, prefix, values) for part, (prefix, group) in _groups(values).items()}
+    axes = tuple(build(Joint, f"joint.{name}.", values, name=name) for name in _chosen(values, "joints"))
+    settings = build(Settings, "", values, axes=axes, values=values, **parts)
+    _check_arm(settings)
+    return settings
+
+
+def _chosen(values: Mapping[str, object], name: str) -> Any:
+    declaration = declarations(Settings)[name]
+    return declaration.check(values.get(name, declaration.default))
+
+
+def _link_type(values: Mapping[str, object]) -> str:
+    controller = CONTROLLERS[_chosen(values, "controller")]
+    link = str(values.get("link.type") or controller.default_link).strip().lower()
+    if link not in controller.links:
+        raise SettingsError(
+            f"Setting 'link.type' is {link!r:.80}, but the {controller.title} takes one of "
+            f"{', '.join(controller.links)}.{suggestion(link, controller.links)}"
+        )
+    return link
+
+
+def _groups(values: Mapping[str, object]) -> dict[str, tuple[str, Any]]:
+    family = CONTROLLERS[_chosen(values, "controller")].family
+    return {
+        "kinematics": ("kinematics.", KinematicsSettings),
+        "link": ("link.", load_part("settings.links", _link_type(values), "SETTINGS")),
+        "family": (f"{family}.", load_part("settings", family, "SETTINGS")),
+        "trajectory": ("trajectory.", TrajectorySettings),
+        "trace": ("trace.", TraceSettings),
+        "sim": ("sim.", load_part("settings", family, "SIM_SETTINGS")),
+    }
+
+
+def _check_names(values: Mapping[str, object]) -> None:
+    known = declared(values)
+    for name in values:
+        if name in known:
+            continue
+        # Another bus's settings may stay in the file, so that link.type alone switches buses.
+        if any(
+            name in declarations(load_part("settings.links", link, "SETTINGS"), "link.")
+            for link in CONTROLLERS[_chosen(values, "controller")].links
+        ):
+            continue
+        hint = suggestion(name, known) or " docs/settings.md lists the settings."
+        if name.startswith("joint.") and name.split(".")[1] not in _chosen(values, "joints"):
+            hint = f" The setting 'joints' lists no such joint.{hint}"
+        raise SettingsError(f"Unknown setting {name!r:.80}.{hint}")
+
+
+def _check_arm(settings: Settings) -> None:
+    names = settings.joints
+    if not 1 <= len(names) <= MAX_JOINTS or len(set(names)) < len(names):
+        raise SettingsError(
+            f"Setting 'joints' must list 1 to {MAX_JOINTS} different names, as in [joint_1, joint_2]. "
+            "The files in config/ are complete examples."
+        )
+    if not all(re.fullmatch(r"[\w-]+", name) for name in names):
+        raise SettingsError("A name in the setting 'joints' may hold only letters, digits, '_' and '-'.")
+    kind = settings.kinematics.type
+    if kind in _KINEMATICS_SHAPES:
+        lengths, joints = _KINEMATICS_SHAPES[kind]
+        if len(settings.kinematics.lengths) != lengths or len(names) != joints:
+            raise SettingsError(
+                f"With kinematics.type '{kind}', 'kinematics.lengths' must have {lengths} values "
+                f"and 'joints' {joints} names."
+            )
+        prismatic = [axis.is_prismatic for axis in settings.axes]
+        if prismatic != [kind == "scara" and index == 2 for index in range(joints)]:
+            raise SettingsError(
+                f"The settings 'joint.<name>.type' do not fit kinematics.type '{kind}': "
+                "a SCARA's third joint is prismatic, and every other joint is revolute."
+            )
