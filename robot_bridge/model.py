@@ -72,17 +72,6 @@ class Point:
 
 
 @dataclass(frozen=True)
-class PendantPoint:
-    """A stored point in the units and axis directions that the pendant shows."""
-
-    unit: str
-    """'mm' (Cartesian; angles in degrees), 'pulse' (joints) or 'deg' (joints; slides in mm)."""
-    values: tuple[float, ...]
-    flags: ArmFlags = ArmFlags()
-    comment: str = ""
-
-
-@dataclass(frozen=True)
 class PalletCell:
     pallet: int
     cell: int
@@ -136,16 +125,6 @@ class Identity:
     version: str = ""
     axes: int | None = None
     byte_order: str = ""
-
-
-@dataclass(frozen=True)
-class Inventory:
-    """What a backup has to read. A listed point may be undefined."""
-
-    points: range | tuple[str, ...]
-    variables: tuple[str, ...]
-    parameters: tuple[tuple[str, int | None], ...]
-    """Each name with its joint's index, or with None when it belongs to the whole robot."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, Protocol
+from typing import Any
 
 from robot_bridge.errors import InvalidRequest, suggestion
 
@@ -106,21 +106,3 @@ def find_command(catalog: Mapping[str, CommandInfo], name: str) -> CommandInfo:
     raise InvalidRequest(
         f"Unknown command {name!r:.80}. 'robot-bridge commands' lists them.{suggestion(wanted, catalog)}"
     )
-
-
-@dataclass(frozen=True)
-class Decoded:
-    """One thing that happened on the wire."""
-
-    kind: str
-    """'request', 'answer', 'error' or 'signal'."""
-    name: str
-    values: dict[str, Any]
-
-
-class WireDecoder(Protocol):
-    """Follows recorded traffic, which may begin anywhere and hold anything, without raising."""
-
-    def sent(self, data: bytes) -> list[Decoded]: ...
-
-    def received(self, data: bytes) -> list[Decoded]: ...

@@ -109,14 +109,6 @@ class TrajectorySettings:
     start_tolerance_m: float = setting(0.002, "The same for a prismatic joint.", low=1e-6, high=1)
 
 
-@dataclass(frozen=True)
-class TraceSettings:
-    """`trace.*`"""
-
-    file: str = setting("", "Record the link's traffic in this file. Empty: no trace.")
-    max_bytes: int = setting(10_000_000, "The most that the trace takes on disk.", low=4096, high=2**31)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Everything in one settings file, checked."""
@@ -152,7 +144,6 @@ class Settings:
     kinematics: KinematicsSettings
     link: LinkSettings
     trajectory: TrajectorySettings
-    trace: TraceSettings
     sim: SimSettings
     family: object
     """`<family>.*`, an instance of `settings.<family>.SETTINGS`."""

@@ -1,0 +1,1 @@
+"""One module per bus. Each exports its settings as SETTINGS."""

@@ -1,0 +1,1 @@
+"""Strict simulated controllers behind their real wire protocols."""

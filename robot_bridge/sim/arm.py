@@ -1,0 +1,177 @@
+"""The simulated arm: it follows paths with acceleration, and keeps a trail of where it really was."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from robot_bridge.errors import InvalidRequest
+from robot_bridge.model import Joints, Pose
+from robot_bridge.motion import frames
+from robot_bridge.motion.kinematics import forward, solve
+from robot_bridge.motion.limits import check_joints, travel
+from robot_bridge.settings import Settings
+
+# Away from zero, so that the arm is not singular there and a wrong scale shows.
+_HOMES = {"scara": (0.2, 1.1, -0.01, 0.3), "six_axis": (0.1, 0.2, 1.4, 0.1, 1.2, 0.1)}
+_PATH_SAMPLES = 24
+_STEP = 0.002
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A path from standstill to standstill, through evenly spaced joint positions."""
+
+    points: Sequence[Joints]
+    seconds: float
+    """How long it would take at full speed throughout."""
+
+    def at(self, fraction: float) -> Joints:
+        place = fraction * (len(self.points) - 1)
+        index = min(int(place), len(self.points) - 2)
+        pairs = zip(self.points[index], self.points[index + 1], strict=True)
+        return tuple(a + (b - a) * (place - index) for a, b in pairs)
+
+
+class Arm:
+    """Plan legs with `ptp`, `line`, `arc`, `arch` or `jog`, then `start` them.
+
+    Planning raises InvalidRequest past a limit or out of reach. Everything is in SI units and ROS frames.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        home = _HOMES.get(settings.kinematics.type, (0.2,) * len(settings.axes))
+        self.home: Joints = self._inside_limits(home)
+        self.position: Joints = self._inside_limits(tuple(1.5 * value for value in home))
+        self.trail: deque[Joints] = deque([self.position], maxlen=20_000)
+        self.starts = 0
+        """How many motions have been started."""
+        self._legs: deque[Leg] = deque()
+        self._cruise = self._speed = self._done = 0.0
+        self._now: float | None = None
+
+    @property
+    def moving(self) -> bool:
+        return bool(self._legs)
+
+    @property
+    def pose(self) -> Pose:
+        return forward(self._settings, self.position)
+
+    def solve(self, pose: Pose) -> Joints:
+        return solve(self._settings, pose, self.position)
+
+    def ptp(self, target: Joints) -> list[Leg]:
+        check_joints(self._settings, dict(enumerate(target)))
+        return [self._leg([self.position, target])]
+
+    def line(self, target: Pose) -> list[Leg]:
+        start = self.pose.position
+
+        def place(fraction: float) -> Sequence[float]:
+            return [a + (b - a) * fraction for a, b in zip(start, target.position, strict=True)]
+
+        return self._cartesian(place, target)
+
+    def arc(self, via: Pose, target: Pose) -> list[Leg]:
+        # Inverting about the start turns the circle into a line, which needs no centre or plane.
+        start = self.pose.position
+        ends = [[b - a for a, b in zip(start, pose.position, strict=True)] for pose in (via, target)]
+        to_via, to_target = (math.hypot(*end) for end in ends)
+        between = math.dist(via.position, target.position)
+        sides = sorted((to_via, to_target, between))
+        if sides[0] + sides[1] - sides[2] < 1e-7:
+            raise InvalidRequest("The three points of the arc lie on one line.")
+        half_sweep = math.pi - math.acos((to_via**2 + between**2 - to_target**2) / (2 * to_via * between))
+        last = [part / to_target**2 for part in ends[1]]
+        heading = [part / to_via**2 - end for part, end in zip(ends[0], last, strict=True)]
+        scale = math.sin(half_sweep) / to_target / math.hypot(*heading)
+
+        def place(fraction: float) -> Sequence[float]:
+            slide = scale * (1 / math.tan(half_sweep * fraction) - 1 / math.tan(half_sweep))
+            image = [end + slide * part for end, part in zip(last, heading, strict=True)]
+            return [a + part / math.hypot(*image) ** 2 for a, part in zip(start, image, strict=True)]
+
+        return self._cartesian(place, target)
+
+    def arch(self, target: Joints, height: float, axis: int = 2) -> list[Leg]:
+        """Take one joint to `height`, cross, and bring it to the target."""
+        corners = [(*end[:axis], height, *end[axis + 1 :]) for end in (self.position, target)]
+        for point in (*corners, target):
+            check_joints(self._settings, dict(enumerate(point)))
+        return [self._leg(pair) for pair in pairwise([self.position, *corners, target])]
+
+    def jog(self, axis: int, direction: int, *, cartesian: bool = False) -> list[Leg]:
+        """Go along a joint, or one of CARTESIAN_AXES, for as far as the arm can."""
+        if not cartesian:
+            end = travel(self._settings.axes[axis])[direction > 0]
+            return [self._leg([self.position, (*self.position[:axis], end, *self.position[axis + 1 :])])]
+        start, points = self.pose, [self.position]
+        step = 0.005 if axis < 3 else 0.05
+        for count in range(1, 200):
+            pose = frames.shifted(start, frames.along(axis, direction * step * count))
+            try:
+                points.append(solve(self._settings, pose, points[-1]))
+            except InvalidRequest:
+                break
+        return [self._leg([*points, points[-1]], 0.005 * len(points))]
+
+    def start(self, legs: Sequence[Leg], speed: float) -> None:
+        """`speed` is a fraction of full speed."""
+        self._legs = deque(legs)
+        self._cruise, self._speed, self._done = speed, 0.0, 0.0
+        self.starts += 1
+
+    def brake(self) -> None:
+        """The ordinary stop: decelerate on the path."""
+        self._cruise = 0.0
+
+    def freeze(self) -> None:
+        """The emergency stop."""
+        self._legs.clear()
+
+    def advance(self, now: float) -> None:
+        left = 0.0 if self._now is None else now - self._now
+        self._now = now if self._now is None else max(now, self._now)
+        while self._legs and left > 0:
+            self._step(min(left, _STEP))
+            left -= _STEP
+
+    def _step(self, seconds: float) -> None:
+        leg = self._legs[0]
+        acceleration = 1 / self._settings.sim.ramp_time
+        allowed = min(self._cruise, math.sqrt(2 * acceleration * (leg.seconds - self._done)))
+        change = acceleration * seconds
+        self._speed = max(self._speed - change, min(self._speed + change, allowed))
+        self._done += self._speed * seconds
+        if self._done >= leg.seconds:
+            self.position = self._legs.popleft().points[-1]
+            self._speed = self._done = 0.0
+        else:
+            self.position = leg.at(self._done / leg.seconds)
+        self.trail.append(self.position)
+        if self._cruise == self._speed == 0:
+            self._legs.clear()
+
+    def _cartesian(self, place: Callable[[float], Sequence[float]], target: Pose) -> list[Leg]:
+        start = self.pose
+        points, length, previous = [self.position], 0.0, start.position
+        for count in range(1, _PATH_SAMPLES + 1):
+            x, y, z = place(count / _PATH_SAMPLES)
+            turned = frames.blend(start.orientation, target.orientation, count / _PATH_SAMPLES)
+            points.append(solve(self._settings, Pose((x, y, z), turned), points[-1]))
+            length += math.dist(previous, (x, y, z))
+            previous = (x, y, z)
+        return [self._leg(points, length)]
+
+    def _leg(self, points: Sequence[Joints], tool_distance: float = 0.0) -> Leg:
+        slowest = max(
+            sum(abs(b[index] - a[index]) for a, b in pairwise(points)) / (axis.max_velocity or 1.0)
+            for index, axis in enumerate(self._settings.axes)
+        )
+        return Leg(points, max(slowest, tool_distance / self._settings.sim.tool_speed))
+
+    def _inside_limits(self, joints: Joints) -> Joints:
+        return tuple(min(max(q, axis.min), axis.max) for axis, q in zip(self._settings.axes, joints, strict=True))

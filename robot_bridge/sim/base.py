@@ -1,0 +1,63 @@
+"""The interface of a simulated controller. It has no socket, clock or thread."""
+
+from abc import ABC, abstractmethod
+
+from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.links import ImageSizes
+from robot_bridge.settings import Settings
+from robot_bridge.sim.arm import Arm
+
+
+class SimController(ABC):
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.arm = Arm(settings)
+        self.violations: list[str] = []
+        """Every rule of the manual that the host has broken."""
+
+    @property
+    def image_sizes(self) -> ImageSizes:
+        return ImageSizes()
+
+    @abstractmethod
+    def link_up(self, now: float) -> None: ...
+
+    @abstractmethod
+    def link_down(self, now: float) -> None: ...
+
+    @abstractmethod
+    def receive(self, data: bytes, now: float) -> None:
+        """Take every image, or piece of text, in order. `now` is its arrival, maybe before the last `advance`."""
+
+    @abstractmethod
+    def advance(self, now: float) -> None:
+        """Let time pass, for the arm too. Called every few milliseconds; keep the scan time yourself."""
+
+    @abstractmethod
+    def transmit(self) -> bytes:
+        """The present image, or the text that has not been sent yet."""
+
+    # What happens to a controller from outside the link
+
+    @abstractmethod
+    def inject_alarm(self) -> None:
+        """An alarm that stops the arm."""
+
+    @abstractmethod
+    def set_emergency_stop(self, pressed: bool) -> None: ...
+
+    @abstractmethod
+    def set_pendant(self, in_control: bool) -> None:
+        """The pendant takes over, which stops a move, or hands back."""
+
+    @abstractmethod
+    def clear_alarm_at_pendant(self) -> None: ...
+
+    @abstractmethod
+    def restart(self) -> None:
+        """A power cycle. Stored data stays."""
+
+
+def make_controller(settings: Settings) -> SimController:
+    controller: SimController = load_part("sim", CONTROLLERS[settings.controller].family, "CONTROLLER")(settings)
+    return controller
