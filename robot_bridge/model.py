@@ -167,4 +167,12 @@ class CycleReport:
     link: dict[str, str]
 
 
-Event = JointReading | PoseReading | IoReading | MotionStarted | Status | CycleReport
+@dataclass(frozen=True)
+class Notice:
+    """A line for the log."""
+
+    text: str
+    is_problem: bool = True
+
+
+Event = JointReading | PoseReading | IoReading | MotionStarted | Status | CycleReport | Notice

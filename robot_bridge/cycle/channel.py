@@ -1,0 +1,66 @@
+"""The pipe between Robot and its cycle process. Neither end can block the other."""
+
+import pickle
+import socket
+import struct
+import threading
+
+_LENGTH = struct.Struct("<I")
+_MAX_BACKLOG = 64 * 1024
+
+
+class Channel:
+    """Pickles over a socket pair that only the two processes hold."""
+
+    def __init__(self, end: socket.socket) -> None:
+        end.setblocking(False)
+        self._end = end
+        self._lock = threading.Lock()
+        self._unsent = bytearray()
+        self._unread = bytearray()
+
+    def fileno(self) -> int:
+        return self._end.fileno()
+
+    def send(self, message: object, *, droppable: bool = False) -> None:
+        """A droppable message is left out while the other end does not read."""
+        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+        with self._lock:
+            if not droppable or len(self._unsent) < _MAX_BACKLOG:
+                self._unsent += _LENGTH.pack(len(data)) + data
+        self.flush()
+
+    def flush(self) -> None:
+        if not self._unsent:
+            return
+        with self._lock:
+            try:
+                del self._unsent[: self._end.send(self._unsent)]
+            except BlockingIOError:
+                pass
+            except OSError:  # The other end is gone, which `receive` reports.
+                self._unsent.clear()
+
+    def receive(self) -> list[object]:
+        """Return the complete messages that have arrived. Raises EOFError once the other end is gone."""
+        try:
+            data = self._end.recv(1 << 16)
+        except BlockingIOError:
+            return []
+        except OSError as error:
+            raise EOFError from error
+        if not data:
+            raise EOFError
+        self._unread += data
+        messages = []
+        while len(self._unread) >= _LENGTH.size:
+            end = _LENGTH.size + _LENGTH.unpack_from(self._unread)[0]
+            if len(self._unread) < end:
+                break
+            messages.append(pickle.loads(self._unread[_LENGTH.size : end]))
+            del self._unread[:end]
+        return messages
+
+    def close(self) -> None:
+        with self._lock:
+            self._end.close()

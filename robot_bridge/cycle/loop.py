@@ -1,0 +1,176 @@
+"""The cycle process: read, update, write, each period."""
+
+import gc
+import select
+import signal
+import socket
+import time
+import traceback
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from robot_bridge.cycle.channel import Channel
+from robot_bridge.cycle.messages import Answer, ShutDown, Start
+from robot_bridge.cycle.scheduler import Scheduler
+from robot_bridge.drivers import driver_class
+from robot_bridge.errors import RobotBridgeError
+from robot_bridge.links import Link, link_class
+from robot_bridge.model import CycleReport, Event, JointReading, Notice
+
+SHUTDOWN_SECONDS = 10.0
+_RETRY_SECONDS = 0.25
+_IDLE_PERIOD = 0.02
+
+
+class Cycle:
+    def __init__(self, channel: Channel, start: Start) -> None:
+        settings = self._settings = start.settings
+        self._channel = channel
+        self._scheduler = Scheduler(settings, self._emit, stop_owed=start.stop_owed)
+        self._link_class = link_class(settings.link)
+        self._sizes = driver_class(settings.controller).image_sizes(settings)
+        self._link: Link | None = None
+        self._opener = ThreadPoolExecutor(1)
+        self._opening: Future[Link] | None = None
+        self._parent_alive = True
+        self._signalled = False
+        self._last_heard = self._next_write = self._next_report = self._next_attempt = time.monotonic()
+        self._give_up_at = float("inf")
+        self._cycles = self._connections = 0
+        self._worst_lateness = 0.0
+
+    def on_signal(self, *_: object) -> None:
+        self._signalled = True
+
+    def run(self, backlog: list[object]) -> None:
+        self._take(backlog)
+        try:
+            while not self._scheduler.finished and time.monotonic() < self._give_up_at:
+                self._listen()
+                try:
+                    self._exchange()
+                except Exception as error:
+                    self._drop_link(error)
+                self._report()
+        finally:
+            if self._scheduler.session:
+                self._scheduler.session.abandon("The bridge has shut down.")
+            if self._opening and not self._opening.exception():
+                self._link = self._opening.result()
+            if self._link:
+                self._link.close()
+            self._channel.flush()
+
+    def _emit(self, message: Event | Answer) -> None:
+        self._channel.send(message, droppable=isinstance(message, JointReading | CycleReport))
+
+    def _listen(self) -> None:
+        """Sleep until the next write is due, or the link or the parent has something."""
+        sources: list[Any] = [self._channel] if self._parent_alive else []
+        if self._link and (descriptor := self._link.fileno()) is not None:
+            sources.append(descriptor)
+        ready, _, _ = select.select(sources, [], [], max(0.0, self._next_write - time.monotonic()))
+        if self._channel in ready:
+            try:
+                self._take(self._channel.receive())
+            except EOFError:
+                self._parent_alive = False
+        if (self._signalled or not self._parent_alive) and not self._scheduler.closing:
+            self._take([ShutDown()])
+        if time.monotonic() - self._last_heard > self._settings.parent_timeout:
+            self._scheduler.client_fell_silent()
+        self._channel.flush()
+
+    def _take(self, messages: list[object]) -> None:
+        now = self._last_heard = time.monotonic()
+        if self._link:
+            self._scheduler.notices_dead_host = self._link.notices_dead_host
+        for message in messages:
+            self._scheduler.handle(message, now)
+        if self._scheduler.closing:
+            self._give_up_at = min(self._give_up_at, now + SHUTDOWN_SECONDS)
+
+    def _exchange(self) -> None:
+        link, session = self._link, self._scheduler.session
+        if link is None or session is None:
+            self._connect()
+            return
+        received = link.read()
+        now = time.monotonic()
+        self._scheduler.update(now, received)
+        due = now >= self._next_write
+        if due:
+            lateness = now - self._next_write
+            self._cycles += 1
+            self._worst_lateness = max(self._worst_lateness, lateness)
+            # After a late cycle the period starts anew: a burst would crowd the controller's scan.
+            period = self._settings.link.cycle
+            self._next_write = (self._next_write if lateness < period / 2 else now) + period
+        if (due or not link.cyclic) and (data := session.driver.transmit()):
+            link.write(data)
+            session.driver.now = time.monotonic()
+            session.driver.transmitted()
+            if link.fileno() is None:
+                self._scheduler.update(time.monotonic(), link.read())
+
+    def _connect(self) -> None:
+        now = time.monotonic()
+        self._next_write = now + _IDLE_PERIOD
+        self._scheduler.update(now, None)
+        if self._opening is None:
+            if now >= self._next_attempt:
+                self._opening = self._opener.submit(self._open)
+        elif self._opening.done():
+            opening, self._opening = self._opening, None
+            self._link = opening.result()
+            self._connections += 1
+            self._next_write = now
+            self._scheduler.link_opened(now)
+
+    def _open(self) -> Link:
+        link = self._link_class(self._settings.link, self._sizes)
+        try:
+            link.open()
+        except BaseException:
+            link.close()
+            raise
+        return link
+
+    def _drop_link(self, error: Exception) -> None:
+        reason = str(error)
+        if not isinstance(error, RobotBridgeError):
+            reason = f"Internal error: {error!r}. Please report it with the log."
+            self._emit(Notice("".join(traceback.format_exception(error))))
+        link, self._link = self._link, None
+        self._scheduler.link_lost(reason)
+        if link:
+            self._opener.submit(link.close)
+        self._next_attempt = time.monotonic() + _RETRY_SECONDS
+
+    def _report(self) -> None:
+        now = time.monotonic()
+        if now >= self._next_report:
+            session = self._scheduler.session
+            queued = session.queued if session else 0
+            details = self._link.details() if self._link else {}
+            self._emit(CycleReport(self._cycles, self._worst_lateness, queued, self._connections, details))
+            self._next_report, self._cycles, self._worst_lateness = now + 1, 0, 0.0
+
+
+def main(descriptor: int) -> None:
+    channel = Channel(socket.socket(fileno=descriptor))
+    messages: list[object] = []
+    try:
+        while not messages:
+            select.select([channel], [], [])
+            messages = channel.receive()
+    except EOFError:
+        return
+    start = messages[0]
+    assert isinstance(start, Start)
+    cycle = Cycle(channel, start)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, cycle.on_signal)
+    # The command tables never die; scanning them in a full collection would cost a cycle.
+    gc.freeze()
+    cycle.run(messages[1:])

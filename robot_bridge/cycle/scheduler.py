@@ -1,0 +1,117 @@
+"""What outlasts a connection: the client's messages, the status, and a stop that is still owed."""
+
+from collections.abc import Callable
+
+from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, ShutDown, Stop, Submit
+from robot_bridge.cycle.session import Session
+from robot_bridge.drivers import driver_class
+from robot_bridge.errors import InvalidRequest, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
+from robot_bridge.links import Received
+from robot_bridge.model import Event, Notice, Status
+from robot_bridge.settings import Settings
+
+
+class Scheduler:
+    """The cycle without its I/O: the caller brings the time, the link's bytes and the client's messages."""
+
+    def __init__(
+        self, settings: Settings, emit: Callable[[Event | Answer], None], *, stop_owed: bool = False
+    ) -> None:
+        self.settings = settings
+        self.session: Session | None = None
+        self.closing = False
+        self.notices_dead_host = True
+        self._send = emit
+        self._stop_owed = stop_owed and not settings.read_only
+        self._link_problem = "Connecting."
+        self._status: Status | None = None
+        self._status_basis: object = None
+
+    @property
+    def finished(self) -> bool:
+        return self.closing and (self.session is None or self.session.finished)
+
+    def link_opened(self, now: float) -> None:
+        driver = driver_class(self.settings.controller)(self.settings, self._send)
+        driver.now = now
+        self.session = Session(driver, self._emit, stop_owed=self._stop_owed)
+
+    def link_lost(self, reason: str) -> None:
+        session, self.session = self.session, None
+        if reason != self._link_problem:
+            self._send(Notice(f"No connection to the controller; trying again. {reason}"))
+        self._link_problem = reason
+        self._publish_status()
+        if session:
+            self._stop_owed = session.arm_may_move
+            session.abandon(reason)
+
+    def handle(self, message: object, now: float) -> None:
+        if self.session:
+            self.session.driver.now = now
+        session = self.session if self.session and self.session.connected else None
+        if isinstance(message, Submit):
+            self._submit(message, session)
+        elif isinstance(message, ShutDown):
+            self.closing = True
+            if self.session:
+                self.session.shut_down()
+        elif session is None:
+            if isinstance(message, Stop):
+                error = OutcomeUnknown(f"Not connected, so no stop could be sent. {self._link_problem}")
+                self._send(Answer(message.job, error=error))
+        elif isinstance(message, Stop):
+            session.stop(Stopped("The motion was ended by a stop request."), message.job)
+        elif isinstance(message, Cancel):
+            session.cancel(message.job)
+        elif isinstance(message, KeepJogging):
+            session.keep_jogging()
+
+    def client_fell_silent(self) -> None:
+        session = self.session
+        if session and session.connected and not self.settings.read_only:
+            driver = session.driver
+            if session.arm_may_move or session.has_motion or driver.status.program_running:
+                timeout = self.settings.parent_timeout
+                session.stop(Stopped(f"The motion was stopped: the node was silent for {timeout:g} s."))
+
+    def update(self, now: float, received: Received | None) -> None:
+        """Raises when the connection has to go; call `link_lost` then."""
+        if self.session:
+            driver = self.session.driver
+            driver.now = now
+            if received:
+                driver.received_at = received.sampled
+                driver.receive(received.data)
+            self.session.update()
+        self._publish_status()
+
+    def _submit(self, message: Submit, session: Session | None) -> None:
+        try:
+            message.request.admit(self.settings)
+            if session is None:
+                raise LinkError(f"Not connected to the controller, so nothing was sent. {self._link_problem}")
+            session.submit(message.job, message.request, notices_dead_host=self.notices_dead_host)
+        except RobotBridgeError as error:
+            self._send(Answer(message.job, error=error))
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+            self._send(Answer(message.job, error=InvalidRequest(f"The request is malformed: {error}")))
+
+    def _emit(self, message: Event | Answer) -> None:
+        # A client that has its answer must not see the status from before it.
+        self._publish_status()
+        self._send(message)
+
+    def _publish_status(self) -> None:
+        session = self.session if self.session and self.session.connected else None
+        basis = (session.driver.status, session.driver.motion_started) if session else self._link_problem
+        if basis == self._status_basis:
+            return
+        self._status_basis = basis
+        status = session.status() if session else Status(link_problem=self._link_problem)
+        if status.connected and not (self._status and self._status.connected):
+            self._link_problem = "Connecting."
+            self._send(Notice("Connected to the controller.", is_problem=False))
+        if status != self._status:
+            self._status = status
+            self._send(status)

@@ -1,0 +1,305 @@
+"""Decides what the driver does next during one connection. It has no socket and no clock."""
+
+import math
+import traceback
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from robot_bridge.cycle.messages import Answer
+from robot_bridge.cycle.requests import Request
+from robot_bridge.drivers import Driver, Steps
+from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, Refused, RobotBridgeError, Stopped
+from robot_bridge.model import Event, Notice, Status
+from robot_bridge.protocols.commands import Effect
+
+MAX_QUEUED = 64
+# Short commands give way to a joint reading that is this old.
+_READING_DUE = 0.04
+_POLL_RETRY = 0.5
+
+
+@dataclass(eq=False)
+class _Job:
+    number: int
+    request: Request[Any]
+    effect: Effect
+
+    @property
+    def moves(self) -> bool:
+        return self.effect in (Effect.MOTION, Effect.JOG)
+
+
+class Session:
+    def __init__(self, driver: Driver, emit: Callable[[Event | Answer], None], *, stop_owed: bool) -> None:
+        self.driver = driver
+        self.connected = False
+        self.finished = False
+        self._emit = emit
+        self._stop_owed = stop_owed
+        self._queue: deque[_Job] = deque()
+        self._running: _Job | None = None
+        self._beside: dict[_Job, Steps[None]] = {}
+        self._stop_cause: RobotBridgeError | None = None
+        """Set from the halt until standstill is confirmed."""
+        self._stop_waiters: list[int] = []
+        self._closing = False
+        self._jog_deadline = self._last_reading = self._watch_due = 0.0
+        self._last_complaint = ""
+        self._steps = self._live()
+
+    @property
+    def queued(self) -> int:
+        return len(self._queue) + len(self._beside)
+
+    @property
+    def arm_may_move(self) -> bool:
+        """Whether a stop is due if this connection or its client is lost now."""
+        started = self.driver.motion_started is not None
+        return started or self._stop_owed or self._stop_cause is not None
+
+    def status(self) -> Status:
+        status = self.driver.status
+        known = (status.e_stopped, status.drives_powered, status.in_error) != (None, None, None)
+        possible = not (self.driver.settings.read_only or self.driver.obstacle())
+        return replace(
+            status,
+            connected=True,
+            in_motion=True if self.driver.motion_started is not None else status.in_motion,
+            motion_possible=status.motion_possible is not False and possible if known else None,
+        )
+
+    def submit(self, number: int, request: Request[Any], *, notices_dead_host: bool) -> None:
+        """Take an admitted request, or raise."""
+        job = _Job(number, request, request.effect(self.driver.settings))
+        if self._closing:
+            raise Refused("The bridge is shutting down.")
+        if job.effect is Effect.JOG and not (notices_dead_host or self.driver.jog_ends_by_itself):
+            raise Refused(
+                "A continuous jog is refused, because nothing on this link would stop it if the PC died: "
+                "the PLC does not echo the heartbeat. Set the heartbeat up, or jog in steps."
+            )
+        if request.stops_first and self.has_motion:
+            self.stop(Stopped("The motion was stopped, to disable the robot."))
+        if self.queued >= MAX_QUEUED:
+            raise Busy(f"Busy: {MAX_QUEUED} requests are waiting already. Send fewer at a time.")
+        if request.runs_beside_motion(self.driver) and self.has_motion:
+            self._beside[job] = self._run_short(job)
+            return
+        if self.has_motion:
+            raise Busy("Busy: a motion is running. Wait for its result, or cancel it.")
+        if job.effect is Effect.JOG:
+            self.keep_jogging()
+        self._queue.append(job)
+
+    def cancel(self, number: int) -> None:
+        """A short command that has started runs to its end."""
+        if self._running and self._running.number == number and self._running.moves:
+            self._halt(Stopped("The motion was cancelled."))
+        for job in self._queue:
+            if job.number == number:
+                self._queue.remove(job)
+                self._emit(Answer(number, error=Stopped("Cancelled before it started.")))
+                return
+
+    def stop(self, cause: RobotBridgeError, waiter: int | None = None) -> None:
+        """Stop the arm, and drop any motion that has not started."""
+        for job in [job for job in self._queue if job.moves]:
+            self._queue.remove(job)
+            self._emit(Answer(job.number, error=cause))
+        if waiter is not None:
+            self._stop_waiters.append(waiter)
+        self._halt(cause)
+
+    def keep_jogging(self) -> None:
+        self._jog_deadline = self.driver.now + self.driver.settings.jog_timeout
+
+    def shut_down(self) -> None:
+        self._closing = True
+        if not self.connected:
+            self.finished = not self._stop_owed
+        elif not self.driver.settings.read_only:
+            self.stop(Stopped("The motion was stopped, because the bridge is shutting down."))
+
+    def update(self) -> None:
+        """Advance everything once. Raises LinkError when the connection has to go."""
+        driver = self.driver
+        if self._running and self._running.moves:
+            self._watch_motion(self._running)
+        driver.work_waiting = bool(self._queue or self._stop_cause or self._closing or self._watch_is_due())
+        for job, steps in list(self._beside.items()):
+            try:
+                next(steps)
+            except StopIteration:
+                del self._beside[job]
+        next(self._steps, None)
+
+    def abandon(self, reason: str) -> None:
+        """Answer everyone who waits: the connection is gone."""
+        for job in (*([self._running] if self._running else []), *self._beside):
+            error: RobotBridgeError = LinkError(f"The link was lost. {reason}")
+            if job.effect is not Effect.READ:
+                doubt = "Standstill could not be confirmed" if job.moves else "It may have been carried out"
+                error = OutcomeUnknown(f"The link was lost, so the outcome is unknown. {doubt}. {reason}")
+            self._emit(Answer(job.number, error=error))
+        for job in self._queue:
+            self._emit(Answer(job.number, error=LinkError(f"The link was lost before it was sent. {reason}")))
+        for number in self._stop_waiters:
+            self._emit(Answer(number, error=OutcomeUnknown(f"Standstill could not be confirmed. {reason}")))
+
+    @property
+    def has_motion(self) -> bool:
+        """Whether a motion runs or waits that is not being stopped."""
+        running = self._running is not None and self._running.moves and self._stop_cause is None
+        return running or any(job.moves for job in self._queue)
+
+    def _halt(self, cause: RobotBridgeError) -> None:
+        if self._stop_cause is None:
+            self._stop_cause = cause
+            self.driver.halt()
+
+    def _watch_motion(self, job: _Job) -> None:
+        settings, started = self.driver.settings, self.driver.motion_started
+        if job.effect is Effect.JOG:
+            if self.driver.now > self._jog_deadline:
+                self._halt(Stopped(f"The jog ended: no keep-alive on ~/jog_keepalive for {settings.jog_timeout:g} s."))
+        elif started is not None and self.driver.now - started > settings.motion_timeout:
+            self._halt(Stopped(f"The move did not end within motion_timeout, {settings.motion_timeout:g} s."))
+
+    def _watch_is_due(self) -> bool:
+        return bool(self.driver.settings.watch_io) and self.driver.now >= self._watch_due
+
+    def _live(self) -> Steps[None]:
+        driver = self.driver
+        yield from driver.connect()
+        if self._stop_owed:
+            self._halt(Stopped("The last connection ended during a motion."))
+            yield from self._confirm_stop()
+            self._stop_owed = False
+        self.connected = True
+        self._last_reading = driver.now
+        while self._stop_cause or not self._closing:
+            if self._stop_cause:
+                yield from self._confirm_stop()
+            elif self._queue:
+                yield from self._serve(self._queue.popleft())
+            elif self._watch_is_due():
+                yield from self._read_watched()
+            else:
+                yield from self._poll()
+        yield from self._attempt(driver.disconnect())
+        self.finished = True
+
+    def _serve(self, job: _Job) -> Steps[None]:
+        self._running = job
+        if job.moves:
+            yield from self._run_motion(job)
+            return
+        yield from self._run_short(job)
+        self._running = None
+        driver = self.driver
+        newest = max(self._last_reading, driver.joints.sampled if driver.joints else -math.inf)
+        starved = driver.now - newest > _READING_DUE and not driver.joints_unavailable
+        if starved and not self._stop_cause:
+            yield from self._attempt(driver.read_joints())
+            self._last_reading = driver.now
+
+    def _run_short(self, job: _Job) -> Steps[None]:
+        try:
+            answer = Answer(job.number, (yield from job.request.run(self.driver)))
+        except LinkError:
+            raise
+        except Exception as error:
+            answer = Answer(job.number, error=self._explain(error))
+        self._emit(answer)
+
+    def _run_motion(self, job: _Job) -> Steps[None]:
+        """Answer the job, or leave it running for `_confirm_stop` to answer."""
+        try:
+            steps = job.request.run(self.driver)
+            while self._stop_cause is None:
+                next(steps)
+                yield
+            steps.close()
+            return
+        except StopIteration as end:
+            answer = Answer(job.number, end.value)
+            yield from self._read_position()
+        except LinkError:
+            raise
+        except Exception as error:
+            answer = Answer(job.number, error=self._explain(error))
+            if answer.error and self.driver.motion_started is not None:
+                self._halt(answer.error)
+                return
+        self._finish(answer)
+
+    def _confirm_stop(self) -> Steps[None]:
+        cause, doubt = self._stop_cause, None
+        try:
+            yield from self.driver.stop()
+        except LinkError:
+            raise
+        except Exception as error:
+            doubt = OutcomeUnknown(f"{cause} Standstill could not be confirmed: {self._explain(error)}")
+            self._emit(Notice(str(doubt)))
+        yield from self._read_position()
+        self._stop_cause = None
+        if self._running:
+            self._finish(Answer(self._running.number, error=doubt or cause))
+        while self._stop_waiters:
+            self._emit(Answer(self._stop_waiters.pop(), error=doubt))
+
+    def _finish(self, answer: Answer) -> None:
+        self._running = self.driver.motion_started = None
+        self._emit(answer)
+
+    def _read_position(self) -> Steps[None]:
+        """So that a client holds the final position before it gets the result."""
+        if not self.driver.joints_unavailable:
+            yield from self._attempt(self.driver.read_joints())
+        yield from self._attempt(self.driver.read_pose())
+
+    def _read_watched(self) -> Steps[None]:
+        driver = self.driver
+        for name in driver.settings.watch_io:
+            value = yield from self._attempt(driver.get_io(name), f"watch_io '{name}': ")
+            if value is not None:
+                driver.report_io({name: value})
+        self._watch_due = driver.now + driver.settings.watch_io_period
+        driver.work_waiting = bool(self._queue or self._stop_cause or self._closing)
+
+    def _poll(self) -> Steps[None]:
+        driver = self.driver
+        driver.work_waiting = False
+        began = driver.now
+        try:
+            yield from driver.poll()
+        except LinkError:
+            raise
+        except Exception as error:
+            self._complain(f"Polling failed: {self._explain(error)}")
+            yield from driver.wait_until(lambda: driver.work_waiting, _POLL_RETRY)
+        if driver.now == began and not driver.work_waiting:
+            yield
+
+    def _attempt(self, steps: Steps[Any], subject: str = "") -> Steps[Any]:
+        """Run housekeeping that no client waits for. A failure goes to the log."""
+        try:
+            return (yield from steps)
+        except LinkError:
+            raise
+        except Exception as error:
+            self._complain(f"{subject}{self._explain(error)}")
+
+    def _complain(self, text: str) -> None:
+        if text != self._last_complaint:
+            self._last_complaint = text
+            self._emit(Notice(text))
+
+    def _explain(self, error: Exception) -> RobotBridgeError:
+        if isinstance(error, RobotBridgeError):
+            return error
+        self._complain("".join(traceback.format_exception(error)))
+        return RobotBridgeError(f"Internal error: {error!r}. Please report it with the log.")

@@ -1,0 +1,133 @@
+"""The real scheduler and driver against a simulated controller, in memory and in virtual time."""
+
+import itertools
+from pathlib import Path
+
+from robot_bridge.cycle import motions, requests
+from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, Stop, Submit
+from robot_bridge.cycle.scheduler import Scheduler
+from robot_bridge.errors import LinkError
+from robot_bridge.links import Received
+from robot_bridge.model import Notice, Status
+from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.base import make_controller
+
+CONFIG = Path(__file__).parents[2] / "config"
+
+
+class _Steps(requests.Request):
+    def __init__(self, steps):
+        self._steps = steps
+
+    def run(self, driver):
+        return self._steps
+
+
+class Rig:
+    """Each `tick` is one cycle. A violation or an internal error fails the test at once."""
+
+    def __init__(self, controller, overrides=None, sim_overrides=None, *, connect=True, strict=True):
+        path = CONFIG / f"{controller}.yaml"
+        self.settings = load_settings(path, overrides)
+        sim_values = {**(overrides or {}), **(sim_overrides or {})}
+        self.sim = make_controller(load_settings(path, sim_values))
+        self.now = 1000.0
+        self.events, self.answers = [], {}
+        self.status = Status()
+        self.strict = strict
+        self.scheduler = Scheduler(self.settings, self._take)
+        self._numbers = itertools.count()
+        self.sim.advance(self.now)
+        if connect:
+            self.connect()
+
+    @property
+    def driver(self):
+        return self.scheduler.session.driver
+
+    def connect(self):
+        self.sim.link_up(self.now)
+        self.scheduler.link_opened(self.now)
+        self.until(lambda: self.status.connected or self.scheduler.session is None)
+        if not self.status.connected:
+            raise LinkError(self.status.link_problem)
+
+    def disconnect(self, reason="The cable was pulled."):
+        self.sim.link_down(self.now)
+        self.scheduler.link_lost(reason)
+
+    def make_ready(self):
+        self.run(requests.Enable())
+        self.run(motions.ReturnToOrigin())
+        return self
+
+    def tick(self):
+        half = self.settings.link.cycle / 2
+        for writes in (True, False):
+            self.now += half
+            self.sim.advance(self.now)
+            if self.scheduler.session:
+                try:
+                    self._write() if writes else self._read()
+                except LinkError as error:
+                    self.disconnect(str(error))
+        assert not (self.strict and self.sim.violations), self.sim.violations
+
+    def wait(self, seconds):
+        end = self.now + seconds
+        self.until(lambda: self.now >= end, seconds + 1)
+
+    def until(self, condition, seconds=120):
+        deadline = self.now + seconds
+        while not condition():
+            assert self.now < deadline, f"still waiting after {seconds} virtual seconds"
+            self.tick()
+
+    def submit(self, request):
+        job = next(self._numbers)
+        self.scheduler.handle(Submit(job, request), self.now)
+        return job
+
+    def submit_stop(self):
+        job = next(self._numbers)
+        self.scheduler.handle(Stop(job), self.now)
+        return job
+
+    def cancel(self, job):
+        self.scheduler.handle(Cancel(job), self.now)
+
+    def keep_jogging(self):
+        self.scheduler.handle(KeepJogging(), self.now)
+
+    def result(self, job):
+        self.until(lambda: job in self.answers)
+        if self.answers[job].error:
+            raise self.answers[job].error
+        return self.answers[job].value
+
+    def run(self, request):
+        return self.result(self.submit(request))
+
+    def steps(self, steps):
+        """Run one of the driver's generators as a short command."""
+        return self.run(_Steps(steps))
+
+    def _write(self):
+        self.scheduler.update(self.now, None)
+        if data := self.driver.transmit():
+            self.sim.receive(data, self.now)
+            self.driver.transmitted()
+
+    def _read(self):
+        data = self.sim.transmit()
+        self.scheduler.update(self.now, Received(data, self.now) if data else None)
+
+    def _take(self, message):
+        if isinstance(message, Answer):
+            assert message.job not in self.answers, "a job was answered twice"
+            self.answers[message.job] = message
+            return
+        self.events.append(message)
+        if isinstance(message, Status):
+            self.status = message
+        assert not (isinstance(message, Notice) and "Traceback" in message.text), message.text
