@@ -44,6 +44,10 @@ class Stopped(RobotBridgeError):
     """The motion was ended early, and the arm is confirmed to stand still."""
 
 
+class ToleranceViolated(RobotBridgeError):
+    """A trajectory did not end where, or by when, its goal demanded."""
+
+
 class OutcomeUnknown(RobotBridgeError):
     """The command may or may not have run, or the arm may still move. It is never sent again."""
 

@@ -1,0 +1,48 @@
+"""What the node's services and actions share: the robot, and a way to await it."""
+
+from typing import Any, TypeVar
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+
+from robot_bridge.cycle.process import Job
+from robot_bridge.errors import Refused
+from robot_bridge.robot import Robot
+from robot_bridge.ros.parameters import Parameters
+from robot_bridge.settings import Settings
+
+T = TypeVar("T")
+
+
+class Host:
+    def __init__(self, node: Any) -> None:
+        self.node = node
+        self.parameters = Parameters(node)
+        # Callbacks are coroutines on one thread; this group lets a stop run while others wait.
+        self.group = ReentrantCallbackGroup()
+        self.robot: Robot | None = None
+        self.active = False
+
+    @property
+    def settings(self) -> Settings:
+        return self.parameters.settings
+
+    def active_robot(self) -> Robot:
+        if self.robot is None or not self.active:
+            raise Refused("The node is not active. Configure and activate it first.")
+        return self.robot
+
+    def speed(self, asked: float) -> float:
+        return asked or self.settings.default_speed
+
+    async def outcome(self, job: Job[T]) -> T:
+        executor = self.node.executor
+        done = Future(executor=executor)
+
+        def wake(_: object) -> None:
+            done.set_result(None)
+            executor.wake()
+
+        job.future.add_done_callback(wake)
+        await done
+        return job.result()

@@ -1,0 +1,75 @@
+"""Runs the node until a signal ends it."""
+
+import gc
+import signal
+import socket
+import sys
+import threading
+import time
+import traceback
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from robot_bridge.errors import RobotBridgeError
+from robot_bridge.ros.node import BridgeNode
+
+_FAREWELL_SECONDS = 0.2
+
+
+def main(arguments: list[str] | None = None) -> int:
+    try:
+        # rclpy's own handlers would end the context before the stopped goals are answered.
+        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        node = BridgeNode()
+    except (RobotBridgeError, RuntimeError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    ending = _watch_signals(executor)
+    try:
+        if node.host.settings.autostart:
+            node.trigger_configure()
+            node.trigger_activate()
+        gc.freeze()
+        while not ending.is_set():
+            _spin_once(node, executor, None)
+    finally:
+        node.release_robot()
+    # Let the answers to the goals and calls that the stop has ended go out.
+    farewell = time.monotonic() + _FAREWELL_SECONDS
+    while time.monotonic() < farewell:
+        _spin_once(node, executor, 0.02)
+    node.destroy_node()
+    rclpy.shutdown()
+    return 0
+
+
+def _spin_once(node: BridgeNode, executor: Any, timeout: float | None) -> None:
+    try:
+        executor.spin_once(timeout)
+    except Exception:
+        node.get_logger().error(f"Stopping the arm after an error.\n{traceback.format_exc()}")
+        node.stop_arm()
+
+
+def _watch_signals(executor: Any) -> threading.Event:
+    """Python runs a handler only between waits, so a thread wakes the executor from its wait."""
+    ending = threading.Event()
+    signals, signalled = socket.socketpair()
+    signalled.setblocking(False)
+    signal.set_wakeup_fd(signalled.detach())
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+
+    def watch() -> None:
+        signals.recv(1)
+        ending.set()
+        # A task ends spin_once, where a bare wake would only make it wait again.
+        executor.create_task(lambda: None)
+
+    threading.Thread(target=watch, daemon=True).start()
+    return ending

@@ -1,0 +1,113 @@
+"""The node's services."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.qos import QoSProfile
+from std_srvs.srv import Trigger
+
+from robot_bridge import msg, srv
+from robot_bridge.cycle import motions, requests
+from robot_bridge.cycle.process import Job
+from robot_bridge.errors import InvalidRequest, RobotBridgeError
+from robot_bridge.model import Value
+from robot_bridge.ros.convert import point_from, point_message
+from robot_bridge.ros.host import Host
+
+MAX_JSON = 64 * 1024
+_DEFAULT_ALARM_COUNT = 10
+_SERVICE_DEPTH = 1024
+
+
+def _nothing(_: object) -> dict[str, Any]:
+    return {}
+
+
+def _value(value: Value) -> dict[str, Any]:
+    return {"text": value} if isinstance(value, str) else {"value": float(value)}
+
+
+def _point(point: Any) -> dict[str, Any]:
+    return {"value": point_message(point)}
+
+
+def _command(call: Any) -> requests.Command:
+    if len(call.arguments) > MAX_JSON:
+        raise InvalidRequest(f"'arguments' is longer than {MAX_JSON} characters.")
+    try:
+        arguments = json.loads(call.arguments.strip() or "{}")
+    except (ValueError, RecursionError) as error:
+        raise InvalidRequest(f"'arguments' is not valid JSON: {error}") from None
+    if not isinstance(arguments, dict) or any(map(_is_nested, arguments.values())):
+        raise InvalidRequest('\'arguments\' must be a JSON object of values and plain lists, as in {"point": 1}.')
+    return requests.Command(call.name, arguments)
+
+
+def _is_nested(value: object) -> bool:
+    return any(isinstance(item, dict | list) for item in (value if isinstance(value, list) else [value]))
+
+
+# name: (type, the call as a request, the result as fields of the response)
+SERVICES: dict[str, tuple[Any, Callable[[Any], requests.Request[Any]], Callable[[Any], dict[str, Any]]]] = {
+    "enable": (Trigger, lambda _: requests.Enable(), _nothing),
+    "disable": (Trigger, lambda _: requests.Disable(), _nothing),
+    "reset_alarm": (Trigger, lambda _: requests.ResetAlarm(), _nothing),
+    "get_point": (srv.GetPoint, lambda call: requests.GetPoint(call.point), _point),
+    "set_point": (srv.SetPoint, lambda call: requests.SetPoint(call.point, point_from(call.value)), _nothing),
+    "teach_point": (srv.TeachPoint, lambda call: requests.TeachPoint(call.point), _point),
+    "get_variable": (srv.GetVariable, lambda call: requests.GetVariable(call.name), _value),
+    "set_variable": (
+        srv.SetVariable,
+        lambda call: requests.SetVariable(call.name, call.text or call.value),
+        _nothing,
+    ),
+    "get_robot_parameter": (
+        srv.GetRobotParameter,
+        lambda call: requests.GetParameter(call.name, call.joint),
+        _value,
+    ),
+    "set_robot_parameter": (
+        srv.SetRobotParameter,
+        lambda call: requests.SetParameter(call.name, call.text or call.value, call.joint),
+        _nothing,
+    ),
+    "get_io": (srv.GetIo, lambda call: requests.GetIo(call.name), lambda value: {"value": int(value)}),
+    "set_io": (srv.SetIo, lambda call: requests.SetIo(call.name, call.value), _nothing),
+    "set_speed": (srv.SetSpeed, lambda call: requests.SetSpeed(call.speed), _nothing),
+    "run_program": (srv.RunProgram, lambda call: motions.RunProgram(call.name, call.repeat), _nothing),
+    "get_alarms": (
+        srv.GetAlarms,
+        lambda call: requests.GetAlarms(call.count or _DEFAULT_ALARM_COUNT),
+        lambda alarms: {"alarms": [msg.Alarm(code=alarm.code, text=alarm.text) for alarm in alarms]},
+    ),
+    "command": (srv.Command, _command, lambda result: {"result": json.dumps(result)}),
+}
+
+
+def create_services(host: Host) -> None:
+    def stop(_: object) -> Job[None]:
+        # A stop works while the node is inactive too.
+        return (host.robot or host.active_robot()).submit_stop()
+
+    def submitter(to_request: Callable[[Any], requests.Request[Any]]) -> Callable[[Any], Job[Any]]:
+        return lambda call: host.active_robot().submit(to_request(call))
+
+    _serve(host, "stop", Trigger, stop, _nothing)
+    for name, (kind, to_request, to_fields) in SERVICES.items():
+        _serve(host, name, kind, submitter(to_request), to_fields)
+
+
+def _serve(
+    host: Host, name: str, kind: Any, start: Callable[[Any], Job[Any]], to_fields: Callable[[Any], dict[str, Any]]
+) -> None:
+    async def answer(call: Any, _: Any) -> Any:
+        try:
+            result = await host.outcome(start(call))
+        except RobotBridgeError as error:
+            return kind.Response(success=False, message=str(error))
+        return kind.Response(success=True, message="Done.", **to_fields(result))
+
+    # The depth is well above the cycle's queue, so that a burst is refused as busy and not dropped unseen.
+    qos = QoSProfile(depth=_SERVICE_DEPTH)
+    host.node.create_service(kind, f"~/{name}", answer, qos_profile=qos, callback_group=host.group)

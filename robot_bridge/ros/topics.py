@@ -1,0 +1,145 @@
+"""The node's topics. Events are published straight from the robot's thread, past the executor."""
+
+import threading
+import time
+from array import array
+from dataclasses import replace
+from typing import Any
+
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Empty, Header
+
+from robot_bridge.model import (
+    CycleReport,
+    Event,
+    IoReading,
+    JointReading,
+    Joints,
+    MotionStarted,
+    Notice,
+    PoseReading,
+    Status,
+)
+from robot_bridge.motion.estimate import Estimator
+from robot_bridge.msg import IoStates, RobotStatus
+from robot_bridge.ros.convert import pose_message, status_message
+from robot_bridge.ros.diagnostics import diagnose
+from robot_bridge.ros.host import Host
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_ESTIMATE_PERIOD = 0.02
+_NO_LINK = Status(link_problem="The node is not active.")
+
+
+class Topics:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        node = self._node = host.node
+        self._joints = node.create_publisher(JointState, "joint_states", 10)
+        self._estimates = node.create_publisher(JointState, "~/joint_states_estimated", 10)
+        self._pose = node.create_publisher(PoseStamped, "~/tool_pose", LATCHED)
+        self._statuses = node.create_publisher(RobotStatus, "~/status", LATCHED)
+        self._io = node.create_publisher(IoStates, "~/io_states", LATCHED)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        node.create_subscription(Empty, "~/jog_keepalive", self._keep_jogging, qos_profile_sensor_data)
+        node.create_timer(1.0, self._each_second)
+        self._estimate_timer = node.create_timer(_ESTIMATE_PERIOD, self._publish_estimate)
+        self._estimate_timer.cancel()
+        self._status_lock = threading.Lock()
+        self._report: CycleReport | None = None
+        self._status = _NO_LINK
+        self.reset()
+
+    def reset(self) -> None:
+        """Begin anew, with the present settings."""
+        self._estimator = Estimator(self._host.settings)
+        self._joint_message = JointState(name=self._host.settings.joint_names)
+        self._publish_status(_NO_LINK)
+
+    def position(self) -> tuple[Joints, bool] | None:
+        """The best guess of the joints now, and whether it is a fresh reading."""
+        return self._estimator.at(time.monotonic())
+
+    def take(self, event: Event) -> None:
+        if isinstance(event, JointReading):
+            self._estimator.measured(event)
+            if self._host.active:
+                self._publish_joints(event)
+        elif isinstance(event, PoseReading):
+            header = self._header(event.sampled, self._host.settings.prefix + "base")
+            self._pose.publish(PoseStamped(header=header, pose=pose_message(event.pose)))
+        elif isinstance(event, IoReading):
+            names, values = list(event.values), list(map(int, event.values.values()))
+            self._io.publish(IoStates(header=self._header(event.sampled), names=names, values=values))
+        elif isinstance(event, MotionStarted):
+            self._estimator.started(event)
+            self._estimate_timer.reset()
+            self._node.executor.wake()
+        elif isinstance(event, Status):
+            if not event.in_motion:
+                self._estimate_timer.cancel()
+                self._estimator.ended()
+            if not event.connected:
+                self._estimator.forget()
+            self._publish_status(event)
+        elif isinstance(event, CycleReport):
+            self._report = event
+        else:
+            self._log(event)
+
+    def publish_status(self) -> None:
+        self._publish_status(None)
+
+    def _log(self, notice: Notice) -> None:
+        # rclpy ties a severity to the calling line, so each needs its own.
+        if notice.is_problem:
+            self._node.get_logger().warning(notice.text)
+        else:
+            self._node.get_logger().info(notice.text)
+
+    def _publish_joints(self, reading: JointReading) -> None:
+        message = self._joint_message
+        message.header.stamp = self._stamp(reading.sampled)
+        message.position = array("d", reading.positions)
+        self._joints.publish(message)
+        if self._estimates.get_subscription_count():
+            self._estimates.publish(message)
+
+    def _publish_estimate(self) -> None:
+        position = self.position()
+        if position and not position[1]:
+            names = self._host.settings.joint_names
+            header = self._header(time.monotonic())
+            self._estimates.publish(JointState(header=header, name=names, position=array("d", position[0])))
+
+    def _publish_status(self, news: Status | None) -> None:
+        with self._status_lock:
+            status = self._status = news or self._status
+            if status.connected and not self._host.active:
+                status = replace(status, motion_possible=False)
+            message = status_message(status)
+            message.header = self._header(time.monotonic())
+            self._statuses.publish(message)
+
+    def _each_second(self) -> None:
+        self.publish_status()
+        name = self._node.get_fully_qualified_name().lstrip("/")
+        entries = diagnose(name, self._host.settings, self._status, self._report)
+        self._diagnostics.publish(DiagnosticArray(header=self._header(time.monotonic()), status=entries))
+
+    def _keep_jogging(self, _: Any) -> None:
+        if self._host.robot:
+            self._host.robot.keep_jogging()
+
+    def _header(self, sampled: float, frame: str = "") -> Any:
+        return Header(stamp=self._stamp(sampled), frame_id=frame)
+
+    def _stamp(self, sampled: float) -> Any:
+        # By its age, so that a jump of the wall clock or simulated time cannot skew it.
+        now = self._node.get_clock().now().nanoseconds
+        seconds, nanoseconds = divmod(max(0, now - int((time.monotonic() - sampled) * 1e9)), 10**9)
+        return Time(sec=seconds, nanosec=nanoseconds)
