@@ -1,0 +1,49 @@
+"""`link.*` for EtherNet/IP."""
+
+from dataclasses import dataclass
+
+from robot_bridge.errors import SettingsError
+from robot_bridge.settings.core import LinkSettings
+from robot_bridge.settings.fields import setting
+
+# The controller's time-out is the packet interval times 4, 8, ... or 512.
+TIMEOUT_FACTORS = tuple(4 << code for code in range(8))
+
+
+@dataclass(frozen=True)
+class EthernetIpSettings(LinkSettings):
+    port: int = setting(44818, "The controller's TCP port.", low=1, high=65535)
+    cycle_ms: float = setting(5.0, "The period of the cycle, and the packet interval (RPI).", low=1, high=1000)
+    timeout_ms: float = setting(
+        640.0,
+        "The silence after which the link counts as lost. The controller gets the next of cycle_ms "
+        "times 4, 8, ... 512.",
+        low=10,
+        high=60000,
+    )
+    output_assembly: int = setting(
+        100, "The assembly instance that this PC writes. See the controller's EDS file.", low=1, high=65535
+    )
+    input_assembly: int = setting(
+        150, "The assembly instance that this PC reads. See the controller's EDS file.", low=1, high=65535
+    )
+    config_assembly: int = setting(
+        1, "The configuration instance. See the controller's EDS file. 0: name none.", low=0, high=65535
+    )
+    input_run_idle: bool = setting(False, "The controller's packets carry a run/idle header too.")
+
+    def __post_init__(self) -> None:
+        shortest, longest = (self.cycle_ms * TIMEOUT_FACTORS[end] for end in (0, -1))
+        if not shortest <= self.timeout_ms <= longest:
+            raise SettingsError(
+                f"Setting 'link.timeout_ms' is {self.timeout_ms:g}, but EtherNet/IP allows 4 to 512 times "
+                f"'link.cycle_ms': from {shortest:g} to {longest:g}."
+            )
+
+    @property
+    def timeout_multiplier(self) -> int:
+        """Forward_Open's code for the shortest time-out that is no shorter than `timeout_ms`."""
+        return sum(self.cycle_ms * factor < self.timeout_ms for factor in TIMEOUT_FACTORS)
+
+
+SETTINGS = EthernetIpSettings
