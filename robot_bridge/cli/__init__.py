@@ -1,0 +1,83 @@
+"""The `robot-bridge` command. A subcommand imports what it needs when it runs."""
+
+import signal
+import sys
+from typing import Any
+
+import click
+
+from robot_bridge.cli.catalog import commands
+from robot_bridge.cli.options import CONTROLLER, with_settings
+from robot_bridge.errors import RobotBridgeError, SettingsError
+from robot_bridge.settings import Settings
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except RobotBridgeError as error:
+            failure = click.ClickException(str(error))
+            failure.exit_code = 2 if isinstance(error, SettingsError) else 1
+            raise failure from None
+
+
+@click.group(cls=_Group, commands=[commands], context_settings={"help_option_names": ["-h", "--help"]})
+def main() -> None:
+    """Drive Yamaha, Omron, Epson and Mitsubishi robots from ROS 2.
+
+    Exit codes: 0 done, 1 failed, 2 wrong usage or settings.
+    """
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("ros_arguments", nargs=-1, type=click.UNPROCESSED)
+def node(ros_arguments: tuple[str, ...]) -> None:
+    """Run the ROS 2 node.
+
+    \b
+    robot-bridge node --ros-args --params-file config/rcx340.yaml -p read_only:=true
+    """
+    from robot_bridge.ros.main import main as run_node
+
+    sys.exit(run_node(["robot_bridge", *ros_arguments]))
+
+
+@main.command()
+@with_settings
+def sim(settings: Settings) -> None:
+    """Simulate the robot of a settings file, listening where that file connects.
+
+    It prints each rule of the manual that the host breaks, and then exits with 1.
+
+    \b
+    robot-bridge sim --config config/rcx340.yaml --set link.port=44819
+    """
+    from robot_bridge.sim.simulator import Simulator
+
+    ending = {signal.SIGINT, signal.SIGTERM}
+    signal.pthread_sigmask(signal.SIG_BLOCK, ending)
+    shown = 0
+    with Simulator(settings) as simulator:
+        place = getattr(settings.link, "device", f"{settings.link.host}:{settings.link.port}")
+        click.echo(f"Simulated {settings.controller} listening on {place} ({settings.link.type}).")
+        while signal.sigtimedwait(ending, 0.2) is None:
+            with simulator.paused() as controller:
+                fresh, shown = controller.violations[shown:], len(controller.violations)
+            for violation in fresh:
+                click.echo(f"Violation: {violation}", err=True)
+    sys.exit(1 if shown else 0)
+
+
+@main.command()
+@click.argument("controller", type=CONTROLLER, default="rcx340")
+def demo(controller: str) -> None:
+    """Start a simulator and the node, work the arm as a ROS client, and check the results.
+
+    \b
+    robot-bridge demo rcx340
+    """
+    from robot_bridge.ros.demo import run_demo
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    run_demo(controller)

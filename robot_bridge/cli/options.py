@@ -1,0 +1,25 @@
+"""Arguments that several subcommands share."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.settings.file import load_settings, parse_assignments
+
+CONTROLLER = click.Choice(list(CONTROLLERS), case_sensitive=False)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def with_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --config and --set, and pass the command their Settings."""
+
+    @click.option("--config", required=True, metavar="FILE", help="The ROS parameter file.")
+    @click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting.")
+    @functools.wraps(command)
+    def run(config: str, assignments: tuple[str, ...], **others: Any) -> None:
+        command(load_settings(config, parse_assignments(assignments)), **others)
+
+    return run

@@ -1,0 +1,160 @@
+"""Starts a simulator and the node, then works the arm as any ROS client would, and checks what it did."""
+
+import copy
+import math
+import os
+import secrets
+import tempfile
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+
+from robot_bridge.action import Move
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.errors import RobotBridgeError
+from robot_bridge.model import Joints
+from robot_bridge.msg import Point, RobotStatus
+from robot_bridge.resources import share_path
+from robot_bridge.ros.client import Client, Goal, wait_for
+from robot_bridge.ros.spawn import end_node, keep_ros_on_loopback, spawn_node
+from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.loopback import private_link
+from robot_bridge.sim.samples import SAMPLES
+from robot_bridge.sim.simulator import Simulator
+
+_SPEED = 0.4
+
+
+class DemoFailed(RobotBridgeError):
+    pass
+
+
+def run_demo(controller: str) -> None:
+    keep_ros_on_loopback()
+    # A namespace of its own keeps the demo's goals away from any real robot's node.
+    namespace = f"/demo_{secrets.token_hex(4)}"
+    domain = int(os.environ.get("ROS_DOMAIN_ID") or 1 + secrets.randbelow(100))
+    config = share_path("config", f"{controller}.yaml")
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        settings = load_settings(config, private_link(load_settings(config).link.type, folder))
+        print(f"Simulated {CONTROLLERS[controller].title} over {settings.link.type}, node in {namespace}")
+        simulator = stack.enter_context(Simulator(settings))
+        stack.callback(end_node, spawn_node(settings.values, folder, namespace, domain))
+        client = stack.enter_context(closing(Client(namespace, domain)))
+        try:
+            _Demo(client, simulator).play()
+        except TimeoutError as error:
+            raise DemoFailed(str(error)) from None
+    print("The demo passed.")
+
+
+def _check(condition: object, failure: str) -> None:
+    if not condition:
+        raise DemoFailed(f"The demo failed: {failure}")
+
+
+class _Demo:
+    def __init__(self, client: Client, simulator: Simulator) -> None:
+        self._client = client
+        self._simulator = simulator
+        self._settings = simulator.settings
+        self._samples = SAMPLES[CONTROLLERS[self._settings.controller].family]
+
+    def play(self) -> None:
+        self._client.wait_status(connected=True)
+        self._call("enable")
+        self._client.wait_status(drives_powered=RobotStatus.YES)
+        self._show("Servos on")
+        self._finish(self._client.send("return_to_origin"))
+        self._show("Returned to the origin")
+        self._pick_and_place()
+        self._jog()
+        self._cancel_half_way()
+        with self._simulator.paused() as controller:
+            _check(not controller.violations, f"the host broke the manual's rules: {controller.violations}")
+
+    def _pick_and_place(self) -> None:
+        with self._simulator.paused() as controller:
+            height = controller.arm.pose.position[2]
+        above = wait_for(lambda: self._pose_at(height), "the tool's pose")
+        pick, place = _shifted(above, 0, 0, -0.05), _shifted(above, -0.04, 0.05, -0.05)
+        point = self._samples.point
+        self._call("set_point", point=point, value=Point(kind=Point.POSE, pose=place))
+        self._show(f"Stored the place position as {point}")
+        self._move(pick, target=Move.Goal.POSE, pose=pick, path=Move.Goal.LINEAR)
+        self._grip(1, "Picked")
+        self._move(above, target=Move.Goal.POSE, pose=above, path=Move.Goal.LINEAR)
+        self._move(place, target=Move.Goal.POINT, point=point)
+        self._grip(0, "Placed")
+
+    def _jog(self) -> None:
+        start = self._joints()[0]
+        goal = self._client.send("jog", axis=self._settings.joint_names[0], direction=-1, speed=0.1)
+        self._client.hold_jog(goal, until=lambda: self._joints()[0] < start - 0.05)
+        self._cancel(goal)
+        self._show("Jogged the first joint")
+
+    def _cancel_half_way(self) -> None:
+        names = self._settings.joint_names[:1]
+        start = self._joints()[0]
+        goal = self._client.send("move", joint_names=names, joint_positions=[start - 1], speed=0.1)
+        wait_for(lambda: goal.done() or self._joints()[0] < start - 0.4, "the move to be under way")
+        self._cancel(goal)
+        _check(self._joints()[0] > start - 1, "the cancelled move went all the way")
+        self._show("Cancelled a move half-way")
+        self._finish(self._client.send("move", joint_names=names, joint_positions=[start], speed=_SPEED))
+        _check(abs(self._joints()[0] - start) < 1e-3, "the next move missed its target")
+        self._show("Moved back")
+
+    def _pose_at(self, height: float) -> Any:
+        poses = self._client.poses
+        return poses[-1].pose if poses and abs(poses[-1].pose.position.z - height) < 1e-4 else None
+
+    def _move(self, expected: Any, **goal: Any) -> None:
+        self._finish(self._client.send("move", speed=_SPEED, **goal))
+        with self._simulator.paused() as controller:
+            reached = controller.arm.pose.position
+        miss = math.dist(reached, (expected.position.x, expected.position.y, expected.position.z))
+        _check(miss < 1e-4, f"the tool is {miss * 1000:.2f} mm from its target")
+
+    def _grip(self, value: int, deed: str) -> None:
+        output = self._samples.output
+        self._call("set_io", name=output, value=value)
+        _check(self._call("get_io", name=output).value == value, f"{output} did not change")
+        self._show(f"{deed}, {output} = {value}")
+
+    def _call(self, service: str, **fields: Any) -> Any:
+        response = self._client.call(service, **fields)
+        _check(response.success, f"{service}: {response.message}")
+        return response
+
+    def _finish(self, goal: Goal) -> None:
+        result = goal.outcome().result
+        _check(result.success, result.message)
+
+    def _cancel(self, goal: Goal) -> None:
+        goal.cancel()
+        outcome = goal.outcome()
+        _check(outcome.status == GoalStatus.STATUS_CANCELED, f"not cancelled: {outcome.result.message}")
+        with self._simulator.paused() as controller:
+            _check(not controller.arm.moving, "the result came while the arm was moving")
+
+    def _joints(self) -> Joints:
+        with self._simulator.paused() as controller:
+            return controller.arm.position
+
+    def _show(self, deed: str) -> None:
+        reported = list(self._client.fresh_joints().values())
+        _check(math.dist(reported, self._joints()) < 1e-3, "joint_states differs from the simulated arm")
+        print(f"  {deed:<36} joints", *(f"{position:7.3f}" for position in reported), flush=True)
+
+
+def _shifted(pose: Any, x: float, y: float, z: float) -> Any:
+    shifted = copy.deepcopy(pose)
+    shifted.position.x += x
+    shifted.position.y += y
+    shifted.position.z += z
+    return shifted
