@@ -64,7 +64,8 @@ class _Demo:
         self._samples = SAMPLES[CONTROLLERS[self._settings.controller].family]
 
     def play(self) -> None:
-        self._client.wait_status(connected=True)
+        if self._client.wait_status(connected=True).in_error == RobotStatus.YES:
+            self._call("reset_alarm")
         self._call("enable")
         self._client.wait_status(drives_powered=RobotStatus.YES)
         self._show("Servos on")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO
 
-import yaml
+from robot_bridge.settings.file import write_values
 
 
 def keep_ros_on_loopback() -> None:
@@ -20,8 +20,7 @@ def keep_ros_on_loopback() -> None:
 def spawn_node(
     values: Mapping[str, object], folder: Path, namespace: str, domain: int, log: IO[bytes] | None = None
 ) -> "subprocess.Popen[bytes]":
-    config = folder / "settings.yaml"
-    config.write_text(yaml.safe_dump({"/**": {"ros__parameters": dict(values)}}))
+    config = write_values(folder / "settings.yaml", values)
     command = [sys.executable, "-m", "robot_bridge.cli", "node"]
     command += ["--ros-args", "--params-file", str(config), "-r", f"__ns:={namespace}"]
     environment = {**os.environ, "ROS_DOMAIN_ID": str(domain)}

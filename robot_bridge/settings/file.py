@@ -25,6 +25,11 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, object]:
     return {name.partition(marker)[2]: value for name, value in _flatten(document, "") if marker in name}
 
 
+def write_values(path: Path, values: Mapping[str, object]) -> Path:
+    path.write_text(yaml.safe_dump({"/**": {"ros__parameters": dict(values)}}))
+    return path
+
+
 def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
     """Read NAME=VALUE pairs from a command line; each value is YAML."""
     values = {}

@@ -1,0 +1,123 @@
+"""The rules of the cycle, in virtual time."""
+
+from itertools import pairwise
+
+import pytest
+
+from robot_bridge.cycle.messages import ShutDown
+from robot_bridge.cycle.motions import Jog, Move
+from robot_bridge.cycle.requests import Command, Disable, GetVariable, SetVariable
+from robot_bridge.cycle.session import MAX_QUEUED
+from robot_bridge.errors import Busy, Refused, RobotBridgeError, Stopped, Unsupported
+from robot_bridge.model import JointReading, Pose
+from support.rig import Rig
+
+SLOW = Move({"joint_1": -2.0}, speed=0.01)
+
+
+@pytest.fixture
+def rig():
+    return Rig("rcx340").make_ready()
+
+
+def under_way(rig):
+    job = rig.submit(SLOW)
+    rig.until(lambda: rig.sim.arm.moving)
+    rig.wait(0.2)
+    return job
+
+
+def test_idle_joints_come_with_every_image(rig):
+    rig.wait(1)
+    rig.events.clear()
+    rig.wait(1)
+    assert sum(isinstance(event, JointReading) for event in rig.events) >= 196
+
+
+def test_full_queue_is_busy_and_readings_go_on(rig):
+    rig.events.clear()
+    jobs = [rig.submit(GetVariable("SGI1")) for _ in range(MAX_QUEUED + 1)]
+    assert isinstance(rig.answers[jobs[-1]].error, Busy)
+    assert [rig.result(job) for job in jobs[:-1]] == [0] * MAX_QUEUED
+    times = [event.sampled for event in rig.events if isinstance(event, JointReading)]
+    assert max(b - a for a, b in pairwise(times)) <= 0.1
+
+
+def test_stop_passes_the_queue_and_drops_a_waiting_motion(rig):
+    starts = rig.sim.arm.starts
+    writes = [rig.submit(SetVariable("SGI1", number)) for number in range(20)]
+    motion = rig.submit(SLOW)
+    rig.tick()
+    rig.result(rig.submit_stop())
+    assert writes[-1] not in rig.answers
+    assert isinstance(rig.answers[motion].error, Stopped)
+    rig.result(writes[-1])
+    assert rig.sim.arm.starts == starts
+
+
+def test_disable_stops_a_move_first(rig):
+    motion = under_way(rig)
+    rig.run(Disable())
+    assert isinstance(rig.answers[motion].error, Stopped)
+    assert rig.status.drives_powered is False
+
+
+def test_shutdown_uses_the_ordinary_stop(rig):
+    motion = under_way(rig)
+    rig.scheduler.handle(ShutDown(), rig.now)
+    rig.until(lambda: rig.scheduler.finished)
+    assert isinstance(rig.answers[motion].error, Stopped)
+    assert not rig.sim.arm.moving
+
+
+def test_stalled_move_is_stopped():
+    rig = Rig("rcx340", {"motion_timeout": 5}).make_ready()
+    with pytest.raises(Stopped, match="motion_timeout"):
+        rig.run(SLOW)
+    assert not rig.sim.arm.moving
+
+
+def test_exception_in_the_driver_stops_the_arm(rig, monkeypatch):
+    move = rig.driver.move
+
+    def faulty_move(motion):
+        for _ in move(motion):
+            yield 1 / (not rig.sim.arm.moving)
+
+    monkeypatch.setattr(rig.driver, "move", faulty_move)
+    monkeypatch.setattr("traceback.format_exception", lambda _: ["expected"])
+    with pytest.raises(RobotBridgeError, match="Internal error"):
+        rig.run(SLOW)
+    assert not rig.sim.arm.moving
+
+
+def test_continuous_jog_needs_a_link_that_notices_a_dead_host(rig):
+    rig.scheduler.notices_dead_host = False
+    with pytest.raises(Refused, match="heartbeat"):
+        rig.run(Jog("joint_1", 1))
+    rig.run(Jog("joint_1", 1, step=0.01))
+
+
+def test_wrong_scale_refuses_joint_targets_but_not_poses():
+    scale = "joint.joint_2.pulses_per_unit"
+    rig = Rig("rcx340", {scale: 120000.0}, {scale: 130380.0}).make_ready()
+    with pytest.raises(Refused, match="pulses_per_unit"):
+        rig.run(Move({"joint_1": 0.0}))
+    rig.run(Move(Pose((0.3, 0.1, -0.05)), speed=1))
+    assert rig.sim.arm.pose.position == pytest.approx((0.3, 0.1, -0.05), abs=1e-5)
+
+
+def test_without_scales_everything_but_joint_space_works():
+    scale = "joint.joint_2.pulses_per_unit"
+    rig = Rig("rcx340", {scale: 0}, {scale: 130380.0}).make_ready()
+    with pytest.raises(Unsupported, match="pulses_per_unit"):
+        rig.run(Move({"joint_1": 0.0}))
+    rig.run(Move(Pose((0.3, 0.1, -0.05)), speed=1))
+    assert not any(isinstance(event, JointReading) for event in rig.events)
+
+
+def test_dangerous_and_writing_commands_need_their_settings(rig):
+    with pytest.raises(Refused, match="allow_dangerous_commands"):
+        rig.run(Command("0x0036"))
+    with pytest.raises(Refused, match="read_only"):
+        Rig("rcx340", {"read_only": True}).run(Command("0x0604"))
