@@ -33,17 +33,17 @@ class EthernetIpSettings(LinkSettings):
     input_run_idle: bool = setting(False, "The controller's packets carry a run/idle header too.")
 
     def __post_init__(self) -> None:
-        shortest, longest = (self.cycle_ms * TIMEOUT_FACTORS[end] for end in (0, -1))
-        if not shortest <= self.timeout_ms <= longest:
+        shortest = self.cycle_ms * TIMEOUT_FACTORS[0]
+        if self.timeout_ms < shortest:
             raise SettingsError(
-                f"Setting 'link.timeout_ms' is {self.timeout_ms:g}, but EtherNet/IP allows 4 to 512 times "
-                f"'link.cycle_ms': from {shortest:g} to {longest:g}."
+                f"Setting 'link.timeout_ms' is {self.timeout_ms:g}, but EtherNet/IP needs at least "
+                f"4 times 'link.cycle_ms': {shortest:g}."
             )
 
     @property
     def timeout_multiplier(self) -> int:
-        """Forward_Open's code for the shortest time-out that is no shorter than `timeout_ms`."""
-        return sum(self.cycle_ms * factor < self.timeout_ms for factor in TIMEOUT_FACTORS)
+        """Forward_Open's code for the first time-out that reaches `timeout_ms`, or for the longest."""
+        return sum(self.cycle_ms * factor < self.timeout_ms for factor in TIMEOUT_FACTORS[:-1])
 
 
 SETTINGS = EthernetIpSettings

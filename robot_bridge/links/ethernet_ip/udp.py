@@ -1,0 +1,65 @@
+"""A UDP socket that tells when each packet reached the kernel, however late it is read."""
+
+import socket
+import struct
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from robot_bridge.links.ethernet_ip.packets import IO_PORT
+
+_SO_TIMESTAMPNS = 35  # Linux; the socket module has no name for it.
+_TIMESPEC = struct.Struct("ll")
+_MAX_PACKET = 1500
+# More than a default receive buffer holds, yet a flood cannot keep the caller for ever.
+_MAX_BATCH = 1024
+
+
+class Datagram(NamedTuple):
+    data: bytes
+    sender: str
+    arrived: float
+    """On the clock of `time.monotonic`."""
+
+
+def open_socket(host: str, port: int = IO_PORT, *, shared: bool = False) -> socket.socket:
+    """Bind to the port, or to any free one if it is taken."""
+    udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        udp.setblocking(False)
+        udp.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared and port != 0)
+        udp.bind((host, port))
+    except OSError:
+        udp.close()
+        if port == 0:
+            raise
+        return open_socket(host, 0)
+    return udp
+
+
+def waiting(udp: socket.socket) -> Iterator[Datagram]:
+    """Yield the packets that wait, oldest first."""
+    for _ in range(_MAX_BATCH):
+        try:
+            data, notes, _, (sender, _) = udp.recvmsg(_MAX_PACKET, socket.CMSG_SPACE(_TIMESPEC.size))
+        except BlockingIOError:
+            return
+        except OSError:
+            # An ICMP error for an earlier packet. Only the time-out ends a connection.
+            continue
+        now, wall = _clocks()
+        age = 0.0
+        if notes:
+            seconds, nanoseconds = _TIMESPEC.unpack(notes[0][2])
+            age = max(0.0, wall - seconds - nanoseconds / 1e9)
+        yield Datagram(data, sender, now - age)
+
+
+def _clocks() -> tuple[float, float]:
+    """The monotonic and the wall clock at one instant: read again if the thread was interrupted."""
+    for _ in range(3):
+        before, wall, now = time.monotonic(), time.time(), time.monotonic()
+        if now - before < 1e-4:
+            break
+    return now, wall
