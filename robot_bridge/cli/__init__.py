@@ -17,9 +17,8 @@ class _Group(click.Group):
         try:
             return super().invoke(ctx)
         except RobotBridgeError as error:
-            failure = click.ClickException(str(error))
-            failure.exit_code = 2 if isinstance(error, SettingsError) else 1
-            raise failure from None
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, SettingsError) else 1)
 
 
 @click.group(cls=_Group, commands=[commands], context_settings={"help_option_names": ["-h", "--help"]})

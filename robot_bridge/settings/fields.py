@@ -99,7 +99,7 @@ def declarations(group: Any, prefix: str = "") -> dict[str, Declaration]:
     return found
 
 
-def build(group: type[T], prefix: str, values: Mapping[str, object], **parts: object) -> T:
+def build(group: type[T], prefix: str, values: Mapping[str, object], /, **parts: object) -> T:
     """Make the dataclass from those values that belong to it."""
     given = {
         name.removeprefix(prefix): declaration.check(values[name])
