@@ -17,7 +17,9 @@ def explain(status: int, extended: Sequence[int], settings: EthernetIpSettings, 
     numbers = f"status 0x{status:02X}" + (f", extended 0x{code:04X}" if extended else "")
     words = ""
     if status == _CONNECTION_FAILURE:
-        words = _size(code, extended[1:], settings, sizes) or _instance(code, settings) or _other(code, settings)
+        words = (
+            _size(code, extended[1:], settings, sizes) or _instance(code, settings) or _other(code, settings)
+        )
     elif status in _PATH_ERRORS:
         words = _instance(0x0117, settings)
     if not words:

@@ -23,6 +23,7 @@ class EthernetIpLink(Link):
         super().__init__(narrow(settings, EthernetIpSettings), sizes)
         self._session = Session(self.settings, sizes)
         self._udp: socket.socket | None = None
+        self._claim: socket.socket | None = None
         self._facts: dict[str, str] = {}
         self._last_image = self._last_empty = 0.0
         self._idle = False
@@ -32,14 +33,17 @@ class EthernetIpLink(Link):
         identity = self._session.identity()
         try:
             # An adapter on this PC's own address needs the standard port for itself.
-            self._udp = udp.open_socket(local, 0 if local == peer else IO_PORT, shared=True)
+            standard = local != peer and self._claim_route(local, peer)
+            self._udp = udp.open_socket(local, IO_PORT if standard else 0, shared=True)
             input_port = self._udp.getsockname()[1]
             grant = self._session.forward_open(input_port)
             # Of the sockets that share a port, Linux serves the one connected to the sender; port 0
             # means any of its ports. Before the grant, that would steal the packets of the owner.
             self._udp.connect((peer, 0 if grant.output_port == IO_PORT else grant.output_port))
         except OSError as error:
-            raise LinkError(f"Cannot open a UDP socket on {local}: {error}. Check 'link.local_host'.") from error
+            raise LinkError(
+                f"Cannot open a UDP socket on {local}: {error}. Check 'link.local_host'."
+            ) from error
         self._destination = peer, grant.output_port
         self._producer = Producer(grant.output_id)
         self._consumer = Consumer(
@@ -71,7 +75,9 @@ class EthernetIpLink(Link):
 
     def write(self, data: bytes) -> None:
         if len(data) != self.sizes.to_controller:
-            raise LinkError(f"The image has {len(data)} bytes, but the connection {self.sizes.to_controller}.")
+            raise LinkError(
+                f"The image has {len(data)} bytes, but the connection {self.sizes.to_controller}."
+            )
         try:
             # A full queue or an earlier ICMP error loses one packet, and the next cycle sends another.
             with suppress(BlockingIOError, ConnectionRefusedError):
@@ -81,9 +87,10 @@ class EthernetIpLink(Link):
 
     def close(self) -> None:
         # First, so that a slow Forward_Close cannot take packets from the next connection.
-        if self._udp:
-            self._udp.close()
-            self._udp = None
+        for each in (self._udp, self._claim):
+            if each:
+                each.close()
+        self._udp = self._claim = None
         self._session.close()
 
     def fileno(self) -> int | None:
@@ -93,6 +100,16 @@ class EthernetIpLink(Link):
         if not self._facts:
             return {}
         return self._facts | {f"packets_{name}": str(count) for name, count in self._consumer.counts.items()}
+
+    def _claim_route(self, local: str, peer: str) -> bool:
+        """False if another bridge, perhaps a suspended one, has this route: each would get some packets."""
+        self._claim = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+        try:
+            # An abstract name is a lock that ends with its process.
+            self._claim.bind(f"\0robot_bridge {local} {peer}:{self.settings.port}")
+        except OSError:
+            return False
+        return True
 
     def _socket(self) -> socket.socket:
         if not (self._udp and self._facts):
@@ -110,5 +127,8 @@ class EthernetIpLink(Link):
         else:
             advice = f"It accepted the connection, so check that this PC's firewall lets in UDP port {port}."
             if port != str(IO_PORT):
-                advice += f" Another program holds the usual port, {IO_PORT}, and the controller may insist on it."
-        return f"No data from the controller at {self.settings.host} for {self.settings.timeout_ms:g} ms. {advice}"
+                advice += (
+                    f" Another program holds the usual port, {IO_PORT}, and the controller may insist on it."
+                )
+        settings = self.settings
+        return f"No data from the controller at {settings.host} for {settings.timeout_ms:g} ms. {advice}"

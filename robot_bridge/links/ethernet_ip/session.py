@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from pycomm3 import CIPDriver, ClassCode, ConnectionManagerServices, PycommError
-from pycomm3.packets import GenericUnconnectedRequestPacket
+from pycomm3.packets.cip import GenericUnconnectedRequestPacket
 from pycomm3.socket_ import Socket
 
 from robot_bridge.errors import LinkError, ProtocolError
@@ -145,7 +145,9 @@ class Session:
             + bytes([_CLASS_1_CYCLIC, len(self._path) // 2])
             + self._path
         )
-        extra = {} if input_port == packets.IO_PORT else {packets.INPUT_ADDRESS: packets.pack_address(input_port)}
+        extra = (
+            {} if input_port == packets.IO_PORT else {packets.INPUT_ADDRESS: packets.pack_address(input_port)}
+        )
         with self._talking():
             items = self._ask(ConnectionManagerServices.forward_open, request, extra)
             reply = items[packets.UNCONNECTED_DATA]
@@ -216,4 +218,9 @@ def _connection_path(settings: EthernetIpSettings) -> bytes:
 
     assembly_class = segment(0x20, 4)
     config = segment(0x24, settings.config_assembly) if settings.config_assembly else b""
-    return assembly_class + config + segment(0x2C, settings.output_assembly) + segment(0x2C, settings.input_assembly)
+    return (
+        assembly_class
+        + config
+        + segment(0x2C, settings.output_assembly)
+        + segment(0x2C, settings.input_assembly)
+    )

@@ -13,7 +13,9 @@ TIMEOUT_FACTORS = tuple(4 << code for code in range(8))
 @dataclass(frozen=True)
 class EthernetIpSettings(LinkSettings):
     port: int = setting(44818, "The controller's TCP port.", low=1, high=65535)
-    cycle_ms: float = setting(5.0, "The period of the cycle, and the packet interval (RPI).", low=1, high=1000)
+    cycle_ms: float = setting(
+        5.0, "The period of the cycle, and the packet interval (RPI).", low=1, high=1000
+    )
     timeout_ms: float = setting(
         640.0,
         "The silence after which the link counts as lost. The controller gets the next of cycle_ms "

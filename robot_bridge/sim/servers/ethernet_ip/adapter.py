@@ -99,7 +99,9 @@ class Adapter(Server):
                 client.close()
                 return
             client.setblocking(False)
-            self._clients[client] = Session(self._manager, client.getsockname(), peer, self._udp.getsockname()[1])
+            self._clients[client] = Session(
+                self._manager, client.getsockname(), peer, self._udp.getsockname()[1]
+            )
 
     def _serve(self, client: socket.socket) -> None:
         session, data = self._clients[client], b""

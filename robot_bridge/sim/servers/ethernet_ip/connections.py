@@ -68,8 +68,8 @@ class ConnectionManager:
         self.connection: Connection | None = None
 
     def forward_open(self, request: bytes, scanner: tuple[str, int]) -> bytes:
-        input_id, triad, multiplier, output_us, outputs, input_us, inputs, transport, words = _FORWARD_OPEN.unpack_from(
-            request
+        input_id, triad, multiplier, output_us, outputs, input_us, inputs, transport, words = (
+            _FORWARD_OPEN.unpack_from(request)
         )
         (path,) = struct.unpack_from(f"{2 * words}s", request, _FORWARD_OPEN.size)
         try:
@@ -127,7 +127,9 @@ class ConnectionManager:
         connection = self.connection
         if not connection or now < connection.next_send:
             return None
-        connection.next_send += ((now - connection.next_send) // connection.interval + 1) * connection.interval
+        connection.next_send += (
+            (now - connection.next_send) // connection.interval + 1
+        ) * connection.interval
         return connection.producer.pack(self._input_header + self._port.transmit())
 
     def _set_running(self, running: bool) -> None:

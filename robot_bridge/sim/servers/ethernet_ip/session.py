@@ -58,9 +58,13 @@ class Session:
     def _answer(self, command: int, handle: int, body: bytes) -> tuple[int, bytes]:
         if command == _LIST_IDENTITY:
             address = packets.pack_address(self._own[1], self._own[0])
-            return 0, packets.pack_items({0x0C: _VERSION + address + b"".join(self._identity()) + _OPERATIONAL})
+            return 0, packets.pack_items(
+                {0x0C: _VERSION + address + b"".join(self._identity()) + _OPERATIONAL}
+            )
         if command == _LIST_SERVICES:
-            return 0, packets.pack_items({0x100: _VERSION + struct.pack("<H16s", _TCP_AND_CLASS_1, b"Communications")})
+            return 0, packets.pack_items(
+                {0x100: _VERSION + struct.pack("<H16s", _TCP_AND_CLASS_1, b"Communications")}
+            )
         if command == _REGISTER and not self._handle:
             if body[:2] != _VERSION:
                 return _UNSUPPORTED_VERSION, _VERSION + bytes(2)
@@ -84,9 +88,15 @@ class Session:
         except CipError as error:
             count = len(error.extended)
             reply = struct.pack(f"<BB{count}H", error.status, count, *error.extended) + error.data
-        return {packets.NULL_ADDRESS: b"", packets.UNCONNECTED_DATA: bytes([service | 0x80, 0]) + reply, **extra}
+        return {
+            packets.NULL_ADDRESS: b"",
+            packets.UNCONNECTED_DATA: bytes([service | 0x80, 0]) + reply,
+            **extra,
+        }
 
-    def _serve(self, service: int, path: list[tuple[int, int]], data: bytes, items: dict[int, bytes]) -> bytes:
+    def _serve(
+        self, service: int, path: list[tuple[int, int]], data: bytes, items: dict[int, bytes]
+    ) -> bytes:
         if path == _CONNECTION_MANAGER:
             if service == _FORWARD_OPEN:
                 port = packets.announced_port(items, packets.INPUT_ADDRESS)
@@ -109,4 +119,10 @@ class Session:
         """Attributes 1 to 7: vendor, type, product, revision, status, serial number and name."""
         owned = self._manager.connection is not None
         device = [struct.pack("<H", value) for value in DEVICE]
-        return [*device, b"\x01\x01", struct.pack("<H", owned), struct.pack("<I", 1), bytes([len(_NAME)]) + _NAME]
+        return [
+            *device,
+            b"\x01\x01",
+            struct.pack("<H", owned),
+            struct.pack("<I", 1),
+            bytes([len(_NAME)]) + _NAME,
+        ]
