@@ -22,7 +22,9 @@ mover = ActionClient(node, Move, "robot_bridge/move")
 set_io = node.create_client(SetIo, "robot_bridge/set_io")
 first_pose = rclpy.Future()
 latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-node.create_subscription(PoseStamped, "robot_bridge/tool_pose", lambda pose: first_pose.set_result(pose), latched)
+node.create_subscription(
+    PoseStamped, "robot_bridge/tool_pose", lambda pose: first_pose.set_result(pose), latched
+)
 
 
 def wait(future):

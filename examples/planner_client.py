@@ -26,7 +26,9 @@ goal.trajectory.joint_names = states[-1].name
 first, *others = states[-1].position
 for step in range(11):
     time = Duration(seconds=step / 10).to_msg()
-    goal.trajectory.points.append(JointTrajectoryPoint(positions=[first - 0.03 * step, *others], time_from_start=time))
+    goal.trajectory.points.append(
+        JointTrajectoryPoint(positions=[first - 0.03 * step, *others], time_from_start=time)
+    )
 
 accepted = follower.send_goal_async(goal)
 rclpy.spin_until_future_complete(node, accepted)

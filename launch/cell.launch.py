@@ -19,7 +19,12 @@ ROBOTS = {"left": "rcx340", "right": "melfa"}
 def generate_launch_description() -> Any:
     actions = [SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")]
     for side, controller in ROBOTS.items():
-        arguments = {"controller": LaunchConfiguration(side), "namespace": side, "prefix": f"{side}_", "sim": "true"}
+        arguments = {
+            "controller": LaunchConfiguration(side),
+            "namespace": side,
+            "prefix": f"{side}_",
+            "sim": "true",
+        }
         bridge = str(share_path("launch", "bridge.launch.py"))
         actions += [
             DeclareLaunchArgument(side, default_value=controller, description=f"The {side} controller."),

@@ -20,7 +20,7 @@ def robot_description(settings: Settings, own_file: str = "") -> str:
     complete = all(math.isfinite(axis.max - axis.min) and axis.max_velocity for axis in settings.axes)
     if not own_file and (settings.kinematics.type == "none" or not complete):
         raise SettingsError(
-            "The shipped descriptions need kinematics.type, kinematics.lengths, and each joint's min, max and "
+            "The shipped descriptions need kinematics.type, kinematics.lengths, and each joint's min, max, "
             "max_velocity. Set them, or give a URDF of your own."
         )
     source = own_file or share_path("urdf", f"{settings.kinematics.type}.urdf.xacro")
@@ -32,5 +32,7 @@ def robot_description(settings: Settings, own_file: str = "") -> str:
     }
     with tempfile.TemporaryDirectory() as folder:
         config = write_values(Path(folder) / "geometry.yaml", geometry)
-        document = xacro.process_file(str(source), mappings={"config": str(config), "prefix": settings.prefix})
+        document = xacro.process_file(
+            str(source), mappings={"config": str(config), "prefix": settings.prefix}
+        )
     return str(document.toprettyxml(indent="  "))

@@ -11,7 +11,9 @@ from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.loopback import private_link
 
 
-def launch_settings(*, controller: str, config: str, host: str, prefix: str, sim: bool, folder: Path) -> Settings:
+def launch_settings(
+    *, controller: str, config: str, host: str, prefix: str, sim: bool, folder: Path
+) -> Settings:
     """An empty argument leaves the file's value alone. A simulated robot never takes a real one's address."""
     if controller and controller not in CONTROLLERS:
         raise SettingsError(f"Unknown controller {controller!r}.{suggestion(controller, CONTROLLERS)}")
@@ -19,7 +21,7 @@ def launch_settings(*, controller: str, config: str, host: str, prefix: str, sim
         raise SettingsError(f"sim:=true takes a loopback host only, not {host}.")
     if not config and host and not _is_loopback(host):
         raise SettingsError(
-            "The shipped settings describe a simulated arm, whose scales and limits are wrong for a real one. "
+            "The shipped settings describe a simulated arm, whose scales and limits fit no real one. "
             "Give config:=FILE with the host."
         )
     path = config or share_path("config", f"{controller or 'rcx340'}.yaml")

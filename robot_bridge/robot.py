@@ -52,7 +52,9 @@ class Robot:
         self._cycle = CycleProcess(settings, self._take)
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> "Robot":
+    def from_file(
+        cls, path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+    ) -> "Robot":
         return cls(load_settings(path, overrides))
 
     def __enter__(self) -> "Robot":

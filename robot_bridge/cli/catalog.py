@@ -47,7 +47,14 @@ def reference_page(controller: str) -> str:
         summary = info.summary + (f" **Dangerous:** {info.danger}" if info.danger else "")
         arguments = ", ".join(map(_describe, info.arguments))
         results = ", ".join(f"`{each.name}`" for each in info.results)
-        cells = (f"`{_code(controller, info)}`", f"`{info.name}`", info.effect.value, summary, arguments, results)
+        cells = (
+            f"`{_code(controller, info)}`",
+            f"`{info.name}`",
+            info.effect.value,
+            summary,
+            arguments,
+            results,
+        )
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines) + "\n"
 

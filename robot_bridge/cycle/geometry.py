@@ -19,9 +19,7 @@ def disagreement(settings: Settings, joints: Joints, pose: Pose) -> str:
     angle = angle_between(computed.orientation, pose.orientation)
     if distance <= settings.kinematics.position_tolerance and angle <= settings.kinematics.angle_tolerance:
         return ""
-    return (
-        f"the joints put the tool {distance * 1000:.2f} mm and {angle:.4f} rad from where the controller has it"
-    )
+    return f"the joints put the tool {distance * 1000:.2f} mm and {angle:.4f} rad off the Cartesian reading"
 
 
 def trusted_joints(driver: Driver) -> Steps[Joints]:

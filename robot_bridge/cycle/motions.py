@@ -42,7 +42,9 @@ class Move(Request[None]):
             raise InvalidRequest("A pallet cell cannot be a relative target.")
         if isinstance(self.target, Mapping):
             if not self.target:
-                raise InvalidRequest("The goal is empty. Give joint_names and joint_positions, or another target.")
+                raise InvalidRequest(
+                    "The goal is empty. Give joint_names and joint_positions, or another target."
+                )
             positions = _by_index(settings, self.target)
             check_finite("A joint position", *positions.values())
             if not self.relative:

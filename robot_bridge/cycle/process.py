@@ -26,7 +26,9 @@ _RESTART_SECONDS = 0.2
 # A cycle process reports every second, but a link may block it for a few time-outs.
 _SILENCE_SECONDS = 10.0
 # The child must import this very copy of the package, whatever its working directory holds.
-_BOOT = "import sys; sys.path[0] = sys.argv[1]; from robot_bridge.cycle.loop import main; main(int(sys.argv[2]))"
+_BOOT = (
+    "import sys; sys.path[0] = sys.argv[1]; from robot_bridge.cycle.loop import main; main(int(sys.argv[2]))"
+)
 
 
 class Job(Generic[T]):

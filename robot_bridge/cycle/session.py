@@ -163,7 +163,11 @@ class Session:
         settings, started = self.driver.settings, self.driver.motion_started
         if job.effect is Effect.JOG:
             if self.driver.now > self._jog_deadline:
-                self._halt(Stopped(f"The jog ended: no keep-alive on ~/jog_keepalive for {settings.jog_timeout:g} s."))
+                self._halt(
+                    Stopped(
+                        f"The jog ended: no keep-alive on ~/jog_keepalive for {settings.jog_timeout:g} s."
+                    )
+                )
         elif started is not None and self.driver.now - started > settings.motion_timeout:
             self._halt(Stopped(f"The move did not end within motion_timeout, {settings.motion_timeout:g} s."))
 

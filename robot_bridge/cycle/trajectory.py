@@ -69,11 +69,15 @@ class FollowTrajectory(Request[None]):
         if gap := self._gap(settings, present, self.waypoints[-1], self.goal_tolerance):
             raise ToleranceViolated(f"The trajectory has ended, but {gap}.")
 
-    def _gap(self, settings: Settings, present: Joints, waypoint: Waypoint, allowed: tuple[float, ...]) -> str:
+    def _gap(
+        self, settings: Settings, present: Joints, waypoint: Waypoint, allowed: tuple[float, ...]
+    ) -> str:
         for index, position, limit in zip(self.joints, waypoint.positions, allowed, strict=True):
             if (distance := abs(position - present[index])) > limit:
                 unit = settings.axes[index].unit
-                return f"{settings.joint_names[index]} is {distance:.4g} {unit} away, and {limit:g} is allowed"
+                return (
+                    f"{settings.joint_names[index]} is {distance:.4g} {unit} away, and {limit:g} is allowed"
+                )
         return ""
 
 

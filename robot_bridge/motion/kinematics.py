@@ -81,7 +81,9 @@ def _two_links(inner: float, outer: float, x: float, y: float, bend: float) -> t
     cosine = (x * x + y * y - inner * inner - outer * outer) / (2 * inner * outer)
     # The slack admits a stretched arm whose pose was rounded to the controller's resolution.
     if abs(cosine) > 1 + 1e-4:
-        raise InvalidRequest("The pose is out of the arm's reach. Positions are in metres, in the frame base.")
+        raise InvalidRequest(
+            "The pose is out of the arm's reach. Positions are in metres, in the frame base."
+        )
     second = bend * math.acos(max(-1.0, min(1.0, cosine)))
     return math.atan2(y, x) - math.atan2(outer * math.sin(second), inner + outer * math.cos(second)), second
 
@@ -96,11 +98,15 @@ def _solve_six_axis(
     lengths: tuple[float, ...], pose: Pose, sides: tuple[Hand, Elbow, Wrist], near: Joints
 ) -> Joints:
     height, shoulder, upper, elbow, forearm, flange = lengths
-    x, y, z = (p - d for p, d in zip(pose.position, rotate(pose.orientation, (0.0, 0.0, flange)), strict=True))
+    x, y, z = (
+        p - d for p, d in zip(pose.position, rotate(pose.orientation, (0.0, 0.0, flange)), strict=True)
+    )
     front = 1 if sides[0] is Hand.RIGHT else -1
     q1 = math.atan2(front * y, front * x)
     bend = 1 if sides[1] is Elbow.ABOVE else -1
-    q2, q3 = _two_links(upper, math.hypot(elbow, forearm), z - height, front * math.hypot(x, y) - shoulder, bend)
+    q2, q3 = _two_links(
+        upper, math.hypot(elbow, forearm), z - height, front * math.hypot(x, y) - shoulder, bend
+    )
     q3 -= math.atan2(elbow, forearm)
     wrist = multiply(inverse(_forearm(q1, q2 + q3)), pose.orientation)
     ax, ay, az = rotate(wrist, (0.0, 0.0, 1.0))

@@ -66,7 +66,9 @@ class Goal:
 class Client:
     def __init__(self, namespace: str, domain: int | None = None) -> None:
         self._context = rclpy.Context()
-        rclpy.init(args=[], context=self._context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
+        rclpy.init(
+            args=[], context=self._context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO
+        )
         self.node = rclpy.create_node("client", namespace=namespace, context=self._context)
         self.joint_states = self.record(JointState, "joint_states", 100)
         self.statuses = self.record(RobotStatus, "robot_bridge/status", LATCHED)

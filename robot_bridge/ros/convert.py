@@ -70,9 +70,13 @@ def point_from(point: Any) -> Point:
 def point_message(point: Point) -> Any:
     value = point.value
     if not isinstance(value, Pose):
-        return msg.Point(kind=msg.Point.JOINTS, joint_positions=list(map(float, value)), comment=point.comment)
+        return msg.Point(
+            kind=msg.Point.JOINTS, joint_positions=list(map(float, value)), comment=point.comment
+        )
     arm = value.flags
-    flags = msg.ArmFlags(hand=int(arm.hand), elbow=int(arm.elbow), wrist=int(arm.wrist), turns=list(arm.turns))
+    flags = msg.ArmFlags(
+        hand=int(arm.hand), elbow=int(arm.elbow), wrist=int(arm.wrist), turns=list(arm.turns)
+    )
     return msg.Point(kind=msg.Point.POSE, pose=pose_message(value), arm_flags=flags, comment=point.comment)
 
 

@@ -60,6 +60,6 @@ def _target(goal: Any) -> motions.Target:
     check_joint_names(goal.joint_names)
     if len(goal.joint_names) != len(goal.joint_positions):
         raise InvalidRequest(
-            f"The goal has {len(goal.joint_names)} joint_names, but {len(goal.joint_positions)} joint_positions."
+            f"There are {len(goal.joint_names)} joint_names, but {len(goal.joint_positions)} positions."
         )
     return dict(zip(goal.joint_names, goal.joint_positions, strict=True))

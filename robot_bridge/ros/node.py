@@ -20,7 +20,7 @@ from robot_bridge.ros.trajectory_action import TrajectoryAction
 ACTIONS = (MoveAction, JogAction, ReturnToOriginAction, TrajectoryAction)
 
 
-class BridgeNode(LifecycleNode):  # type: ignore[misc,unused-ignore]
+class BridgeNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__("robot_bridge", automatically_declare_parameters_from_overrides=True)
         self.host = Host(self)

@@ -40,7 +40,9 @@ def _command(call: Any) -> requests.Command:
     except (ValueError, RecursionError) as error:
         raise InvalidRequest(f"'arguments' is not valid JSON: {error}") from None
     if not isinstance(arguments, dict) or any(map(_is_nested, arguments.values())):
-        raise InvalidRequest('\'arguments\' must be a JSON object of values and plain lists, as in {"point": 1}.')
+        raise InvalidRequest(
+            "'arguments' must be a JSON object of values and plain lists, as in {\"point\": 1}."
+        )
     return requests.Command(call.name, arguments)
 
 
@@ -99,7 +101,11 @@ def create_services(host: Host) -> None:
 
 
 def _serve(
-    host: Host, name: str, kind: Any, start: Callable[[Any], Job[Any]], to_fields: Callable[[Any], dict[str, Any]]
+    host: Host,
+    name: str,
+    kind: Any,
+    start: Callable[[Any], Job[Any]],
+    to_fields: Callable[[Any], dict[str, Any]],
 ) -> None:
     async def answer(call: Any, _: Any) -> Any:
         try:

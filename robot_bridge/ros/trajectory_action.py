@@ -89,9 +89,13 @@ class TrajectoryAction(Action):
             return 0.0
         delay: float = stamp - self.host.node.get_clock().now().nanoseconds / 1e9
         if delay + duration < 0:
-            raise _OldStamp("By its header stamp the trajectory has ended already. Send stamp 0 to start now.")
+            raise _OldStamp(
+                "By its header stamp the trajectory has ended already. Send stamp 0 to start now."
+            )
         if delay > MAX_DELAY:
-            raise InvalidRequest(f"The header stamp is over {MAX_DELAY:g} s ahead. Send stamp 0 to start now.")
+            raise InvalidRequest(
+                f"The header stamp is over {MAX_DELAY:g} s ahead. Send stamp 0 to start now."
+            )
         return max(0.0, delay)
 
 
@@ -104,10 +108,17 @@ def _check_shape(goal: Any) -> None:
     if not 1 <= count <= MAX_POINTS:
         raise InvalidRequest(f"The trajectory has {count} points, but must have 1 to {MAX_POINTS}.")
     multi_dof = goal.multi_dof_trajectory
-    if multi_dof.points or multi_dof.joint_names or goal.component_path_tolerance or goal.component_goal_tolerance:
+    if (
+        multi_dof.points
+        or multi_dof.joint_names
+        or goal.component_path_tolerance
+        or goal.component_goal_tolerance
+    ):
         raise InvalidRequest("This robot has no multi-DOF joint. Leave those parts of the goal empty.")
     if any(each.velocity > 0 or each.acceleration > 0 for each in goal.path_tolerance):
-        raise InvalidRequest("No velocity or acceleration is measured, so path_tolerance can limit position only.")
+        raise InvalidRequest(
+            "No velocity or acceleration is measured, so path_tolerance can limit position only."
+        )
     if _seconds(goal.goal_time_tolerance) < 0:
         raise InvalidRequest("goal_time_tolerance is negative.")
 
@@ -130,7 +141,9 @@ def _waypoints(
     for number, point in enumerate(points):
         extras = (point.velocities, point.accelerations, point.effort)
         if len(point.positions) != len(joints) or any(len(extra) not in (0, len(joints)) for extra in extras):
-            raise InvalidRequest(f"Point {number} does not have one value for each of the {len(joints)} joints.")
+            raise InvalidRequest(
+                f"Point {number} does not have one value for each of the {len(joints)} joints."
+            )
         if not all(math.isfinite(value) for values in (point.positions, *extras) for value in values):
             raise InvalidRequest(f"Point {number} holds NaN or infinity.")
         if times[number] < 0 or (number and times[number] <= times[number - 1]):

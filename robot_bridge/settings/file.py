@@ -36,7 +36,9 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, object]:
 
 def is_for_any_node(path: str | os.PathLike[str]) -> bool:
     document = _read_document(path)
-    return isinstance(document, dict) and list(document) == ["/**"] and list(document["/**"] or ()) == [_MARKER]
+    return (
+        isinstance(document, dict) and list(document) == ["/**"] and list(document["/**"] or ()) == [_MARKER]
+    )
 
 
 def write_values(path: Path, values: Mapping[str, object]) -> Path:
@@ -109,7 +111,9 @@ def _flatten(node: object, names: list[str]) -> Iterator[tuple[str, object]]:
     if isinstance(node, dict) and len(names) < _MAX_DEPTH:
         for key, child in node.items():
             yield from _flatten(child, [*names, str(key)])
-    elif any("\ufffd" in item for item in (node if isinstance(node, list) else [node]) if isinstance(item, str)):
+    elif any(
+        "\ufffd" in item for item in (node if isinstance(node, list) else [node]) if isinstance(item, str)
+    ):
         raise SettingsError(f"Setting '{name}' holds text in an unknown encoding. Save the file as UTF-8.")
     else:
         yield name, node

@@ -174,4 +174,6 @@ class Arm:
         return Leg(points, max(slowest, tool_distance / self._settings.sim.tool_speed))
 
     def _inside_limits(self, joints: Joints) -> Joints:
-        return tuple(min(max(q, axis.min), axis.max) for axis, q in zip(self._settings.axes, joints, strict=True))
+        return tuple(
+            min(max(q, axis.min), axis.max) for axis, q in zip(self._settings.axes, joints, strict=True)
+        )

@@ -27,7 +27,7 @@ class SimController(ABC):
 
     @abstractmethod
     def receive(self, data: bytes, now: float) -> None:
-        """Take every image, or piece of text, in order. `now` is its arrival, maybe before the last `advance`."""
+        """Take every image or text in order. `now` is its arrival, maybe before the last `advance`."""
 
     @abstractmethod
     def advance(self, now: float) -> None:
@@ -59,5 +59,7 @@ class SimController(ABC):
 
 
 def make_controller(settings: Settings) -> SimController:
-    controller: SimController = load_part("sim", CONTROLLERS[settings.controller].family, "CONTROLLER")(settings)
+    controller: SimController = load_part("sim", CONTROLLERS[settings.controller].family, "CONTROLLER")(
+        settings
+    )
     return controller

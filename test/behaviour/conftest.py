@@ -1,6 +1,6 @@
 import pytest
-
 from behaviour.targets import TARGETS
+
 from support.cell import Cell
 
 

@@ -27,7 +27,9 @@ def test_joint_states_are_fresh_readings(cell):
 
 def test_diagnostics_cover_link_cycle_and_controller(cell):
     arrays = cell.client.record(DiagnosticArray, "/diagnostics", 10)
-    ours = wait_for(lambda: [a for a in list(arrays) if cell.namespace[1:] in a.status[0].name], "diagnostics")
+    ours = wait_for(
+        lambda: [a for a in list(arrays) if cell.namespace[1:] in a.status[0].name], "diagnostics"
+    )
     entries = {entry.name.split(": ")[1]: entry for entry in ours[-1].status}
     assert set(entries) == {"link", "cycle", "controller"}
     assert entries["link"].level == DiagnosticStatus.OK
@@ -49,7 +51,9 @@ def test_point_round_trip_and_teaching(cell):
     cell.ok("set_point", point=cell.samples.point, value=Point(kind=Point.POSE, pose=pose))
     stored = cell.ok("get_point", point=cell.samples.point).value
     assert stored.kind == Point.POSE
-    assert (stored.pose.position.x, stored.pose.position.z) == approx((pose.position.x, pose.position.z), abs=1e-5)
+    assert (stored.pose.position.x, stored.pose.position.z) == approx(
+        (pose.position.x, pose.position.z), abs=1e-5
+    )
     taught = cell.ok("teach_point", point=cell.samples.point).value
     if taught.kind == Point.POSE:
         assert taught.pose.position.z == approx(cell.pose.position[2], abs=1e-5)

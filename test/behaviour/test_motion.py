@@ -73,7 +73,7 @@ def test_bad_goals_get_their_own_message_and_move_nothing(cell):
         "Unknown joint": {"joint_names": ["elbow"], "joint_positions": [0.0]},
         "past its limits": {"joint_names": first, "joint_positions": [7.0]},
         "named twice": {"joint_names": first * 2, "joint_positions": [0.0, 0.1]},
-        "joint_positions": {"joint_names": first},
+        "0 positions": {"joint_names": first},
         "empty": {},
         "100 m": {"target": Goal.POSE, "pose": far},
         "reach": {"target": Goal.POSE, "pose": pose_message(offset(cell, x=2.0))},

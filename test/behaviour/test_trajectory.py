@@ -62,7 +62,9 @@ def test_goal_straight_after_a_cancel_waits_for_the_stop(cell):
     start = cell.joints
     estimates = cell.client.record(JointState, "robot_bridge/joint_states_estimated", 10)
     slow = cell.send(ACTION, trajectory=plan(cell.names, [start, turned(start, -2)], 30))
-    wait_for(lambda: estimates and estimates[-1].position[0] < start[0] - 0.01 and cell.moving, "motion in rviz")
+    wait_for(
+        lambda: estimates and estimates[-1].position[0] < start[0] - 0.01 and cell.moving, "motion in rviz"
+    )
     slow.cancel()
     one_point = plan(cell.names[:1], [[0.5]])
     one_point.points[0].time_from_start = duration(0.2)
@@ -94,7 +96,11 @@ def test_bad_trajectories_are_aborted_with_code_and_reason(cell):
         (Result.INVALID_GOAL, "rise", {"trajectory": plan(first, [[here], [0.0]], 0)}),
         (Result.INVALID_GOAL, "time 0", {"trajectory": plan(first, [[here + 0.5], [0.0]])}),
         (Result.OLD_HEADER_TIMESTAMP, "stamp", {"trajectory": old}),
-        (Result.INVALID_JOINTS, "tolerance", {"trajectory": good, "goal_tolerance": [JointTolerance(name="x")]}),
+        (
+            Result.INVALID_JOINTS,
+            "tolerance",
+            {"trajectory": good, "goal_tolerance": [JointTolerance(name="x")]},
+        ),
         (
             Result.INVALID_GOAL,
             "velocity",

@@ -29,7 +29,11 @@ def assert_current(path, text):
 def table(title, group, prefix, inherited=None):
     common = declarations(inherited, prefix) if inherited else {}
     rows = [row(each) for name, each in declarations(group, prefix).items() if common.get(name) != each]
-    return ["", f"## {title}", "", "| Setting | Default | Values | Meaning |", "|---|---|---|---|", *rows] if rows else []
+    return (
+        ["", f"## {title}", "", "| Setting | Default | Values | Meaning |", "|---|---|---|---|", *rows]
+        if rows
+        else []
+    )
 
 
 def row(setting):
@@ -48,11 +52,15 @@ def test_settings_page_is_current():
     lines += table("Trajectories", core.TrajectorySettings, "trajectory.")
     lines += table("Every link", core.LinkSettings, "link.")
     for link in dict.fromkeys(link for each in CONTROLLERS.values() for link in each.links):
-        lines += table(f"Link `{link}`", load_part("settings.links", link, "SETTINGS"), "link.", core.LinkSettings)
+        lines += table(
+            f"Link `{link}`", load_part("settings.links", link, "SETTINGS"), "link.", core.LinkSettings
+        )
     lines += table("Every simulator", core.SimSettings, "sim.")
     for family in dict.fromkeys(each.family for each in CONTROLLERS.values()):
         lines += table(f"Family `{family}`", load_part("settings", family, "SETTINGS"), f"{family}.")
-        lines += table(f"Simulator `{family}`", load_part("settings", family, "SIM_SETTINGS"), "sim.", core.SimSettings)
+        lines += table(
+            f"Simulator `{family}`", load_part("settings", family, "SIM_SETTINGS"), "sim.", core.SimSettings
+        )
     page = DOCS / "settings.md"
     assert_current(page, page.read_text().partition(MARKER)[0] + MARKER + "\n".join(lines) + "\n")
 

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -91,7 +92,7 @@ def test_every_dropped_waypoint_is_within_the_deviation(seed):
     path = np.cumsum(np.random.default_rng(seed).normal(0.2, 0.5, (60, 2)) * deviations, axis=0)
     kept = thinning.thin(path, deviations)
     assert (kept[0], kept[-1]) == (0, 59)
-    for start, end in zip(kept, kept[1:], strict=False):
+    for start, end in pairwise(kept):
         segment = np.linspace(path[start], path[end], 500)
         for waypoint in path[start:end]:
             assert np.abs((segment - waypoint) / deviations).max(axis=1).min() < 1.05

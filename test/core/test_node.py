@@ -68,7 +68,10 @@ def test_parameters_are_described_and_read_only_is_fixed():
         names = set(cell.call("list_parameters", ListParameters).result.names)
         ours = sorted(names - {"use_sim_time", "start_type_description_service"})
         assert "joint.joint_3.pulses_per_unit" in ours
-        assert all(d.description for d in cell.call("describe_parameters", DescribeParameters, names=ours).descriptors)
+        assert all(
+            d.description
+            for d in cell.call("describe_parameters", DescribeParameters, names=ours).descriptors
+        )
         assert not set_parameter(cell, "read_only", False).successful
         assert not set_parameter(cell, "allow_dangerous_commands", True).successful
         assert "unconfigured" in set_parameter(cell, "link.port", 1).reason
@@ -119,7 +122,10 @@ def test_watched_signal_is_published():
         cell.client.wait_status(connected=True)
         cell.ok("set_io", name="DO(20)", value=1)
         states = cell.client.io_states
-        wait_for(lambda: states and ("DO(20)", 1) in zip(states[-1].names, states[-1].values, strict=True), "DO(20)")
+        wait_for(
+            lambda: states and ("DO(20)", 1) in zip(states[-1].names, states[-1].values, strict=True),
+            "DO(20)",
+        )
 
 
 def test_misspelt_setting_is_an_error_with_a_suggestion():

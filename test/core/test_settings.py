@@ -34,7 +34,9 @@ def test_bad_setting_is_named_with_its_cause(assignment, message):
 
 
 def test_numbers_are_read_as_users_write_them():
-    settings = load_settings(FILE, parse_assignments(["jog_timeout=1", "default_speed=5e-2", "scratch_point=7"]))
+    settings = load_settings(
+        FILE, parse_assignments(["jog_timeout=1", "default_speed=5e-2", "scratch_point=7"])
+    )
     assert (settings.jog_timeout, settings.default_speed, settings.scratch_point) == (1.0, 0.05, "7")
 
 

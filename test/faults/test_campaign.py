@@ -8,8 +8,8 @@ import random
 from collections import Counter
 
 import pytest
-
 from behaviour.targets import TARGETS
+
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.cycle.motions import Jog, Move
 from robot_bridge.cycle.requests import GetVariable, ResetAlarm, SetVariable
@@ -91,7 +91,9 @@ def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
         fault = FAULTS[seed % len(FAULTS)]
         distance = choice.choice([0.005, -0.6])
         move = Move({"joint_1": distance}, speed=0.1, relative=True)
-        request = choice.choice([move, move, Jog("joint_1", -1), SetVariable(variable, seed), GetVariable(variable)])
+        request = choice.choice(
+            [move, move, Jog("joint_1", -1), SetVariable(variable, seed), GetVariable(variable)]
+        )
         print(f"seed {seed}: {fault.__name__} during {request}")
         start, starts = rig.sim.arm.position[0], rig.sim.arm.starts
         job = rig.submit(request)
@@ -103,7 +105,9 @@ def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
         assert not rig.sim.arm.moving
         if request is move:
             assert rig.sim.arm.starts <= starts + 1
-            assert rig.answers[job].error or rig.sim.arm.position[0] == pytest.approx(start + distance, abs=1e-3)
+            assert rig.answers[job].error or rig.sim.arm.position[0] == pytest.approx(
+                start + distance, abs=1e-3
+            )
         starts = rig.sim.arm.starts
         rig.wait(0.5)
         assert rig.sim.arm.starts == starts

@@ -35,7 +35,9 @@ def test_check_urdf_accepts_the_description(arm, tmp_path):
 
 @pytest.mark.parametrize("arm", ARMS)
 def test_xacro_alone_gives_the_same_joints(arm):
-    alone = ElementTree.fromstring(xacro.process_file(str(CONFIG.parent / "urdf" / f"{arm}.urdf.xacro")).toxml())
+    alone = ElementTree.fromstring(
+        xacro.process_file(str(CONFIG.parent / "urdf" / f"{arm}.urdf.xacro")).toxml()
+    )
     limits = [float(limit.get("upper")) for limit in alone.iter("limit")]
     assert limits == [axis.max for axis in settings_of(arm).axes]
 
@@ -50,7 +52,9 @@ def test_pinocchio_agrees_with_the_tool_pose_at_20_poses(arm):
         for _ in range(20):
             target = [random.uniform(max(axis.min, -1.3), min(axis.max, 1.3)) for axis in cell.settings.axes]
             cell.succeed("move", joint_names=cell.names, joint_positions=target, speed=1.0)
-            pinocchio.framesForwardKinematics(model, data, np.array(list(cell.client.fresh_joints().values())))
+            pinocchio.framesForwardKinematics(
+                model, data, np.array(list(cell.client.fresh_joints().values()))
+            )
             tool = data.oMf[model.getFrameId("base")].inverse() * data.oMf[model.getFrameId("tool0")]
             wait_for(lambda tool=tool: _agrees(cell.client.poses[-1].pose, tool), "a matching tool_pose", 10)
             assert cell.pose.position == approx(tool.translation, abs=1e-4)
@@ -59,7 +63,10 @@ def test_pinocchio_agrees_with_the_tool_pose_at_20_poses(arm):
 def _agrees(pose, tool):
     p, q = pose.position, pose.orientation
     difference = tool.inverse() * pinocchio.XYZQUATToSE3(np.array([p.x, p.y, p.z, q.x, q.y, q.z, q.w]))
-    return np.linalg.norm(difference.translation) < 1e-4 and np.linalg.norm(pinocchio.log3(difference.rotation)) < 1e-3
+    return (
+        np.linalg.norm(difference.translation) < 1e-4
+        and np.linalg.norm(pinocchio.log3(difference.rotation)) < 1e-3
+    )
 
 
 @pytest.mark.parametrize("arm", ARMS)
@@ -67,7 +74,10 @@ def test_moveit_files_name_the_description_s_joints_and_links(arm):
     folder, settings = CONFIG / "moveit" / arm, settings_of(arm)
     controllers = yaml.safe_load((folder / "moveit_controllers.yaml").read_text())
     assert controllers["moveit_simple_controller_manager"]["robot_bridge"]["joints"] == settings.joint_names
-    assert list(yaml.safe_load((folder / "joint_limits.yaml").read_text())["joint_limits"]) == settings.joint_names
+    assert (
+        list(yaml.safe_load((folder / "joint_limits.yaml").read_text())["joint_limits"])
+        == settings.joint_names
+    )
     urdf = robot_description(settings)
     model = pinocchio.buildModelFromXML(urdf)
     shapes = pinocchio.buildGeomFromUrdfString(model, urdf, pinocchio.GeometryType.COLLISION)

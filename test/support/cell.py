@@ -32,7 +32,9 @@ def next_domain():
 class Cell(ExitStack):
     """`overrides` go to both sides, `node_only` to the node. A value of None removes a setting."""
 
-    def __init__(self, controller, overrides=None, node_only=None, *, plugged=True, beside=None, namespace=None):
+    def __init__(
+        self, controller, overrides=None, node_only=None, *, plugged=True, beside=None, namespace=None
+    ):
         super().__init__()
         keep_ros_on_loopback()
         self.samples = SAMPLES[CONTROLLERS[controller].family]
