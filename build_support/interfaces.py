@@ -33,7 +33,10 @@ def build(package: str, site_packages: Path, libraries: Path) -> None:
         modules = stage / "python" / package
         if package == "robot_bridge":
             (modules / "__init__.py").unlink()  # The source has its own.
-        shutil.copytree(modules, site_packages / package, dirs_exist_ok=True, copy_function=_replace)
+        unneeded = shutil.ignore_patterns("*.c", "__pycache__")
+        shutil.copytree(
+            modules, site_packages / package, ignore=unneeded, dirs_exist_ok=True, copy_function=_replace
+        )
         libraries.mkdir(parents=True, exist_ok=True)
         for library in stage.glob("lib/*.so"):
             _replace(library, libraries / library.name)

@@ -3,7 +3,8 @@
 import re
 import subprocess
 
-from build_support.environment import REQUIREMENTS, ROOT
+from build_support.environment import REQUIREMENTS
+from build_support.interfaces import ROOT
 
 
 def build_requirements() -> list[str]:
