@@ -1,0 +1,260 @@
+"""Points, variables, parameters, signals and programs."""
+
+import re
+from collections.abc import Sequence
+
+from robot_bridge.drivers.base import Steps
+from robot_bridge.drivers.melfa import units
+from robot_bridge.drivers.melfa.connection import Answer, Connection
+from robot_bridge.errors import InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
+from robot_bridge.model import Point, Pose, Value
+from robot_bridge.protocols.melfa import answers
+from robot_bridge.protocols.melfa.exchange import Ticket
+
+_LAST_LINE = 32767
+_SIGNAL = re.compile(r"(?:M_)?(IN|OUT)(?:(\d{1,5})|\((\d{1,5})\))", re.ASCII)
+
+
+def _checked_name(name: str, pattern: str, expected: str) -> str:
+    if not re.fullmatch(pattern, name.strip(" "), re.ASCII | re.IGNORECASE):
+        raise InvalidRequest(f"{name!r:.80} is not the name of {expected}.")
+    return name.strip(" ").upper()
+
+
+def program_name(name: str) -> str:
+    return _checked_name(name, r"[\w-]{1,32}(\.\w{1,3})?", "a program, such as MAIN or 1")
+
+
+def _point_name(name: str) -> str:
+    name = _checked_name(name, r"\d{1,15}|[PJ]\w{1,15}", "a point, such as P1 (a pose) or J1 (joints)")
+    return f"P{name}" if name.isdigit() else name
+
+
+def _variable_name(name: str) -> str:
+    return _checked_name(
+        name, r"[MCPJ]\w{0,15}[$%!#&]?(\(\d+(,\d+){0,2}\))?", "a variable, such as M1 or C1$"
+    )
+
+
+def _number_text(value: float) -> str:
+    return f"{value:.15G}"
+
+
+def _signal(name: str) -> tuple[str, int, int]:
+    """The command that reads it, the first of its sixteen signals, and its bit."""
+    match = _SIGNAL.fullmatch(name.strip(" ").upper())
+    if not match:
+        raise InvalidRequest(f"{name!r:.80} is not the name of a signal, such as IN3, OUT8 or M_OUT(8).")
+    number = int(match[2] or match[3])
+    # Above the general signals, ranges such as the hand's 900 need not begin at a multiple of 16.
+    bit = number % 16 if number < 256 else 0
+    return match[1].lower(), number - bit, bit
+
+
+class Data(Connection):
+    client_is_editing = False
+    """A client's own LOAD= is open, and another would discard its edits."""
+    _writing_outputs = False
+
+    def runs_beside_motion(self, signal: str | None) -> bool:
+        return signal is not None
+
+    def get_point(self, name: str) -> Steps[Point]:
+        name = _point_name(name)
+        program = self._home_program()
+        stored: Answer = {}
+        if (yield from self._exists(program)):
+            (stored,) = yield from self._edit(program, [self.ticket("listp", place=name)])
+        if not stored:
+            raise NotFound(f"Program {program} has no point {name}. Set or teach it first.")
+        axes = units.stored_axes(stored["values"], (yield from self.read_axes(name[0]))["axes"])
+        return Point(
+            units.to_joints(self.settings, axes) if name[0] == "J" else units.to_pose(axes, stored["flags"])
+        )
+
+    def set_point(self, name: str, point: Point) -> Steps[None]:
+        name, value = _point_name(name), point.value
+        if point.comment:
+            raise Unsupported("A MELFA point has no comment. Leave it empty.")
+        if name[0] != ("P" if isinstance(value, Pose) else "J"):
+            raise InvalidRequest(
+                f"{name} cannot hold this: a pose's name begins with P, and that of joints with J."
+            )
+        present = yield from self.read_axes(name[0])
+        if isinstance(value, Pose):
+            text = units.pose_text(value, present["axes"], present["flags"])
+        else:
+            text = units.joint_text(self.settings, value, present["axes"])
+        yield from self._edit(self._home_program(), [self.ticket("edata", line=f"{name}={text}")], save=True)
+
+    def teach_point(self, name: str) -> Steps[None]:
+        is_joints = _point_name(name)[0] == "J"
+        value = (yield from self.read_joints()) if is_joints else (yield from self.read_pose())
+        yield from self.set_point(name, Point(value))
+
+    def get_variable(self, name: str) -> Steps[Value]:
+        name = _variable_name(name)
+        answer: Answer = {}
+        if name[1:2] == "_":
+            answer = yield from self.ask("val", name=name, kind=name[0])
+        elif (yield from self._exists(self._home_program())):
+            read = self.ticket("val", name=name, kind=name[0], slot=self.edit_slot)
+            (answer,) = yield from self._edit(self._home_program(), [read])
+        if not answer:
+            raise NotFound(f"The controller has no variable {name}. Check the name and melfa.program.")
+        value: Value = answer["value"]
+        return value
+
+    def set_variable(self, name: str, value: Value) -> Steps[None]:
+        name = _variable_name(name)
+        if name[0] == "M" and not isinstance(value, str):
+            text = _number_text(value)
+        elif name[0] == "C" and isinstance(value, str) and '"' not in value and not value.startswith("="):
+            text = f'"{value}"'
+        else:
+            raise InvalidRequest(
+                f"{name} cannot take {value!r:.80}. M takes a number, and C takes text without '\"' or a "
+                "leading '='. For P and J, call set_point."
+            )
+        write = self.ticket("val_set", name=name, value=text)
+        yield from self._edit(self._home_program(), [write], save=True)
+
+    def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
+        items, index = yield from self._parameter(name, joint)
+        return answers.value(", ".join(items) if index is None else items[index])
+
+    def set_parameter(self, name: str, joint: int | None, value: Value) -> Steps[None]:
+        text = value if isinstance(value, str) else _number_text(value)
+        name = name.strip(" ").upper()
+        self.ticket("prm", name=name, value=text)
+        if not (
+            self.settings.allow_dangerous_commands or name in map(str.upper, self.own.writable_parameters)
+        ):
+            raise Refused(
+                f"A parameter can hold calibration or a protection. To write {name}, list it in "
+                "melfa.writable_parameters, or set allow_dangerous_commands."
+            )
+        items, index = yield from self._parameter(name, joint)
+        if text.count(",") + 1 != (count := len(items) if index is None else 1):
+            raise InvalidRequest(
+                f"{name} takes {count} value(s) here. Give them as text, separated by commas."
+            )
+        if index is not None:
+            text = ", ".join([*items[:index], text, *items[index + 1 :]])
+        yield from self.ask("prm", name=name, value=text)
+
+    def get_io(self, name: str) -> Steps[int]:
+        command, start, bit = _signal(name)
+        return int((yield from self.ask(command, start=start))["value"] >> bit & 1)
+
+    def set_io(self, name: str, value: int) -> Steps[None]:
+        command, start, bit = _signal(name)
+        if command != "out" or value not in (0, 1):
+            raise InvalidRequest(f"Cannot set {name} to {value}: only an output can be set, to 0 or 1.")
+        # OUT= writes sixteen outputs, so nothing else may write between the reading and it.
+        if self.status.program_running:
+            raise Refused("A program is running, and its outputs could be overwritten. Call stop first.")
+        while self._writing_outputs:
+            yield
+        self._writing_outputs = True
+        try:
+            bits = (yield from self.ask("out", start=start))["value"]
+            yield from self.ask("out_set", start=start, value=bits & ~(1 << bit) | value << bit)
+        finally:
+            self._writing_outputs = False
+
+    def list_programs(self) -> Steps[list[str]]:
+        first = yield from self.ask("pdir", place="TOP")
+        names = [first["name"]] if first else []
+        # The manual leaves open whether positions count from 0 or 1, so both are covered.
+        for place in range(1, first.get("count", 0) + 1):
+            if len(names) < first["count"]:
+                entry = yield from self.ask("pdir", place=str(place))
+                if entry and entry["name"] not in names:
+                    names.append(entry["name"])
+        return [name.rsplit(".", 1)[0] for name in names]
+
+    def read_program(self, name: str) -> Steps[list[str]]:
+        name = yield from self.existing_program(name)
+        yield from self._load(name)
+        lines: list[str] = []
+        try:
+            while page := (yield from self.ask("listl", place="+1" if lines else "TOP")):
+                lines += page["lines"]
+                if len(lines) > _LAST_LINE or not page["lines"]:
+                    raise ProtocolError(f"The listing of {name} does not end.")
+                if not page["more"]:
+                    break
+        finally:
+            closing = self.exchange.post(self.ticket("new"))
+        yield from self.answer_to(closing)
+        return lines
+
+    def write_program(self, name: str, lines: tuple[str, ...]) -> Steps[None]:
+        name = program_name(name)
+        for line in filter(None, lines):
+            self.ticket("edata", line=line)
+        lines = tuple(line for line in lines if line.strip())
+        numbers = [int(match[0]) for line in lines if (match := re.match(r" *[0-9]+\b", line))]
+        if not numbers:
+            lines = tuple(f"{number} {line}" for number, line in enumerate(lines, 1))
+        elif len(set(numbers)) != len(lines):
+            raise InvalidRequest("Give every line a number of its own, or leave all numbers out.")
+        edits = [self.ticket("edata", line=line) for line in lines]
+        if (yield from self._exists(name)):
+            if not self.settings.allow_dangerous_commands:
+                raise Refused(
+                    f"Program {name} exists. Replacing it needs the setting allow_dangerous_commands."
+                )
+            edits.insert(0, self.ticket("delete", first=1, last=_LAST_LINE))
+        yield from self._edit(name, edits, save=True)
+
+    def existing_program(self, name: str) -> Steps[str]:
+        name = program_name(name)
+        if not (yield from self._exists(name)):
+            raise NotFound(f"The controller has no program {name}. Check the name, or upload it.")
+        return name
+
+    def _exists(self, program: str) -> Steps[bool]:
+        return bool((yield from self.ask("fcheck", file=program))["exists"])
+
+    def _home_program(self) -> str:
+        if not self.own.program:
+            raise Unsupported("MELFA points and variables belong to a program. Name it in melfa.program.")
+        return program_name(self.own.program)
+
+    def _load(self, program: str) -> Steps[None]:
+        if self.client_is_editing:
+            raise Refused("The command 'load' has a program open. Close it with 'save' or 'new' first.")
+        try:
+            yield from self.ask("load", program=program)
+        except GeneratorExit:
+            self.exchange.post(self.ticket("new"))
+            raise
+
+    def _edit(self, program: str, edits: Sequence[Ticket], *, save: bool = False) -> Steps[list[Answer]]:
+        """Nothing is saved unless every edit succeeds."""
+        yield from self._load(program)
+        found, ending = [], "new"
+        try:
+            for ticket in edits:
+                found.append((yield from self.send(ticket)))
+            ending = "save" if save else "new"
+        finally:
+            closing = self.exchange.post(self.ticket(ending))
+        yield from self.answer_to(closing)
+        return found
+
+    def _parameter(self, name: str, joint: int | None) -> Steps[tuple[list[str], int | None]]:
+        """A parameter's values, and the index of the joint's."""
+        answer = yield from self.ask("par", name=name.strip(" ").upper())
+        if not answer:
+            raise NotFound(f"The controller has no parameter {name!r:.80}. Check the name on the pendant.")
+        items = [item.strip() for item in answer["value"].split(",")]
+        if joint is None:
+            return items, None
+        axes = (yield from self.read_axes("J"))["axes"]
+        index = int(units.joint_axes(self.settings, axes)[joint][1:]) - 1
+        if not max(index + 1, len(self.settings.axes)) <= len(items) <= 8:
+            raise InvalidRequest(f"{name} does not hold one value per joint. Leave the joint out.")
+        return items, index

@@ -1,0 +1,1 @@
+"""The MELFA R3 text protocol: commands, answers and the one-at-a-time exchange."""

@@ -1,0 +1,234 @@
+"""Runs programs and single instructions, in a small part of MELFA-BASIC, in one task slot."""
+
+import re
+
+from robot_bridge.settings import Settings
+from robot_bridge.sim.melfa.files import NUMBER, File, file_name
+from robot_bridge.sim.melfa.motion import Motion
+from robot_bridge.sim.melfa.records import (
+    ERROR_ACTIVE,
+    NO_PROGRAM,
+    NOT_READY,
+    RUNNING,
+    SYNTAX,
+    UNDEFINED,
+    Rejected,
+    joined,
+)
+
+EDIT_SLOT = 9
+
+
+class Tasks(Motion):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.selected = ""
+        self.slot = 1
+        """The slot that the present request names."""
+        self.line_no = 0
+        self.paused = self.repeat = self.cycle_stop = False
+        self.may_start = True
+        self.direct = File()
+        """The variables of EXEC."""
+        self._delay_until = self._cycle_began = 0.0
+        self._stepping = self._resuming = False
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.running_file) or self._stepping or self.moves or self.now < self._delay_until
+
+    def advance_task(self) -> None:
+        if self.moves or self.now < self._delay_until:
+            return
+        try:
+            if self._stepping:
+                self._stepping = self._run_line(self.draft)
+            elif self.running_file:
+                self._advance_program(self.files[self.running_file])
+        except Rejected as error:
+            self.record_error(error.number)
+            self.do_stop()
+
+    def _advance_program(self, program: File) -> None:
+        place = (self.running_file, self._next_line(program) or 0)
+        if place in self.breakpoints and not self._resuming:
+            if self.breakpoints[place]:
+                del self.breakpoints[place]
+            self.do_stop()
+            return
+        self._resuming = False
+        if not self._run_line(program):
+            program.cycles.append(round(1000 * (self.now - self._cycle_began)))
+            self._cycle_began = self.now
+            if self.cycle_stop or not self.repeat:
+                self.running_file = ""
+
+    def _next_line(self, program: File) -> int | None:
+        return min((number for number in program.lines if number >= self.line_no), default=None)
+
+    def _run_line(self, program: File) -> bool:
+        """Return False at the program's end."""
+        number = self._next_line(program)
+        if number is None or program.lines[number].strip().upper() == "END":
+            self.line_no = 0
+            return False
+        self.line_no = number + 1
+        self._execute(program.lines[number], program)
+        return True
+
+    def _execute(self, instruction: str, scope: File) -> None:
+        text = instruction.strip().upper()
+        if re.fullmatch(r"|'.*|\*\w+|REM\b.*|DEF \w+ \w+", text):
+            return
+        if match := re.fullmatch(r"(MOV|MVS) *([PJ]\w*|\(.*)", text):
+            target = match[2] if match[2][0] == "(" else scope.variables.get(match[2])
+            if target is None:
+                raise Rejected(UNDEFINED)
+            self.move_to(target, is_joints=match[2][0] == "J", linear=match[1] == "MVS")
+        elif match := re.fullmatch(rf"(JOVRD|SPD|DLY) +({NUMBER})", text):
+            self._set_timing(match[1], float(match[2]))
+        elif match := re.fullmatch(r"H(OPEN|CLOSE) +([1-8])", text):
+            self.do_hnd("ON" if match[1] == "OPEN" else "OFF", int(match[2]))
+        elif match := re.fullmatch(r"M_OUT\((\d{1,4})\) *= *([01])", text):
+            self.outputs = self.outputs & ~(1 << int(match[1])) | int(match[2]) << int(match[1])
+        elif match := re.fullmatch(r"GOTO +(\*\w+|\d+)", text):
+            places = [n for n, line in scope.lines.items() if match[1] in (str(n), line.strip().upper())]
+            if not places:
+                raise Rejected(UNDEFINED)
+            self.line_no = places[0]
+        elif match := re.fullmatch(rf"(M\w*) *= *(M\w*) *({NUMBER})?", text):
+            total = float(scope.variables.get(match[2], 0)) + float(match[3] or 0)
+            scope.assign(match[1], f"{total:.15G}")
+        else:
+            scope.assign(*instruction.partition("=")[::2])
+
+    def _set_timing(self, word: str, value: float) -> None:
+        if value <= 0 or (word == "JOVRD" and value > 100):
+            raise Rejected(SYNTAX)
+        if word == "JOVRD":
+            self.joint_speed = value / 100
+        elif word == "SPD":
+            self.path_speed = min(1.0, value / 1000 / self.switches.tool_speed)
+        else:
+            self._delay_until = self.now + value
+
+    def _check_idle(self) -> None:
+        if self.error:
+            raise Rejected(ERROR_ACTIVE)
+        if self.busy:
+            raise Rejected(RUNNING)
+
+    def do_exec(self, instruction: str) -> None:
+        self._check_idle()
+        self._execute(instruction, self.draft if self.slot == EDIT_SLOT and self.edited else self.direct)
+
+    do_exec2 = do_exec
+
+    def do_step(self, method: str) -> None:
+        if method == "S":
+            self.do_stop()
+            return
+        self._check_idle()
+        if method == "B":
+            self.line_no = max(
+                (number for number in self.draft.lines if number < self.line_no - 1), default=0
+            )
+        self._stepping = self._run_line(self.draft) and method == "R"
+
+    def do_run(self, cycle: int, program: str = "") -> None:
+        self._check_idle()
+        self.check_may_move()
+        if not self.may_start:
+            raise Rejected(NOT_READY)
+        if program and file_name(program) != self.selected:
+            self.do_prgload(program)
+        self.file(self.selected)
+        self.running_file, self.repeat, self._cycle_began = self.selected, not cycle, self.now
+        self._resuming, self.paused, self.cycle_stop = self.paused, False, False
+        self.joint_speed = self.path_speed = 1.0
+
+    def do_stop(self) -> None:
+        self.brake()
+        self.paused = self.paused or bool(self.running_file)
+        self.running_file, self._stepping, self._delay_until = "", False, 0.0
+
+    def do_stop_latch(self, switch: str) -> None:
+        self.stop_latched = switch == "ON"
+        if self.stop_latched:
+            self.do_stop()
+
+    def do_cstop(self) -> None:
+        self.cycle_stop = True
+
+    def do_slotinit(self) -> None:
+        if self.running_file:
+            raise Rejected(RUNNING)
+        self.paused, self.line_no = False, 0
+
+    do_rstprg = do_slotinit
+
+    def do_prgload(self, program: str) -> None:
+        if self.running_file or self.paused:
+            raise Rejected(RUNNING)
+        self.file(program)
+        self.selected, self.line_no = file_name(program), 0
+
+    def do_prg(self, switch: str) -> None:
+        names = self.program_names
+        if not names:
+            raise Rejected(NO_PROGRAM)
+        index = names.index(self.selected) if self.selected in names else -1
+        self.do_prgload(names[(index + (1 if switch == "UP" else -1)) % len(names)])
+
+    def do_prgrd(self) -> str:
+        return self.selected
+
+    def do_lineno_set(self, line_no: int) -> None:
+        if line_no not in self.file(self.selected).lines:
+            raise Rejected(UNDEFINED)
+        self.line_no = line_no
+
+    def do_lineno(self) -> str:
+        return str(self._next_line(self.files.get(self.selected, File())) or 0)
+
+    def do_linerd(self) -> str:
+        return self.do_linesrd(0, 0, 0).split(";")[2]
+
+    def do_linesrd(self, resume: int, before: int, after: int) -> str:
+        program, number = self.files.get(self.selected, File()), int(self.do_lineno())
+        numbers = sorted(program.lines)
+        index = numbers.index(number) if number in numbers else 0
+        page = [] if resume else numbers[max(0, index - before) : index + after + 1]
+        return joined(0, len(page), "\x0b".join(map(program.line, page)), f"{number:04d}")
+
+    def do_aue(self, switch: str) -> None:
+        self.may_start = switch == "ON"
+
+    def do_atena(self) -> str:
+        return str(int(not self.may_start))
+
+    def do_slotrd(self) -> str:
+        return self.parameters.get(f"SLT{self.slot}", ",REP,START,1").replace(",", ";")
+
+    def do_slotset(self, program: str, mode: str, condition: str, priority: int) -> None:
+        self.after_restart[f"SLT{self.slot}"] = f"{program},{mode},{condition},{priority}"
+
+    def _variables(self, kind: str, place: str, count: int) -> tuple[list[str], bool]:
+        if self.slot == EDIT_SLOT:
+            variables = self.draft.variables
+        else:
+            variables = self.files.get(self.selected, File()).variables | self.direct.variables
+        page, more = self.seek("variable", [name for name in variables if name[0] == kind], place, count)
+        return [f"{name}={variables[name]}" for name in page], more
+
+    def do_val(self, name: str, kind: str) -> str:
+        if match := re.fullmatch(r"M_(IN|OUT)\((\d{1,4})\)", name.upper()):
+            bits = self.sensed_inputs if match[1] == "IN" else self.outputs
+            return f"M_{match[1]}=+{bits >> int(match[2]) & 1}"
+        if name.upper() == "M_SVO":
+            return f"M_SVO=+{self.servo:d}"
+        return "".join(self._variables(kind, name, 1)[0])
+
+    def do_vals(self, place: str, kind: str) -> str:
+        page, more = self._variables(kind, place, 4)
+        return joined(";\x0b".join(page), len(page), int(more)) if page else ""
