@@ -106,6 +106,8 @@ class MelfaController(Tasks):
         self.requests.append(body)
         if name in ("run", "val") and ";" not in body:
             body += ";0" if name == "run" else f";{body[3:4].upper()}"
+        if name == "ovrd_set":
+            body = re.sub(r"\.0*$", "", body)  # Clients in the field send OVRD=50.00.
         arguments = command.read_arguments(body)
         if arguments is None:
             raise Rejected(records.SYNTAX)

@@ -22,7 +22,7 @@ from robot_bridge.sim.melfa.records import (
 
 K = TypeVar("K", int, str)
 NUMBER = r"[+-]?(?:\d{1,15}\.?\d*|\.\d+)(?:E[+-]?\d{1,2})?"
-POSITION = rf"\(((?: *{NUMBER} *,){{2,7}} *{NUMBER} *)\)(?:\((\d{{1,10}}), *(\d{{1,10}})\))?"
+POSITION = rf"\(((?: *{NUMBER} *,){{2,7}} *{NUMBER} *)\)(?: *\((\d{{1,10}}), *(\d{{1,10}})\))?"
 _PAGE = 4
 _BLOCK = 64
 _CAPACITY = 1 << 20

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from robot_bridge.motion.limits import travel
 from robot_bridge.settings import Settings
 from robot_bridge.settings.core import narrow
 from robot_bridge.settings.melfa import MelfaSimSettings
@@ -67,7 +68,9 @@ class Records(SimController):
                 (*q[:3], 0.0, *q[4:]) for q in (self.arm.home, self.arm.position)
             )
         safe = self.to_controller(self.arm.home)
+        lows, highs = (self.to_controller(ends) for ends in zip(*map(travel, settings.axes), strict=True))
         self._factory = {
+            "MEJAR": ", ".join(f"{low:.2f}, {high:.2f}" for low, high in zip(lows, highs, strict=True)),
             "BZR": "1",
             "HANDDLY": "0",
             "TASKMAX": "8",
