@@ -113,7 +113,7 @@ class TrajectorySettings:
 class Settings:
     """Everything in one settings file, checked."""
 
-    controller: str = setting("rcx340", "The make and model of the controller.", choices=tuple(CONTROLLERS))
+    controller: str = setting("", "The make and model. Required.", choices=tuple(CONTROLLERS))
     robot: int = setting(1, "The robot's number on the controller.", low=1, high=4)
     prefix: str = setting("", "Goes before every joint and frame name.")
     joints: tuple[str, ...] = setting((), "The joints' names, in the order of the controller's axes.")

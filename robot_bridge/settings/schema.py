@@ -27,6 +27,12 @@ def declared(values: Mapping[str, object]) -> dict[str, Declaration]:
 
 def make_settings(values: Mapping[str, object]) -> Settings:
     values = {name: value for name, value in values.items() if not _ROS_OWN.fullmatch(name)}
+    # The families look alike on the wire but differ in scale, so no controller is assumed.
+    if "controller" not in values:
+        raise SettingsError(
+            f"Setting 'controller' is missing. It is one of {', '.join(CONTROLLERS)}. "
+            "The files in config/ are complete examples."
+        )
     values["link.type"] = _link_type(values)
     _check_names(values)
     parts = {part: build(group, prefix, values) for part, (prefix, group) in _groups(values).items()}

@@ -59,9 +59,10 @@ def test_sections_of_other_nodes_are_passed_over(tmp_path):
         (b"", "must describe one robot"),
         (TEXT.encode() + b"    controller: yrc\n", "repeats the key 'controller'"),
         (TEXT.encode() + b"    prefix: \xe4_\n", "Save the file as UTF-8"),
+        (TEXT.replace("controller: rcx340", "").encode(), "'controller' is missing"),
         (b"a:\n\tb: 1\n", "line 2"),
     ],
-    ids=["empty", "repeated", "code page", "tab"],
+    ids=["empty", "repeated", "code page", "no controller", "tab"],
 )
 def test_broken_file_is_explained(content, message, tmp_path):
     path = tmp_path / "robot.yaml"
