@@ -16,6 +16,8 @@ from robot_bridge.sim.yamaha.words import Reply, Request, long_words
 
 DI, DO, MO, LO, TO, SI, SO = range(7)
 PULSE_DISPLAY, MM_DISPLAY, TOOL_DISPLAY = range(3)
+# Where an RCX340 says that an alarm arose: the kind in the high byte, the number in the low.
+_CONTROLLER, _FIRST_AXIS, _BOARD = 0x0101, 0x0101, 0x0301
 
 
 @dataclass
@@ -156,7 +158,8 @@ class Machine:
     def log(self, alarm: Alarm, robot: int = 0, axis: int | None = None) -> Reply:
         """Add to the history, and return the entry as it is read back. Robot 0 is the controller."""
         if self.dialect.is_rcx340:
-            entry = [*alarm.value[0], robot or 0x0101, 0 if axis is None else 0x0101 + axis]
+            part = 0 if axis is None else _FIRST_AXIS + axis
+            entry = [*alarm.value[0], robot or _CONTROLLER, _BOARD if alarm is Alarm.LINK_ERROR else part]
         else:
             group, number = alarm.value[1]
             entry = [group << 8 | number, 0 if axis is None else robot << 8 | axis + 1]
