@@ -88,6 +88,8 @@ def _watch_signals(executor: Any) -> threading.Event:
         ending.set()
         # A task ends spin_once, where a bare wake would only make it wait again.
         executor.create_task(lambda: None)
+        while signals.recv(1):  # Further signals must not interrupt the stop.
+            pass
 
     threading.Thread(target=watch, daemon=True).start()
     return ending
