@@ -13,4 +13,12 @@ class Target:
 
 TARGETS = {
     "rcx340": Target("rcx340"),
+    "melfa": Target("melfa"),
+    "melfa-tcp-crlf": Target(
+        "melfa", {"melfa.terminator": "crlf", "sim.terminator": "crlf", "sim.split_answers": True}
+    ),
+    "melfa-tcp-none": Target(
+        "melfa", {"melfa.terminator": "none", "sim.terminator": "none", "sim.old_controller": True}
+    ),
+    "melfa-serial": Target("melfa", {"link.type": "serial"}),
 }

@@ -127,6 +127,7 @@ def test_answers_may_come_byte_by_byte(exchange, ending):
 def test_nothing_follows_a_request_without_an_answer(exchange):
     sent(exchange, "ovrd")
     exchange.post(Ticket(COMMANDS["lineno"], b"next"))
+    exchange.receive(b"\r\n", 1.8)
     assert exchange.transmit(1.9) == b""
     with pytest.raises(LinkError, match="OVRD"):
         exchange.transmit(2.2)

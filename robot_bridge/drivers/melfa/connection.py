@@ -30,6 +30,8 @@ class Connection(Driver):
         self.state: Answer = {}
         self.edit_slot = _DEFAULT_TASKS + 1
         self.took_right = False
+        self.preparing = False
+        """The run bit is due to our own instruction, not to a program."""
         self._opened: Answer = {}
         self._sampled = 0.0
         self._polls = 0
@@ -131,7 +133,7 @@ class Connection(Driver):
             in_error=bool(code),
             alarm_code=code,
             alarm_text=text,
-            program_running=state["running"] and self.motion_started is None,
+            program_running=state["running"] and self.motion_started is None and not self.preparing,
             mode=Mode.MANUAL if state["teach"] else Mode.AUTO,
             motion_possible=not (state["teach"] or state["machine_lock"]),
         )

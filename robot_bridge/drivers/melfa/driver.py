@@ -192,8 +192,13 @@ class MelfaDriver(Data):
 
     def _prepare(self, instruction: str) -> Steps[None]:
         """Even an instruction that moves nothing keeps the slot busy for a moment."""
-        yield from self.ask("exec", instruction=instruction)
-        if not (yield from self._await_state(lambda state: not state["running"], self.own.settle_timeout)):
+        self.preparing = True
+        try:
+            yield from self.ask("exec", instruction=instruction)
+            idle = yield from self._await_state(lambda state: not state["running"], self.own.settle_timeout)
+        finally:
+            self.preparing = False
+        if not idle:
             raise Refused("The controller stays busy. Call stop, then try again.")
         self.check_ready()
 

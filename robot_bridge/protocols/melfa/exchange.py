@@ -72,7 +72,8 @@ class Exchange:
             self._first_byte = now
         self._terminates = self._terminates or b"\r" in data
         self._buffer = (self._buffer + data).lstrip(b"\r\n")
-        self._last_activity = now
+        if self._buffer:
+            self._last_activity = now
         while self._buffer:
             if not self._open or len(self._buffer) > MAX_ANSWER:
                 raise ProtocolError(f"The controller sent {self._buffer!r:.80}, which answers no request.")
