@@ -1,10 +1,12 @@
 """What the commands and the dedicated inputs do to the simulated controller."""
 
 import math
+import random
 
 import pytest
 from yamaha_sim.host import CONTROLLERS, FAILED, OK, RUNNING, Host, longs, position
 
+from robot_bridge.motion.limits import check_joints
 from robot_bridge.sim.yamaha.codes import code_table
 
 each_controller = pytest.mark.parametrize("controller", CONTROLLERS)
@@ -223,3 +225,24 @@ def test_high_byte_first_swaps_words_but_not_ports():
     host.send(0x0505)
     assert (host.sim.transmit()[:2], host.sim.transmit()[32:34]) == (b"\x02\x00", b"\x00\x10")
     assert host.finish()[0] == OK
+
+
+@each_controller
+def test_arbitrary_requests_end_with_a_status_and_keep_the_arm_within_limits(controller):
+    host, chance = Host(controller, {"sim.move_needs_auto": False, "sim.mode": "manual"}), random.Random(1)
+    codes = sorted(code for code in code_table(host.machine.dialect) if code < 0x1000)
+    for number in range(8):
+        host.ok(0x0100, number % 2, number, 0, *longs(*(1000 * chance.randrange(30) for _ in range(4))))
+    for _ in range(1500):
+        host.machine.set_all_servos(1)
+        host.robot.homed = [True] * 4
+        data = chance.choices([0, 1, 2, 4, 0x81, 0x400, 0x8000, 0xFFFF], [12, 4, 2, 2, 1, 1, 1, 1], k=15)
+        host.send(chance.choice(codes), *data)
+        assert host.response[0] in (RUNNING, OK, FAILED)
+        host.words[0] = 0
+        host.set_bits(host.stop_bit, False)
+        host.until(lambda: not host.sim.arm.moving)
+        host.bits |= host.stop_bit
+    assert host.sim.arm.starts > 10
+    for joints in host.sim.arm.trail:
+        check_joints(host.sim.settings, dict(enumerate(joints)))
