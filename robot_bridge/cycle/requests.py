@@ -197,7 +197,7 @@ class SetIo(Request[None]):
     value: int
 
     def runs_beside_motion(self, driver: Driver) -> bool:
-        return driver.runs_beside_motion(self.name)
+        return driver.writes_beside_motion(self.name)
 
     def run(self, driver: Driver) -> Steps[None]:
         return driver.set_io(self.name, self.value)

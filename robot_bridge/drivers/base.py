@@ -105,11 +105,14 @@ class Driver(ABC):
         yield from ()
 
     def runs_beside_motion(self, signal: str | None) -> bool:
-        """Whether reading or writing this signal (None: any other short command) needs no command slot.
+        """Whether reading this signal (None: any other short read) needs no command slot.
 
         Such an operation starts at once, interleaved with whatever else runs.
         """
         return False
+
+    def writes_beside_motion(self, signal: str) -> bool:
+        return self.runs_beside_motion(signal)
 
     # Readings. Each also calls its `report_` method.
 

@@ -1,0 +1,113 @@
+"""Points, variables, parameters and signals."""
+
+from contextlib import suppress
+from typing import Any
+
+from robot_bridge.drivers.base import Steps
+from robot_bridge.drivers.yamaha import units
+from robot_bridge.drivers.yamaha.readings import Readings
+from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS
+from robot_bridge.errors import ControllerError, InvalidRequest, Unsupported, suggestion
+from robot_bridge.model import Point, Pose, Value
+from robot_bridge.protocols.yamaha.names import Signal, parse_signal, point_number
+
+
+class StoredData(Readings):
+    def get_point(self, name: str) -> Steps[Point]:
+        point = point_number(self.dialect, name)
+        answer = yield from self.execute("read_point", point=point)
+        comment = yield from self._comment(point)
+        if answer["unit"] == "mm":
+            return Point(units.to_pose(answer), comment)
+        if self.joints_unavailable:
+            raise Unsupported(f"P{point} is stored in pulses. {self.joints_unavailable}")
+        return Point(units.to_joints(self.settings, answer["position"]), comment)
+
+    def set_point(self, name: str, point: Point) -> Steps[None]:
+        number, value = point_number(self.dialect, name), point.value
+        fields: dict[str, Any]
+        if isinstance(value, Pose):
+            position = units.to_millimetres(self.settings, value)
+            fields = {"unit": "mm", "position": position, **units.flag_arguments(value.flags)}
+        else:
+            fields = {"unit": "pulse", "position": units.to_pulses(self.settings, value)}
+        # Checked first, so that a bad comment does not leave the point half written.
+        self.addressed("define_point_comment", {"point": number, "comment": point.comment})
+        yield from self.execute("define_point", point=number, **fields)
+        if point.comment != (yield from self._comment(number)):
+            yield from self.execute("define_point_comment", point=number, comment=point.comment)
+
+    def teach_point(self, name: str) -> Steps[None]:
+        # The older teach command follows the display unit, so all three store the reading instead.
+        number = point_number(self.dialect, name)
+        flags = units.flag_arguments((yield from self.read_pose()).flags)
+        yield from self.execute("define_point", point=number, unit="mm", position=self.millimetres, **flags)
+
+    def get_variable(self, name: str) -> Steps[Value]:
+        value: Value = (yield from self.execute("read_variable", variable=name))["value"]
+        return value
+
+    def set_variable(self, name: str, value: Value) -> Steps[None]:
+        yield from self.execute("set_variable", variable=name, value=value)
+
+    def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
+        value: Value = (yield from self.execute("read_parameter", **self._parameter(name, joint)))["value"]
+        return value
+
+    def set_parameter(self, name: str, joint: int | None, value: Value) -> Steps[None]:
+        yield from self.execute("set_parameter", value=value, **self._parameter(name, joint))
+
+    def set_speed(self, speed: float) -> Steps[None]:
+        yield from self.execute("set_auto_speed", speed_percent=round(speed * 100))
+
+    def runs_beside_motion(self, signal: str | None) -> bool:
+        return signal is not None and _is_cyclic(parse_signal(self.dialect, signal))
+
+    def writes_beside_motion(self, signal: str) -> bool:
+        return self.runs_beside_motion(signal) and parse_signal(self.dialect, signal).kind == "SI"
+
+    def get_io(self, name: str) -> Steps[int]:
+        signal = parse_signal(self.dialect, name)
+        if _is_cyclic(signal):
+            port = (self.host_ports if signal.kind == "SI" else self.controller_ports)[signal.port]
+        else:
+            port = (yield from self.execute("read_port", signal=f"{signal.kind}{signal.port:o}()"))["value"]
+        return port if signal.bit is None else port >> signal.bit & 1
+
+    def set_io(self, name: str, value: int) -> Steps[None]:
+        signal = parse_signal(self.dialect, name, writing=True)
+        highest = 255 if signal.bit is None else 1
+        if not isinstance(value, int) or not 0 <= value <= highest:
+            raise InvalidRequest(f"{name} takes 0 to {highest}, not {value}.")
+        if signal.kind == "SI" and _is_cyclic(signal):
+            shift = signal.bit or 0
+            self.host_ports[signal.port] = self.host_ports[signal.port] & ~(highest << shift) | value << shift
+            yield from self.wait_for_scan()
+        else:
+            yield from self.execute(
+                "write_port" if signal.bit is None else "write_bit", signal=name, value=int(value)
+            )
+
+    def _comment(self, point: int) -> Steps[str]:
+        with suppress(ControllerError):  # The manuals do not say what a point without a comment answers.
+            return str((yield from self.execute("read_point_comment", point=point))["comment"])
+        return ""
+
+    def _parameter(self, name: str, joint: int | None) -> dict[str, Any]:
+        known, name = self.dialect.parameters, name.strip().upper()
+        if name not in known:
+            raise InvalidRequest(
+                f"Unknown parameter {name!r}. They are {', '.join(known)}.{suggestion(name, known)}"
+            )
+        if known[name].per_axis != (joint is not None):
+            need = (
+                "Each axis has its own: name a joint"
+                if joint is None
+                else "It has no joint: leave that empty"
+            )
+            raise InvalidRequest(f"Parameter {name}: {need}.")
+        return {"parameter": name} if joint is None else {"parameter": name, "axis": joint + 1}
+
+
+def _is_cyclic(signal: Signal) -> bool:
+    return signal.kind in ("SI", "SO") and signal.port < GENERAL_PORTS.stop

@@ -1,0 +1,178 @@
+"""Position, status and cyclic I/O, and the idle polling that keeps them fresh."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from robot_bridge.drivers.base import Steps
+from robot_bridge.drivers.yamaha import units
+from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS, Wire
+from robot_bridge.errors import ControllerError, Unsupported
+from robot_bridge.model import Alarm, Identity, Joints, Mode, Pose
+from robot_bridge.protocols.yamaha.codec import Command
+from robot_bridge.protocols.yamaha.dialects import HOMED, MOTOR_POWER, PROGRAM_RUNNING
+from robot_bridge.protocols.yamaha.handshake import FAILED, READY
+
+# SO00, SO03 and SO10. The older manuals do not locate theirs.
+_RCX340_STATE_BITS = (0, 3, 8)
+_STATE_PERIOD = 1.0
+_POSE_PERIOD = 0.2
+
+
+class Readings(Wire):
+    pulses: Sequence[int] = ()
+    millimetres: Sequence[float] = ()
+    pulses_at_pose: Sequence[int] = ()
+    """Empty when the pose has to be read again."""
+    state_due = 0.0
+    _ports_seen = b""
+    _moved_at = _pose_at = _noted_at = -math.inf
+    _streams_pulses = True
+
+    @property
+    def joints_unavailable(self) -> str:
+        return units.missing_scales(self.settings)
+
+    def connect(self) -> Steps[None]:
+        yield from self.find_byte_order()
+        yield from self.read_state()
+        self.update_status(in_motion=False)
+
+    def receive(self, data: bytes) -> None:
+        super().receive(data)
+        if (ports := self.controller_ports + self.host_ports[2:]) != self._ports_seen:
+            self._ports_seen = ports
+            self._note_dedicated_outputs()
+            self.report_io(
+                {
+                    f"{kind}({port:o}{bit})": image[port] >> bit & 1
+                    for kind, image in (("SI", self.host_ports), ("SO", self.controller_ports))
+                    for port in GENERAL_PORTS
+                    for bit in range(8)
+                }
+            )
+
+    def obstacle(self, *, needs_origin: bool = True) -> str:
+        if self.dialect.is_rcx340 and self.status.mode is Mode.MANUAL:
+            return "The controller is not in automatic mode. Release control at the pendant."
+        return super().obstacle(needs_origin=needs_origin)
+
+    def poll(self) -> Steps[None]:
+        if self.now >= self.state_due:
+            yield from self.read_state()
+        elif self._pose_is_due():
+            yield from self.read_pulses()
+            yield from self.read_pose()
+        elif self._streams_pulses:
+            yield from self._stream()
+        else:
+            yield from self.read_pulses()
+
+    def read_pulses(self) -> Steps[Sequence[int]]:
+        self._note_pulses((yield from self.execute("read_position_pulse"))["position"])
+        return self.pulses
+
+    def read_joints(self) -> Steps[Joints]:
+        if self.joints_unavailable:
+            raise Unsupported(self.joints_unavailable)
+        return units.to_joints(self.settings, (yield from self.read_pulses()))
+
+    def read_pose(self) -> Steps[Pose]:
+        answer = yield from self.execute("read_position_mm")
+        self.millimetres, self.pulses_at_pose, self._pose_at = answer["position"], self.pulses, self.now
+        pose = units.to_pose(answer)
+        self.report_pose(pose)
+        return pose
+
+    def read_state(self) -> Steps[None]:
+        """What the dedicated outputs do not tell."""
+        self.state_due = math.inf if self.dialect.is_rcx340 else self.now + _STATE_PERIOD
+        if self.status.in_error:
+            with suppress(ControllerError):
+                for alarm in (yield from self.get_alarms(1)):
+                    if self.status.in_error:
+                        self.update_status(alarm_code=alarm.code, alarm_text=alarm.text)
+        if not self.dialect.is_rcx340:
+            servos = (yield from self.execute("read_servo_states"))["axes"]
+            homed = None
+            with suppress(ControllerError):  # Early firmware lacks this command.
+                homed = "not_done" not in (yield from self.execute("read_origin_states"))["axes"]
+            self.update_status(drives_powered=set(servos) <= {"on", "absent"}, homed=homed)
+            self._streams_pulses = True
+
+    def identify(self) -> Steps[Identity]:
+        version = yield from self.execute("read_version")
+        build = yield from self.execute("read_configuration")
+        axes = sum(map(bool, build["axis_models"]))
+        return Identity(str(build["model_number"]), version["host_version"], axes, self.byte_order)
+
+    def get_alarms(self, count: int) -> Steps[list[Alarm]]:
+        alarms = []
+        for entry in range(1, count + 1):
+            if not (code := (yield from self.execute("read_alarm_history", entry=entry))["alarm"]):
+                break
+            alarms.append(Alarm(code, self.dialect.alarms.get(code, "")))
+        return alarms
+
+    def differs(self, pulses: Sequence[int]) -> bool:
+        gaps = (abs(a - b) for a, b in zip(pulses, self.pulses, strict=False))
+        return not pulses or max(gaps, default=0) > self.options.standstill_pulses
+
+    def while_moving(self, command: Command, words: Sequence[int], arguments: Mapping[str, Any]) -> None:
+        # Zeros under a running status are no position.
+        if arguments.get("report_position") and any(words[4:]) and self.received_at > self._noted_at:
+            answer = command.decode(words, arguments)
+            if answer["unit"] == "pulse":
+                self._note_pulses(answer["position"])
+
+    def _stream(self) -> Steps[None]:
+        name = "read_position_pulse" if self.dialect.is_rcx340 else "read_position_continuously"
+        command, words = self.addressed(name, {"continuous": True} if self.dialect.is_rcx340 else {})
+        slot = self.slot
+        if not slot.code:
+            yield from self.free_slot()
+            if self.work_waiting:
+                return
+            slot.begin(words)
+        yield from self.expect(lambda: self.work_waiting or slot.answer[0] != READY, "send its position")
+        while not (self.work_waiting or self.now >= self.state_due or self._pose_is_due()):
+            if self.received_at > self._noted_at:
+                answer = command.decode(slot.answer, {})
+                self._streams_pulses = answer["unit"] == "pulse"
+                # Zeros may be a status without data, so a single reading has to confirm them.
+                doubtful = not any(answer["position"]) and any(self.pulses)
+                if doubtful or slot.answer[0] in (READY, FAILED) or not self._streams_pulses:
+                    yield from self.read_pulses()
+                    return
+                self._note_pulses(answer["position"])
+            yield
+
+    def _pose_is_due(self) -> bool:
+        return self.now - self._pose_at > _POSE_PERIOD and self.differs(self.pulses_at_pose)
+
+    def _note_pulses(self, pulses: Sequence[int]) -> None:
+        # The bridge's own motions are reported by the scheduler; this finds the pendant's and a program's.
+        if self.motion_started is None and self.pulses and self.differs(pulses):
+            self._moved_at = self.now
+        self.update_status(in_motion=self.now - self._moved_at < _POSE_PERIOD)
+        self.pulses, self._noted_at = pulses, self.received_at
+        if not self.joints_unavailable:
+            self.report_joints(units.to_joints(self.settings, pulses))
+
+    def _note_dedicated_outputs(self) -> None:
+        outputs, options = self.outputs, self.options
+        bits = (options.emergency_stop_bit, options.alarm_bit, options.auto_mode_bit)
+        if self.dialect.is_rcx340:
+            bits = _RCX340_STATE_BITS
+            self.update_status(drives_powered=bool(outputs & MOTOR_POWER), homed=bool(outputs & HOMED))
+        e_stopped, in_error, auto = (None if bit < 0 else bool(outputs >> bit & 1) for bit in bits)
+        if in_error != self.status.in_error:
+            self.update_status(alarm_code="", alarm_text="")
+            self.state_due = 0.0
+        self.update_status(
+            e_stopped=e_stopped,
+            in_error=in_error,
+            mode=Mode.UNKNOWN if auto is None else Mode.AUTO if auto else Mode.MANUAL,
+            program_running=bool(outputs & PROGRAM_RUNNING),
+        )
