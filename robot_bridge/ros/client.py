@@ -46,14 +46,15 @@ def result_of(future: Any, what: str) -> Any:
 
 
 class Goal:
-    def __init__(self, client: Any, goal: Any) -> None:
+    def __init__(self, executor: Any, client: Any, goal: Any) -> None:
+        self._executor = executor
         self.feedback: list[Any] = []
-        sent = client.send_goal_async(goal, lambda message: self.feedback.append(message.feedback))
+        sent = self._ask(client.send_goal_async, goal, lambda message: self.feedback.append(message.feedback))
         self._handle = result_of(sent, "the goal to be accepted")
-        self._outcome = self._handle.get_result_async()
+        self._outcome = self._ask(self._handle.get_result_async)
 
     def cancel(self) -> None:
-        result_of(self._handle.cancel_goal_async(), "the answer to the cancel")
+        result_of(self._ask(self._handle.cancel_goal_async), "the answer to the cancel")
 
     def done(self) -> bool:
         return bool(self._outcome.done())
@@ -61,6 +62,10 @@ class Goal:
     def outcome(self) -> Any:
         """Its `status` and its `result`."""
         return result_of(self._outcome, "the goal's result")
+
+    def _ask(self, send: Callable[..., Any], *arguments: Any) -> Any:
+        """Send from the executor's thread: rclpy drops an answer that overtakes a sender in another."""
+        return result_of(self._executor.create_task(send, *arguments), "the request to go out")
 
 
 class Client:
@@ -132,7 +137,7 @@ class Client:
             self._actions[name] = ActionClient(self.node, _ACTIONS[name], f"robot_bridge/{name}")
             self._executor.wake()
         wait_for(self._actions[name].server_is_ready, f"the action {name}")
-        return Goal(self._actions[name], _ACTIONS[name].Goal(**fields))
+        return Goal(self._executor, self._actions[name], _ACTIONS[name].Goal(**fields))
 
     def hold_jog(self, goal: Goal, until: Callable[[], bool]) -> None:
         """Send keep-alives until the condition holds or the goal ends."""
