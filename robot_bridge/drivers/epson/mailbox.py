@@ -1,0 +1,127 @@
+"""Runs whole commands through the handshake, with time-outs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from robot_bridge.drivers.base import Driver, Steps
+from robot_bridge.errors import ControllerError, LinkError, OutcomeUnknown, Unsupported
+from robot_bridge.protocols.epson.codec import Values
+from robot_bridge.protocols.epson.handshake import Handshake, Phase, Transaction
+from robot_bridge.protocols.epson.operations import Area, Call, plan, wear_checks
+from robot_bridge.protocols.epson.responses import Code, Rejected, fault_text, rejection
+from robot_bridge.protocols.epson.table import BY_NAME
+from robot_bridge.settings.epson import EpsonSettings
+
+_LONGEST_NAME = 64
+_AWAITED = {
+    Phase.RELEASE: "ExtCmdGet, ExtRespSet and ExtError to fall after the interface reset",
+    Phase.REQUEST: "ExtCmdGet",
+    Phase.RUN: "ExtRespSet",
+}
+
+
+class Mailbox:
+    def __init__(self, driver: Driver, epson: EpsonSettings) -> None:
+        self._driver = driver
+        self._epson = epson
+        self.area = Area(epson.command_words, epson.response_words)
+        self.handshake = Handshake(
+            reset_hold=epson.reset_hold_ms / 1000, settle=epson.stop_time, data_lead=epson.data_lead_ms / 1000
+        )
+
+    def call(self, name: str, /, **values: Any) -> Steps[Values]:
+        return self.run(plan(name, values, self.area))
+
+    def run(self, calls: Sequence[Call]) -> Steps[Values]:
+        """All are encoded before the first goes out, and nothing can come between them."""
+        requests = [call.command.encode_request(call.values) for call in calls]
+        yield from self.until_idle()
+        return (yield from self.finish(calls, self.handshake.submit(requests)))
+
+    def finish(
+        self, calls: Sequence[Call], transaction: Transaction, *, moves: bool = False
+    ) -> Steps[Values]:
+        """A move may take any time, once the controller has accepted it."""
+        yield from self._wait(lambda: transaction.done, patient=moves)
+        if transaction.fault is not None:
+            raise OutcomeUnknown(
+                f"The interface halted during '{calls[0].command.name}' "
+                f"({fault_text(*transaction.fault[1:3])}), so its outcome is unknown. It is being reset."
+            )
+        if transaction.refused:
+            name = calls[len(transaction.responses) - 1].command.name
+            error = rejection(name, *transaction.responses[-1][1:3])
+            if error.response == Code.CONTROLLER_ERROR:
+                self._driver.update_status(in_error=True, alarm_code=error.code, drives_powered=None)
+            raise error
+        results: Values = {}
+        for (command, values), words in zip(calls, transaction.responses, strict=True):
+            results |= command.decode_response(command.complete(values), words)
+        return results
+
+    def until_idle(self) -> Steps[None]:
+        return self._wait(lambda: self.handshake.phase is Phase.IDLE)
+
+    def write_if_different(self, name: str, values: Values) -> Steps[Values]:
+        """Spare the memory card a value that is there already."""
+        calls, checks = plan(name, values, self.area), wear_checks(name, values)
+        for (getter, keys), wanted in checks:
+            try:
+                present = yield from self.call(getter.name, **keys)
+            except (Rejected, Unsupported):
+                break
+            if not wanted.items() <= present.items():
+                break
+        else:
+            if checks:
+                return {}
+        return (yield from self.run(calls))
+
+    def set_memory_bit(self, bit: int, *, on: bool) -> Steps[None]:
+        """The manual has 2112 and 2113 both ways round.
+
+        Only a bit that differs is written, so the wrong one of the two changes nothing.
+        """
+        names = ("memory_bit_on", "memory_bit_off")
+        for name in (*(names if on else names[::-1]), ""):
+            if (yield from self.call("get_memory_bit", bit=bit))["on"] == on:
+                return
+            if name:
+                yield from self.call(name, bit=bit)
+        raise ControllerError(f"Memory bit {bit} did not change. Check whether a program writes it.")
+
+    def model_name(self) -> Steps[str]:
+        name = ""
+        for index in range(_LONGEST_NAME):
+            letter = yield from self.call("get_model_name", from_top=index == 0)
+            if letter["progress"] != "finished":
+                name += chr(letter["character"] & 0x7F)
+            if letter["progress"] != "more":
+                break
+        return name
+
+    def parallel_outputs(self, number: int) -> Steps[Values]:
+        entries: list[Values] = []
+        while True:
+            entry = yield from self.call("get_parallel_outputs", list=number, from_top=not entries)
+            entries.append(entry)
+            if len(entries) >= entry["count"]:
+                names = (slot.fields[0].name for slot in BY_NAME["get_parallel_outputs"].response[1:])
+                return {name: [each[name] for each in entries[: entry["count"]]] for name in names}
+
+    def _wait(self, condition: Callable[[], bool], *, patient: bool = False) -> Steps[None]:
+        epson, handshake = self._epson, self.handshake
+        while not condition():
+            phase = handshake.phase
+            seconds = epson.reply_timeout
+            if phase in (Phase.RESET, Phase.RELEASE):
+                seconds += epson.stop_time + epson.reset_hold_ms / 1000
+            deadline = self._driver.now + seconds
+            while handshake.phase is phase and not condition():
+                if self._driver.now > deadline and not (patient and phase is Phase.RUN):
+                    raise LinkError(
+                        f"Waited {seconds:g} s for {_AWAITED.get(phase, 'the mailbox to empty')}. "
+                        "Check that Remote I/O is the control device, and that the epson.*_bit settings "
+                        "and link.byte_order agree with RC+."
+                    )
+                yield

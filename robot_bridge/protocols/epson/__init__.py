@@ -1,0 +1,1 @@
+"""Epson RC+ extended remote I/O: a mailbox for one command at a time."""
