@@ -12,6 +12,13 @@
       port: 5007
       cycle_ms: 10
       timeout_ms: 640
+      rx: X1000
+      ry: Y1000
+      rwr: W0
+      rww: W100
+      heartbeat_device: D100
+      echo_device: D101
+      fault_device: SW80
     kinematics:
       type: scara
       lengths: [0.225, 0.175]

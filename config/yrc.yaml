@@ -12,6 +12,13 @@
       port: 10102
       cycle_ms: 10
       timeout_ms: 640
+      data_block: 1
+      heartbeat_offset: 48
+      echo_offset: 112
+      fault_offset: 114
+      # For type: profibus. The ident number and the bytes are the simulator's own; take yours from the GSD.
+      ident_number: 4660
+      config_bytes: [63, 63, 63]
     kinematics:
       type: scara
       lengths: [0.225, 0.175]

@@ -93,9 +93,13 @@ class _Demo:
 
     def _jog(self) -> None:
         start = self._joints()[0]
+        with self._simulator.paused() as controller:
+            controller.allow_jogging(True)
         goal = self._client.send("jog", axis=self._settings.joint_names[0], direction=-1, speed=0.1)
         self._client.hold_jog(goal, until=lambda: self._joints()[0] < start - 0.05)
         self._cancel(goal)
+        with self._simulator.paused() as controller:
+            controller.allow_jogging(False)
         self._show("Jogged the first joint")
 
     def _cancel_half_way(self) -> None:

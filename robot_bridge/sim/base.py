@@ -50,6 +50,9 @@ class SimController(ABC):
     def set_pendant(self, in_control: bool) -> None:
         """The pendant takes over, which stops a move, or hands back."""
 
+    def allow_jogging(self, allowed: bool) -> None:  # noqa: B027 (most controllers need nothing)
+        """What an operator does at the pendant before and after a continuous jog."""
+
     @abstractmethod
     def clear_alarm_at_pendant(self) -> None: ...
 

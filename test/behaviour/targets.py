@@ -11,8 +11,22 @@ class Target:
     """Run only the tests that are marked as essential."""
 
 
+GATEWAY = {
+    "link.type": "modbus_tcp",
+    "link.cycle_ms": 10,
+    "link.heartbeat_register": 100,
+    "link.echo_register": 356,
+    "link.fault_register": 357,
+}
 TARGETS = {
     "rcx340": Target("rcx340"),
+    "rcx240-slmp": Target("rcx240"),
+    "yrc-s7-little": Target("yrc"),
+    "yrc-s7-big": Target("yrc", {"sim.byte_order": "big"}),
+    "yrc-profibus-little": Target("yrc", {"link.type": "profibus"}),
+    "yrc-profibus-big": Target("yrc", {"link.type": "profibus", "sim.byte_order": "big"}),
+    **{f"{name}-modbus": Target(name, GATEWAY, short=True) for name in ("rcx340", "rcx240", "yrc")},
+    "epson": Target("epson"),
     "melfa": Target("melfa"),
     "melfa-tcp-crlf": Target(
         "melfa", {"melfa.terminator": "crlf", "sim.terminator": "crlf", "sim.split_answers": True}

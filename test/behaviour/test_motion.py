@@ -26,6 +26,13 @@ def tool_trail(cell):
     return [forward(cell.settings, joints).position for joints in cell.look(lambda sim: list(sim.arm.trail))]
 
 
+@pytest.fixture
+def jog_mode(cell):
+    cell.look(lambda sim: sim.allow_jogging(True))
+    yield
+    cell.look(lambda sim: sim.allow_jogging(False))
+
+
 def forget_trail(cell):
     cell.look(lambda sim: sim.arm.trail.clear())
 
@@ -139,7 +146,7 @@ def test_step_jog_goes_one_step(cell):
 
 
 @pytest.mark.essential
-def test_cancelled_jog_stands_before_its_result(cell):
+def test_cancelled_jog_stands_before_its_result(cell, jog_mode):
     start = cell.joints[0]
     goal = cell.send("jog", axis=cell.names[0], direction=-1, speed=0.05)
     cell.client.hold_jog(goal, until=lambda: cell.joints[0] < start - 0.02)
@@ -148,7 +155,7 @@ def test_cancelled_jog_stands_before_its_result(cell):
     assert not cell.moving
 
 
-def test_jog_stops_when_its_client_falls_silent(cell):
+def test_jog_stops_when_its_client_falls_silent(cell, jog_mode):
     start = cell.joints[0]
     goal = cell.send("jog", axis=cell.names[0], direction=1, speed=0.05)
     cell.client.hold_jog(goal, until=lambda: cell.joints[0] > start + 0.01)

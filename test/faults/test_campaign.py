@@ -100,6 +100,7 @@ def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
         )
         print(f"seed {seed}: {fault.__name__} during {request}")
         start, starts = rig.sim.arm.position[0], rig.sim.arm.starts
+        rig.sim.allow_jogging(isinstance(request, Jog))
         job = rig.submit(request)
         for _ in range(choice.randrange(choice.choice([12, 60, 200]))):
             rig.keep_jogging()
@@ -115,6 +116,7 @@ def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
         starts = rig.sim.arm.starts
         rig.wait(0.5)
         assert rig.sim.arm.starts == starts
+        rig.sim.allow_jogging(False)
         recover(rig)
         rig.run(SetVariable(variable, seed + 1))
         assert rig.run(GetVariable(variable)) == seed + 1

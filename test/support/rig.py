@@ -9,7 +9,8 @@ from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import LinkError
 from robot_bridge.links import Received
 from robot_bridge.model import Notice, Status
-from robot_bridge.settings.file import load_settings
+from robot_bridge.settings import make_settings
+from robot_bridge.settings.file import read_values
 from robot_bridge.sim.base import make_controller
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -26,11 +27,12 @@ class _Steps(requests.Request):
 class Rig:
     """Each `tick` is one cycle. A violation or an internal error fails the test at once."""
 
-    def __init__(self, controller, overrides=None, sim_overrides=None, *, connect=True, strict=True):
-        path = CONFIG / f"{controller}.yaml"
-        self.settings = load_settings(path, overrides)
-        sim_values = {**(overrides or {}), **(sim_overrides or {})}
-        self.sim = make_controller(load_settings(path, sim_values))
+    def __init__(
+        self, controller, overrides=None, sim_overrides=None, *, connect=True, strict=True, shipped=True
+    ):
+        values = {**(read_values(CONFIG / f"{controller}.yaml") if shipped else {}), **(overrides or {})}
+        self.settings = make_settings(values)
+        self.sim = make_controller(make_settings({**values, **(sim_overrides or {})}))
         self.now = 1000.0
         self.events, self.answers = [], {}
         self.status = Status()

@@ -6,18 +6,21 @@ from typing import Any
 
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.yamaha import units
-from robot_bridge.drivers.yamaha.data import StoredData
+from robot_bridge.drivers.yamaha.io_channel import IoChannel
 from robot_bridge.errors import ControllerError, InvalidRequest, LinkError, Refused, Unsupported
 from robot_bridge.model import CARTESIAN_AXES, Joints, Motion, PalletCell, Path, Pose
 from robot_bridge.motion import frames
 from robot_bridge.protocols.commands import CommandInfo, Effect
 from robot_bridge.protocols.yamaha.dialects import ALARM_RESET, SERVO_ON
+from robot_bridge.protocols.yamaha.io_table import IO_PREFIX
 from robot_bridge.protocols.yamaha.names import point_number
 
 _Z_AXIS = 3
 _JOG_AXES = {"x": 1, "y": 2, "z": 3, "rz": 4}
 _STANDSTILL_SECONDS = 0.05
 _PROGRAM_START_SECONDS = 0.5
+# An emergency stop that was released a moment ago may still show.
+_RELEASE_SECONDS = 0.5
 _BY_POINT = {
     Path.PTP: "move_point",
     Path.LINEAR: "move_linear",
@@ -29,7 +32,7 @@ _BY_PALLET = {Path.PTP: "move_pallet", Path.ARCH: "move_pallet_arch"}
 _Call = tuple[str, dict[str, Any]]
 
 
-class YamahaDriver(StoredData):
+class YamahaDriver(IoChannel):
     _display_unit_to_restore = ""
     _motion_in_slot = False
 
@@ -49,7 +52,7 @@ class YamahaDriver(StoredData):
     def reset_alarm(self) -> Steps[None]:
         if not self.dialect.is_rcx340:
             raise Unsupported("No command of this controller clears an alarm. Clear it at the pendant.")
-        if self.status.e_stopped:
+        if not (yield from self.wait_until(lambda: not self.status.e_stopped, _RELEASE_SECONDS)):
             raise Refused("The emergency stop is still active. Release it first.")
         if self.status.in_error:
             yield from self._pulse(ALARM_RESET, lambda: not self.status.in_error, "clear its alarm")
@@ -111,6 +114,9 @@ class YamahaDriver(StoredData):
         if info.effect is Effect.READ:
             return (yield from self.execute(info.name, **arguments))
         self.pulses_at_pose, self.state_due = (), 0.0
+        if info.name.startswith(IO_PREFIX):
+            yield from self.execute_io(info.name, arguments)
+            return {}
         if info.effect is Effect.WRITE:
             return (yield from self.execute(info.name, **arguments))
         return (yield from self._drive(info.name, arguments, None, 0))
@@ -121,6 +127,7 @@ class YamahaDriver(StoredData):
         if self._motion_in_slot and slot.code_sent:
             yield from self.expect(lambda: slot.ended, "end the stopped motion")
         self._motion_in_slot = False
+        yield from self.end_io_command()
         yield from self.wait_for_scan()
         yield from self.expect(lambda: not self.status.program_running, "stop its program")
         # A failure here leaves the stop input low, and a new connection tries again.

@@ -29,6 +29,7 @@ class Readings(Wire):
     _ports_seen = b""
     _moved_at = _pose_at = _noted_at = -math.inf
     _streams_pulses = True
+    _all_homed: bool | None = None
 
     @property
     def joints_unavailable(self) -> str:
@@ -93,12 +94,14 @@ class Readings(Wire):
                 for alarm in (yield from self.get_alarms(1)):
                     if self.status.in_error:
                         self.update_status(alarm_code=alarm.code, alarm_text=alarm.text)
+        # The RCX340's signal speaks for all of its robots, and ours may be homed without the others.
+        if not self._all_homed:
+            with suppress(ControllerError):  # Early firmware lacks this command.
+                axes = (yield from self.execute("read_origin_states"))["axes"]
+                self.update_status(homed=self._all_homed or "not_done" not in axes)
         if not self.dialect.is_rcx340:
             servos = (yield from self.execute("read_servo_states"))["axes"]
-            homed = None
-            with suppress(ControllerError):  # Early firmware lacks this command.
-                homed = "not_done" not in (yield from self.execute("read_origin_states"))["axes"]
-            self.update_status(drives_powered=set(servos) <= {"on", "absent"}, homed=homed)
+            self.update_status(drives_powered=set(servos) <= {"on", "absent"})
             self._streams_pulses = True
 
     def identify(self) -> Steps[Identity]:
@@ -165,7 +168,10 @@ class Readings(Wire):
         bits = (options.emergency_stop_bit, options.alarm_bit, options.auto_mode_bit)
         if self.dialect.is_rcx340:
             bits = _RCX340_STATE_BITS
-            self.update_status(drives_powered=bool(outputs & MOTOR_POWER), homed=bool(outputs & HOMED))
+            self.update_status(drives_powered=bool(outputs & MOTOR_POWER))
+            if (all_homed := bool(outputs & HOMED)) != self._all_homed:
+                self._all_homed, self.state_due = all_homed, 0.0
+                self.update_status(homed=all_homed)
         e_stopped, in_error, auto = (None if bit < 0 else bool(outputs >> bit & 1) for bit in bits)
         if in_error != self.status.in_error:
             self.update_status(alarm_code="", alarm_text="")

@@ -95,6 +95,10 @@ class YamahaController(SimController):
         self.machine.manual_mode = {"auto": False, "manual": True}[mode]
         self._interrupt(Alarm.WRONG_MODE)
 
+    def allow_jogging(self, allowed: bool) -> None:
+        if not self.machine.dialect.is_rcx340:
+            self.set_mode("manual" if allowed else "auto")
+
     def clear_alarm_at_pendant(self) -> None:
         self.machine.reset_alarm()
 

@@ -1,0 +1,60 @@
+"""Modbus TCP, to a gateway or to an Epson controller."""
+
+import logging
+from typing import Any
+
+from pymodbus.client import ModbusTcpClient
+
+from robot_bridge.errors import LinkError
+from robot_bridge.links.polled import Inputs, PolledLink, to_bytes, to_words
+from robot_bridge.settings import narrow
+from robot_bridge.settings.links.modbus_tcp import ModbusSettings
+
+# Its complaints would repeat on each attempt what our own error says once.
+logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
+
+
+class ModbusLink(PolledLink):
+    def connect(self) -> None:
+        link = self._link = narrow(self.settings, ModbusSettings)
+        source = (link.local_host, 0) if link.local_host else None
+        # No retries: a write is sent at most once.
+        self._client: Any = ModbusTcpClient(
+            link.host, port=link.port, source_address=source, timeout=link.timeout, retries=0
+        )
+        if not self._client.connect():
+            raise ConnectionError("nothing accepts the connection")
+
+    def disconnect(self) -> None:
+        self._client.close()
+
+    def put(self, image: bytes, heartbeat: int) -> None:
+        link, write = self._link, self._client.write_registers
+        self._ask(write, link.output_register, values=to_words(image))
+        if link.heartbeat_register >= 0:
+            self._ask(write, link.heartbeat_register, values=[heartbeat])
+
+    def get(self) -> Inputs:
+        link, size = self._link, self.sizes.from_controller
+        image = to_bytes(self._read(link.input_register, (size + 1) // 2))[:size]
+        echo = self._read(link.echo_register, 1)[0] if link.echo_register >= 0 else None
+        return Inputs(image, echo, link.fault_register >= 0 and bool(self._read(link.fault_register, 1)[0]))
+
+    def _read(self, register: int, count: int) -> list[int]:
+        read = getattr(self._client, f"read_{self._link.input_table}_registers")
+        return list(self._ask(read, register, count=count).registers)
+
+    def _ask(self, request: Any, register: int, **arguments: Any) -> Any:
+        # pymodbus would connect again unseen, and hide a restart of the other side.
+        if not self._client.connected:
+            raise ConnectionError("the connection was closed")
+        answer = request(register, device_id=self._link.unit, **arguments)
+        if answer.isError():
+            raise LinkError(
+                f"Modbus exception {answer.exception_code} at register {register}. "
+                "Check link.unit and the register settings."
+            )
+        return answer
+
+
+LINK = ModbusLink

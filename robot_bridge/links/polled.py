@@ -1,0 +1,101 @@
+"""What the links through a PLC or a gateway share. That bus outlives a dead PC, and the PLC a dead robot."""
+
+import struct
+import time
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from robot_bridge.errors import LinkError, ProtocolError
+from robot_bridge.links.base import ImageSizes, Link, Received
+from robot_bridge.settings import LinkSettings
+
+
+class Inputs(NamedTuple):
+    image: bytes
+    echo: int | None
+    station_dead: bool
+
+
+def to_words(data: bytes) -> list[int]:
+    """Low byte first."""
+    return list(struct.unpack(f"<{(len(data) + 1) // 2}H", data + bytes(len(data) % 2)))
+
+
+def to_bytes(words: Sequence[int]) -> bytes:
+    return struct.pack(f"<{len(words)}H", *words)
+
+
+class PolledLink(Link):
+    def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
+        super().__init__(settings, sizes)
+        self._unread: Received | None = None
+        self._heartbeat = 0
+        self._echo: int | None = None
+        self._echoed_at: float | None = None
+
+    @abstractmethod
+    def connect(self) -> None: ...
+
+    @abstractmethod
+    def disconnect(self) -> None: ...
+
+    @abstractmethod
+    def put(self, image: bytes, heartbeat: int) -> None: ...
+
+    @abstractmethod
+    def get(self) -> Inputs: ...
+
+    def open(self) -> None:
+        with self._failures_as_link_errors():
+            self.connect()
+            self._check(self.get())
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self.disconnect()
+
+    def read(self) -> Received | None:
+        received, self._unread = self._unread, None
+        return received
+
+    def write(self, data: bytes) -> None:
+        self._heartbeat = self._heartbeat % 0x7FFF + 1
+        with self._failures_as_link_errors():
+            self.put(data, self._heartbeat)
+            inputs = self.get()
+        self._check(inputs)
+        self._unread = Received(inputs.image, time.monotonic())
+
+    @property
+    def notices_dead_host(self) -> bool:
+        return self._echoed_at is not None
+
+    def details(self) -> dict[str, str]:
+        return {"heartbeat": "echoed" if self.notices_dead_host else "not echoed"}
+
+    def _check(self, inputs: Inputs) -> None:
+        if inputs.station_dead:
+            raise LinkError("The PLC answers, but reports the robot's station as dead. Check that bus.")
+        if len(inputs.image) != self.sizes.from_controller:
+            raise ProtocolError(f"The PLC sent {len(inputs.image)} bytes, not {self.sizes.from_controller}.")
+        now = time.monotonic()
+        if self._echo is not None and inputs.echo != self._echo:
+            self._echoed_at = now
+        self._echo = inputs.echo
+        if self._echoed_at is not None and now - self._echoed_at > self.settings.timeout:
+            raise LinkError("The PLC no longer echoes the heartbeat, so its data is stale. Is it in RUN?")
+
+    @contextmanager
+    def _failures_as_link_errors(self) -> Iterator[None]:
+        link = self.settings
+        try:
+            yield
+        except LinkError:
+            raise
+        except Exception as error:  # The libraries raise built-in exceptions as well as their own.
+            raise LinkError(
+                f"{link.type} to {link.host}:{link.port} failed: {error}. "
+                "Check link.host, link.port and the link's addresses."
+            ) from error

@@ -1,0 +1,23 @@
+"""`link.*` for Modbus TCP, to a gateway or to an Epson controller."""
+
+from dataclasses import dataclass
+
+from robot_bridge.settings.core import LinkSettings
+from robot_bridge.settings.fields import setting
+
+
+@dataclass(frozen=True)
+class ModbusSettings(LinkSettings):
+    port: int = setting(502, "The TCP port.", low=1, high=65535)
+    unit: int = setting(1, "The unit identifier.", low=0, high=255)
+    output_register: int = setting(
+        0, "The first holding register of the image sent, from 0.", low=0, high=65535
+    )
+    input_register: int = setting(256, "The first register of the image received.", low=0, high=65535)
+    input_table: str = setting("holding", "Where all that is read lies.", choices=("holding", "input"))
+    heartbeat_register: int = setting(-1, "Takes the heartbeat. -1: none.", low=-1, high=65535)
+    echo_register: int = setting(-1, "Holds the heartbeat's echo. -1: none.", low=-1, high=65535)
+    fault_register: int = setting(-1, "Is not zero while the station is dead. -1: none.", low=-1, high=65535)
+
+
+SETTINGS = ModbusSettings

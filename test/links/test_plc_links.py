@@ -1,0 +1,161 @@
+"""The links through a PLC or a gateway, and PROFIBUS: against our servers, and against other people's."""
+
+import asyncio
+import threading
+from contextlib import ExitStack
+
+import pytest
+import snap7
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from behaviour.targets import GATEWAY
+from robot_bridge.controllers import load_part
+from robot_bridge.errors import LinkError
+from robot_bridge.links import link_class
+from robot_bridge.ros.client import wait_for
+from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.loopback import private_link
+from robot_bridge.sim.servers.base import Port
+from support.ethernet_ip import SIZES, Echo
+from support.rig import CONFIG
+
+IMAGE = bytes(range(1, 47)) + bytes(2)
+LINKS = {
+    "slmp": ("rcx240", {}),
+    "s7": ("yrc", {}),
+    "modbus_tcp": ("yrc", GATEWAY),
+    "profibus": ("yrc", {"link.type": "profibus"}),
+}
+BEHIND_A_PLC = ["slmp", "s7", "modbus_tcp"]
+
+
+class Bus(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self._folder = folder
+
+    def settings(self, kind, **changes):
+        controller, overrides = LINKS[kind]
+        changes = {f"link.{name}": value for name, value in {"timeout_ms": 1500, **changes}.items()}
+        values = {**overrides, **private_link(kind, self._folder), **changes}
+        return load_settings(CONFIG / f"{controller}.yaml", values).link
+
+    def serve(self, settings):
+        echo = Echo()
+        port = Port(echo)
+        server = load_part("sim.servers", settings.type, "SERVER")(settings, port)
+        server.start()
+        self.callback(server.stop)
+        return echo, port
+
+    def open(self, settings):
+        link = link_class(settings)(settings, SIZES)
+        self.callback(link.close)
+        link.open()
+        return link
+
+
+@pytest.fixture
+def bus(tmp_path):
+    with Bus(tmp_path) as bus:
+        yield bus
+
+
+def exchange(link, image=IMAGE):
+    link.write(image)
+    return link.read().data
+
+
+@pytest.mark.parametrize("kind", BEHIND_A_PLC)
+def test_watchdog_drops_the_outputs_of_a_silent_pc(bus, kind):
+    settings = bus.settings(kind)
+    echo, _ = bus.serve(settings)
+    link = bus.open(settings)
+    assert not link.notices_dead_host
+    assert exchange(link) == IMAGE
+    assert link.notices_dead_host
+    wait_for(lambda: echo.images[-1] == bytes(48), "the watchdog")
+    assert echo.events == ["up"]
+
+
+@pytest.mark.parametrize("kind", LINKS)
+def test_dead_station_is_a_lost_link(bus, kind):
+    settings = bus.settings(kind)
+    _, port = bus.serve(settings)
+    link = bus.open(settings)
+    assert exchange(link) == IMAGE
+    port.silent = True
+    with pytest.raises(LinkError, match="station"):
+        exchange(link)
+
+
+@pytest.mark.parametrize("kind", BEHIND_A_PLC)
+def test_write_is_not_sent_again_when_an_answer_is_late(bus, kind):
+    settings = bus.settings(kind)
+    echo, port = bus.serve(settings)
+    link = bus.open(settings)
+    port.delay = 60
+    with pytest.raises(LinkError):
+        exchange(link)
+    assert echo.images.count(IMAGE) == 1
+
+
+def test_initial_handshake_of_cc_link(bus):
+    settings = bus.settings("slmp", initial_request_bit=120, plc_profile="melsec:qnudv")
+    bus.serve(settings)
+    assert exchange(bus.open(settings)) == IMAGE
+
+
+def test_wrong_ident_number_is_refused_and_a_gsd_gives_the_right_one(bus, tmp_path):
+    settings = bus.settings("profibus")
+    bus.serve(settings)
+    with pytest.raises(LinkError, match="GSD"):
+        bus.open(bus.settings("profibus", ident_number=1))
+    gsd = tmp_path / "robot.gsd"
+    gsd.write_text(
+        '#Profibus_DP\nIdent_Number=0x1234\nModular_Station=1\nModule="All" 0x3F,0x3F,0x3F\nEndModule\n'
+    )
+    bus.close()
+    bus.serve(settings)
+    assert (
+        exchange(bus.open(bus.settings("profibus", ident_number=1, gsd=str(gsd), modules=["All"]))) == IMAGE
+    )
+
+
+def test_against_snap7_s_own_server(bus):
+    settings, block = bus.settings("s7"), bytearray(128)
+    server = snap7.Server(log=False)
+    server.register_area(snap7.SrvArea.DB, 1, block)
+    server.start_to(settings.host, settings.port)
+    bus.callback(server.stop)
+    block[64:112] = IMAGE[::-1]
+    link = bus.open(settings)
+    assert exchange(link) == IMAGE[::-1]
+    assert block[:50] == IMAGE + b"\x00\x01"
+    assert not link.notices_dead_host
+
+
+def in_background(bus, start):
+    """Run an asyncio server until the test ends."""
+    loop = asyncio.new_event_loop()
+    thread = threading.Thread(target=loop.run_forever, daemon=True)
+    thread.start()
+    bus.callback(thread.join)
+    bus.callback(loop.call_soon_threadsafe, loop.stop)
+    server, stop = asyncio.run_coroutine_threadsafe(start(), loop).result(30)
+    bus.callback(lambda: asyncio.run_coroutine_threadsafe(stop(), loop).result(30))
+    return server
+
+
+def test_against_pymodbus_s_server(bus):
+    settings = bus.settings("modbus_tcp", input_register=1)
+
+    async def start():
+        device = SimDevice(1, [SimData(0, count=400, values=0, datatype=DataType.REGISTERS)])
+        server = ModbusTcpServer(device, address=(settings.host, settings.port))
+        await server.serve_forever(background=True)
+        return server, server.shutdown
+
+    in_background(bus, start)
+    assert exchange(bus.open(settings)) == IMAGE[2:] + bytes(2)
