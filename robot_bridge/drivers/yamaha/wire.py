@@ -22,6 +22,7 @@ from robot_bridge.protocols.yamaha.handshake import (
     DedicatedInputs,
     Handshake,
 )
+from robot_bridge.protocols.yamaha.io_table import io_commands
 from robot_bridge.protocols.yamaha.table import SUB_ROBOT, commands
 from robot_bridge.settings import Settings, narrow
 from robot_bridge.settings.yamaha import YamahaSettings
@@ -37,7 +38,8 @@ _PROGRAM_CODES = range(0x0401, 0x0409)
 
 @cache
 def _catalog(controller: str) -> Mapping[str, CommandInfo]:
-    return {name: command.info for name, command in commands(controller).items()}
+    tables = (commands(controller), io_commands(controller))
+    return {name: table[name].info for table in tables for name in table}
 
 
 class Wire(Driver):
@@ -56,6 +58,8 @@ class Wire(Driver):
         self.inputs = DedicatedInputs(NO_EMERGENCY_STOP | dialect.no_stop | service, dialect.no_stop)
         self.host_ports = bytearray(IMAGE_SIZE - _PORTS_AT)
         """SI, by port. The dedicated ports come from `inputs`."""
+        self.io_command_ports = b""
+        """While an IO command is sent, these stand in for the ports from SI2 on."""
         self.controller_ports = b""
         """SO, by port."""
         self.byte_order = ""
@@ -87,7 +91,9 @@ class Wire(Driver):
 
     def transmit(self) -> bytes:
         self.host_ports[:2] = self.inputs.output(self.now).to_bytes(2, "little")
-        return _LAYOUTS[self.byte_order or "little"].pack(*self.slot.output()) + self.host_ports
+        ports = self.host_ports.copy()
+        ports[2 : 2 + len(self.io_command_ports)] = self.io_command_ports
+        return _LAYOUTS[self.byte_order or "little"].pack(*self.slot.output()) + ports
 
     def transmitted(self) -> None:
         self.slot.sent()
