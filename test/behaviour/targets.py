@@ -27,6 +27,7 @@ TARGETS = {
     "yrc-profibus-big": Target("yrc", {"link.type": "profibus", "sim.byte_order": "big"}),
     **{f"{name}-modbus": Target(name, GATEWAY, short=True) for name in ("rcx340", "rcx240", "yrc")},
     "epson": Target("epson"),
+    "epson-modbus": Target("epson", {"link.type": "modbus_tcp"}),
     "melfa": Target("melfa"),
     "melfa-tcp-crlf": Target(
         "melfa", {"melfa.terminator": "crlf", "sim.terminator": "crlf", "sim.split_answers": True}

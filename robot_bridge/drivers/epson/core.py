@@ -129,9 +129,7 @@ class EpsonCore(Driver, ABC):
                 return joints
             self._pose_is_stale = True
         self.update_status(in_motion=True)
-        raise Refused(
-            "Something else moves the arm, so its joints cannot be read. Wait until it stands."
-        )
+        raise Refused("Something else moves the arm, so its joints cannot be read. Wait until it stands.")
 
     def read_pose(self) -> Steps[Pose]:
         coordinates = yield from self._read_axes("world")
@@ -210,7 +208,7 @@ class EpsonCore(Driver, ABC):
             if (yield from self.mailbox.call("get_input_bit", bit=epson.stop_input))["on"] != level:
                 self._stop_level = False
                 raise Refused(
-                    f"Input {epson.stop_input} does not follow bit {epson.stop_bit} of the image, so it could "
+                    f"Input {epson.stop_input} does not follow image bit {epson.stop_bit}, so it could "
                     "not stop the move. Correct epson.stop_input and epson.stop_bit, or set both to -1."
                 )
         self._stop_input_works = True

@@ -1,4 +1,4 @@
-"""The 196 commands of 'Epson RC+ 8.0 Remote Control Reference', one exchange each."""
+"""The 196 commands of 'Epson RC+ 8.0 Option Remote Control Reference', one exchange each."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
