@@ -176,6 +176,8 @@ class Session:
 
     def _live(self) -> Steps[None]:
         driver = self.driver
+        if self._stop_owed:
+            driver.halt_before_connecting()
         yield from driver.connect()
         if self._stop_owed:
             self._halt(Stopped("The last connection ended during a motion."))

@@ -96,6 +96,9 @@ class Driver(ABC):
     def halt(self) -> None:
         """Put the ordinary stop on the wire at once, even while a short command or `poll` goes on."""
 
+    def halt_before_connecting(self) -> None:  # noqa: B027 (optional hook)
+        """The last connection ended during a motion. `halt` and `stop` follow after `connect` in any case."""
+
     @abstractmethod
     def stop(self) -> Steps[None]:
         """After `halt`: confirm standstill and get ready again, from any state of the handshake."""

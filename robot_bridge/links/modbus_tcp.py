@@ -22,7 +22,7 @@ class ModbusLink(PolledLink):
         self._client: Any = ModbusTcpClient(
             link.host, port=link.port, source_address=source, timeout=link.timeout, retries=0
         )
-        if not self._client.connect():
+        if not self._client.connect():  # type: ignore[no-untyped-call]
             raise ConnectionError("nothing accepts the connection")
 
     def disconnect(self) -> None:

@@ -135,3 +135,12 @@ def test_misspelt_setting_is_an_error_with_a_suggestion():
     assert ended.returncode == 2
     assert "Did you mean 'read_only'" in ended.stderr
     assert "Traceback" not in ended.stderr
+
+
+def test_two_bridges_share_udp_port_2222():
+    one_pc = {"link.local_host": "127.0.0.1"}
+    with Cell("rcx340", one_pc) as first, Cell("rcx340", one_pc) as second:
+        for cell, position in ((first, 0.5), (second, -0.5)):
+            cell.make_ready().succeed("move", joint_names=["joint_1"], joint_positions=[position], speed=1.0)
+        readings = [cell.client.fresh_joints()["joint_1"] for cell in (first, second)]
+        assert readings == pytest.approx([0.5, -0.5], abs=1e-4)

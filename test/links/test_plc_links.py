@@ -159,3 +159,21 @@ def test_against_pymodbus_s_server(bus):
 
     in_background(bus, start)
     assert exchange(bus.open(settings)) == IMAGE[2:] + bytes(2)
+
+
+def test_against_aslmp_s_simulator(bus):
+    peer = pytest.importorskip("aslmp.testing", reason="aslmp needs Python 3.11")
+
+    async def start():
+        plc = peer.PlcSimulator()
+        await plc.start()
+        return plc, plc.aclose
+
+    host, port = in_background(bus, start).address("tcp")
+    # The inputs lie on the outputs, so that this PLC echoes both the image and the heartbeat.
+    devices = {"rww": "D200", "rwr": "D200", "ry": "M256", "rx": "M256", "echo_device": "D100"}
+    link = bus.open(
+        bus.settings("slmp", host=host, port=port, plc_profile="melsec:iq-f", fault_device="", **devices)
+    )
+    assert exchange(link) == IMAGE
+    assert link.notices_dead_host

@@ -75,7 +75,7 @@ def test_settings_and_servos(robot_number):
     run(rig, "io_inch", axis=1, direction="-")
     assert pulses(rig)[0] == before[0] - 11
     run(rig, "io_select_shift", shift=3)
-    run(rig, "io_select_hand", hand=4 * robot_number - 1)
+    run(rig, ["io_select_hand", "io_sub_select_hand"][robot_number - 1], hand=4 * robot_number - 1)
     run(rig, "io_select_arm", arm="left")
     run(rig, "io_set_display_unit", unit="mm")
     assert robot.shift is machine.shifts[3]

@@ -45,7 +45,7 @@ def test_worked_example(example):
 
 def test_tables_have_every_code_once():
     for controller, count in {"rcx340": 111, "rcx240": 130, "yrc": 92}.items():
-        codes = [each.code for name, each in commands(controller).items() if "io_" not in name]
+        codes = [each.code for each in commands(controller).values()]
         assert len(set(codes)) == len(codes) == count
 
 

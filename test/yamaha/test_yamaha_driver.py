@@ -7,9 +7,10 @@ from pytest import approx
 
 from robot_bridge.cycle import requests as r
 from robot_bridge.cycle.motions import Jog, Move, ReturnToOrigin
-from robot_bridge.errors import Busy, LinkError, Refused, Stopped, Unsupported
+from robot_bridge.errors import Busy, ControllerError, LinkError, Refused, Stopped, Unsupported
 from robot_bridge.model import ArmFlags, Hand, IoReading, JointReading, PalletCell, Path, Point, Pose
 from robot_bridge.motion.kinematics import forward
+from robot_bridge.protocols.yamaha.table import commands
 from support.rig import Rig
 
 ALL = ["rcx340", "rcx240", "yrc"]
@@ -164,3 +165,51 @@ def test_two_axis_robot():
     rig.make_ready().run(Move({"b": 0.4}, speed=1))
     rig.run(Move(Pose((0.1, 0.0, 0.0)), speed=1, relative=True))
     assert rig.sim.arm.position == approx((0.3, 0.4), abs=1e-5)
+
+
+TEXTS = {"variable": "SGI1", "source_variable": "SGI2", "name": "DEMO", "comment": "A", "parameter": "ACCEL"}
+NOT_UNDERSTOOD = ("4.2", "99.1", "99.5")
+
+
+def some_value(info, argument):
+    if argument.name == "speed_percent":
+        return 100
+    if argument.name == "signal":
+        return "DO(20)" if "bit" in info.name else "DO2()"
+    value = TEXTS.get(argument.name) or (
+        argument.choices[0] if argument.choices else max(1, argument.low or 1)
+    )
+    return [value] * argument.count[0] if argument.count else value
+
+
+@pytest.mark.parametrize("controller", ALL)
+def test_simulator_understands_every_command_and_sees_no_breach(controller):
+    rig = Rig(
+        controller, {"allow_dangerous_commands": True, "sim.robots": 2 if controller == "rcx240" else 1}
+    )
+    for name, command in commands(controller).items():
+        info = command.info
+        arguments = {each.name: some_value(info, each) for each in info.arguments if each.required}
+        arguments |= dict.fromkeys(command.one_of[:1], 1) | ({"axis": 1} if "parameter" in name else {})
+        rig.sim.allow_jogging(False)
+        rig.run(r.Enable())
+        rig.sim.allow_jogging("jog" in name or "inch" in name or "manual" in name)
+        try:
+            assert isinstance(rig.run(r.Command(name, arguments)), dict)
+        except ControllerError as error:
+            assert error.code not in NOT_UNDERSTOOD, name
+        except Stopped:
+            assert "jog" in name
+        rig.result(rig.submit_stop())
+
+
+def test_move_that_a_plc_kept_going_is_stopped_by_the_next_connection():
+    rig = Rig("rcx240").make_ready()
+    under_way(rig)
+    rig.scheduler.link_lost("The PC's cable was pulled, and the PLC holds its outputs.")
+    rig.wait(0.2)
+    assert rig.sim.arm.moving
+    rig.scheduler.link_opened(rig.now)
+    rig.wait(0.1)
+    assert not rig.sim.arm.moving
+    rig.until(lambda: rig.status.connected, 2)

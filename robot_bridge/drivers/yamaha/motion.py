@@ -146,6 +146,10 @@ class YamahaDriver(IoChannel):
         if self._motion_in_slot and not self.slot.code_sent:
             self.slot.release()
 
+    def halt_before_connecting(self) -> None:
+        # A PLC may have kept the move going, and the slot gets ready only when that has ended.
+        self.halt()
+
     def _drive(
         self, name: str, arguments: dict[str, Any], target: Joints | Pose | None, speed: float
     ) -> Steps[dict[str, Any]]:

@@ -34,7 +34,9 @@ def stored_data(d: Dialect) -> Iterator[Command]:
     # Off the R axis, a SCARA's first value is in pulses: give it divided by the scale.
     tool = f.numbers("values", 3, lambda _: d.scale, fewest=3), f.switch("on_r_axis", 10)
     define, read = _pair(0x110, "hand", f.word("hand", 2, 0, d.last_hand), *tool)
-    yield from (replace(define, per_robot=True), read)
+    yield replace(define, per_robot=True)
+    # On the older controllers, one code reads the hands of both robots.
+    yield read if d.is_rcx340 else replace(read, fields=(f.word("hand", 2, 0, 7),))
 
     source = f.word("source_point", 3, 0, d.last_point)
     yield _write(0x230, "copy_point", "Copies a point.", point, source)

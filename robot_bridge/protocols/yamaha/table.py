@@ -33,5 +33,7 @@ def commands(controller: str) -> Mapping[str, Command]:
 
 
 def _for_sub_robot(command: Command) -> Command:
+    if command.name in ("select_hand", "define_hand"):
+        command = replace(command, fields=(f.word("hand", 2, 4, 7), *command.fields[1:]))
     code = 0x4000 if command.code == 0x8000 else command.code | 0x80
     return replace(command, code=code, name=SUB_ROBOT + command.name, summary=f"Sub robot. {command.summary}")

@@ -1,0 +1,1 @@
+"""Measures the bridge beside bare baselines. Run it with ./dev bench."""

@@ -1,0 +1,139 @@
+"""Usage: ./dev bench [--json]"""
+
+import bisect
+import json
+import statistics
+import sys
+import time
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+import yaml
+from sensor_msgs.msg import JointState
+
+from bench.station import SECONDS, Station, costs
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.ros.spawn import keep_ros_on_loopback
+
+# The fewest that a read needs while positions stream. docs/performance.md counts them.
+HANDSHAKE_CYCLES = 3.0
+_STOP_BYTE, _STOP_BIT = 32, 0x40
+Figures = dict[str, Any]
+
+
+def p99(values: Any) -> float:
+    return float(np.percentile(values, 99))
+
+
+def period_error(station: Station) -> float:
+    station.wait_for_traffic()
+    time.sleep(2 * SECONDS)
+    arrivals = [arrived for arrived, _ in station.sim.take_traffic().received]
+    return p99(np.abs(np.diff(arrivals) - station.settings.link.cycle))
+
+
+def stream(station: Station, client: Any) -> Figures:
+    seen: list[tuple[float, float]] = []
+
+    def note(state: Any) -> None:
+        now = time.monotonic()
+        seen.append((now - time.time() + state.header.stamp.sec + state.header.stamp.nanosec / 1e9, now))
+
+    client.node.create_subscription(JointState, "joint_states", note, 100)
+    station.sim.take_traffic()
+    time.sleep(2 * SECONDS)
+    readings, sent = seen[100:], station.sim.take_traffic().sent
+    # A reading belongs to the last packet that left before it was sampled.
+    packets = [bisect.bisect(sent, sampled + 1e-4) - 1 for sampled, _ in readings]
+    ages = [received - sent[packet] for (_, received), packet in zip(readings, packets, strict=True)]
+    return {
+        "rate_ratio": len(readings) / (packets[-1] - packets[0] + 1),
+        "state_age_cycles": p99(ages) / station.settings.link.cycle,
+    }
+
+
+def rcx340() -> Figures:
+    with Station("rcx340") as station:
+        cycle = station.settings.link.cycle
+        node = station.start_node()
+        with station.client() as client:
+            figures = stream(station, client)
+        with station.client() as client:
+            figures["command_extra_cycles"] = station.command_seconds(client) / cycle - HANDSHAKE_CYCLES
+            figures["handshake_cycles"] = HANDSHAKE_CYCLES
+            cancels = station.cancel_moves(client, 40)
+        stops = [at for at, image in station.sim.take_traffic().received if not image[_STOP_BYTE] & _STOP_BIT]
+        figures["stop_cycles"] = (
+            p99([stops[bisect.bisect(stops, sent)] - sent for sent, _ in cancels]) / cycle
+        )
+
+        with Station("rcx340") as bare:
+            minimal = (
+                bare.start_baseline("minimal_node", str(cycle)),
+                bare.start_baseline("minimal_loop", bare.config),
+            )
+            time.sleep(SECONDS)
+            ours, bare_node, bare_loop = costs(node, *minimal)
+        figures["cpu_ratio"] = ours[0] / (bare_node[0] + bare_loop[0])
+        figures["memory_ratio"] = ours[1] / bare_node[1]
+        figures["cores_and_megabytes"] = {
+            "bridge": ours,
+            "minimal_node": bare_node,
+            "minimal_loop": bare_loop,
+        }
+
+        station.start_baseline("flood", station.namespace)
+        time.sleep(SECONDS)
+        errors = {"bridge": period_error(station)}
+        for baseline in ("minimal_loop", "ethernetip_scanner"):
+            with Station("rcx340") as bare:
+                bare.start_baseline(baseline, bare.config)
+                errors[baseline] = period_error(bare)
+        figures["jitter_ratio"] = errors["bridge"] / errors["minimal_loop"]
+        figures["period_error_p99_ms"] = {name: error * 1000 for name, error in errors.items()}
+    return figures
+
+
+def basics(controller: str) -> Figures:
+    with Station(controller) as station:
+        station.start_node()
+        with station.client() as client:
+            return {
+                "cycle_ms": station.settings.link.cycle_ms,
+                "joint_states_hz": station.reading_rate(client),
+                "get_variable_ms": station.command_seconds(client) * 1000,
+                "cancel_to_result_ms": statistics.median(b - a for a, b in station.cancel_moves(client, 7))
+                * 1000,
+            }
+
+
+def many_robots(count: int) -> Figures:
+    with ExitStack() as stack:
+        stations = [stack.enter_context(Station("rcx340", {"link.cycle_ms": 20})) for _ in range(count)]
+        nodes = [station.start_node() for station in stations]
+        for station in stations:
+            station.wait_for_traffic()
+        time.sleep(SECONDS)
+        cores, megabytes = map(sum, zip(*costs(*nodes), strict=True))
+    return {"cores": cores, "megabytes": megabytes}
+
+
+def main() -> None:
+    if sys.argv[1:] not in ([], ["--json"]):
+        sys.exit(__doc__)
+    keep_ros_on_loopback()
+    print("Measuring; this takes about four minutes.", file=sys.stderr)
+    figures = rcx340()
+    figures["controllers"] = {controller: basics(controller) for controller in CONTROLLERS}
+    figures["robots_at_20_ms"] = {count: many_robots(count) for count in (1, 5, 10)}
+    rounded = json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 3))
+    print(
+        json.dumps(rounded)
+        if sys.argv[1:]
+        else yaml.safe_dump(rounded, default_flow_style=None, sort_keys=False)
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,102 @@
+"""The bare programs that the bridge is compared with, and the load. Usage: NAME ARGUMENT..."""
+
+import signal
+import socket
+import sys
+import time
+from types import SimpleNamespace
+from typing import Any
+
+_IMAGE = bytes(32) + b"\x41" + bytes(15)
+
+
+def minimal_node(period: str) -> None:
+    import rclpy
+    from sensor_msgs.msg import JointState
+
+    rclpy.init()
+    node = rclpy.create_node("minimal")
+    publisher = node.create_publisher(JointState, "minimal_joint_states", 10)
+    message = JointState(name=["a", "b", "c", "d"], position=[0.0] * 4)
+
+    def publish() -> None:
+        message.header.stamp = node.get_clock().now().to_msg()
+        publisher.publish(message)
+
+    node.create_timer(float(period), publish)
+    rclpy.spin(node)
+
+
+def minimal_loop(config: str) -> None:
+    """Sleep, send, receive: class 1 I/O with no driver behind it."""
+    from robot_bridge.links import ImageSizes, link_class
+    from robot_bridge.settings.file import load_settings
+
+    settings = load_settings(config).link
+    link = link_class(settings)(settings, ImageSizes(len(_IMAGE), len(_IMAGE)))
+    link.open()
+    due = time.monotonic()
+    while True:
+        link.write(_IMAGE)
+        link.read()
+        due = max(due + settings.cycle, time.monotonic())
+        time.sleep(max(0.0, due - time.monotonic()))
+
+
+def ethernetip_scanner(config: str) -> None:
+    from ethernetip import ethernetip
+
+    from robot_bridge.settings.file import load_settings
+
+    link = load_settings(config).link
+
+    class LoopbackSocket(socket.socket):
+        """The library would listen on every interface."""
+
+        def bind(self, address: Any) -> None:
+            super().bind((link.local_host, address[1]))
+
+        def connect(self, address: Any) -> None:
+            self.bind(("", 0))
+            super().connect((address[0], link.port))
+
+    ethernetip.socket = SimpleNamespace(**{**vars(socket), "socket": LoopbackSocket})
+    scanner = ethernetip.EtherNetIP(link.host)
+    connection = scanner.explicit_conn()
+    connection.prodsock.bind(("", 0))
+    connection.registerSession()
+    scanner.registerAssembly(scanner.ENIP_IO_TYPE_INPUT, len(_IMAGE), 150, connection)
+    scanner.registerAssembly(scanner.ENIP_IO_TYPE_OUTPUT, len(_IMAGE), 100, connection)
+    scanner.startIO()
+    period = round(link.cycle_ms)
+    connection.sendFwdOpenReq(150, 100, 1, multiplier=7, torpi=period, otrpi=period)
+    connection.produce()
+    signal.pause()
+
+
+def flood(namespace: str) -> None:
+    """Keep four calls under way at all times."""
+    import rclpy
+
+    from robot_bridge.srv import GetVariable
+
+    rclpy.init()
+    node = rclpy.create_node("flood", namespace=namespace)
+    client = node.create_client(GetVariable, "robot_bridge/get_variable")
+    client.wait_for_service()
+
+    def call(name: str) -> None:
+        def again(_: Any) -> None:
+            call(name)
+
+        client.call_async(GetVariable.Request(name=name)).add_done_callback(again)
+
+    # A refused name comes back at once, so these load the node and the pipe far more than real reads do.
+    for name in ("SGI1", "SGI2", "x" * 300, "y" * 300):
+        call(name)
+    rclpy.spin(node)
+
+
+if __name__ == "__main__":
+    programs = (minimal_node, minimal_loop, ethernetip_scanner, flood)
+    {each.__name__: each for each in programs}[sys.argv[1]](*sys.argv[2:])

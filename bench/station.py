@@ -1,0 +1,128 @@
+"""One simulated robot with its node, and the measurements that every controller gets."""
+
+import os
+import random
+import secrets
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from bench.watched_sim import WatchedSim
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.msg import RobotStatus
+from robot_bridge.resources import share_path
+from robot_bridge.ros.client import Client, wait_for
+from robot_bridge.ros.spawn import end_node, spawn_node
+from robot_bridge.settings.file import load_settings, write_values
+from robot_bridge.sim.loopback import private_link
+from robot_bridge.sim.samples import SAMPLES
+
+DOMAIN = 1 + os.getpid() % 100
+SECONDS = 5.0
+
+
+class Station(ExitStack):
+    def __init__(self, controller: str, overrides: Mapping[str, object] | None = None) -> None:
+        super().__init__()
+        self._folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
+        shipped = share_path("config", f"{controller}.yaml")
+        link = private_link(load_settings(shipped).link.type, self._folder)
+        self.settings = load_settings(shipped, {**link, **(overrides or {})})
+        self.config = str(write_values(self._folder / "baseline.yaml", self.settings.values))
+        self.namespace = f"/bench_{secrets.token_hex(4)}"
+        self.sim = self.enter_context(closing(WatchedSim(self.settings)))
+
+    def start_node(self) -> int:
+        log = self.enter_context((self._folder / "log").open("wb"))
+        node = spawn_node(self.settings.values, self._folder, self.namespace, DOMAIN, log)
+        self.callback(end_node, node)
+        return node.pid
+
+    def start_baseline(self, *arguments: str) -> int:
+        command = [sys.executable, "-m", "bench.baselines", *arguments]
+        environment = {**os.environ, "ROS_DOMAIN_ID": str(DOMAIN)}
+        process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
+        self.callback(process.wait)
+        self.callback(process.kill)
+        return process.pid
+
+    def client(self) -> "closing[Client]":
+        client = Client(self.namespace, DOMAIN)
+        client.wait_status(connected=True)
+        return closing(client)
+
+    def wait_for_traffic(self) -> None:
+        wait_for(lambda: self.sim.take_traffic().received, "traffic")
+
+    def reading_rate(self, client: Client) -> float:
+        client.fresh_joints()
+        client.joint_states.clear()
+        time.sleep(SECONDS)
+        return len(client.joint_states) / SECONDS
+
+    def command_seconds(self, client: Client) -> float:
+        """The median of single calls, each of which interrupts idle polling at a random moment."""
+        name = SAMPLES[CONTROLLERS[self.settings.controller].family].variable
+        times = []
+        for _ in range(40):
+            time.sleep(random.uniform(0.05, 0.07))
+            began = time.monotonic()
+            require(_wait(client.call_async("get_variable", name=name)))
+            times.append(time.monotonic() - began)
+        return statistics.median(times)
+
+    def cancel_moves(self, client: Client, count: int) -> list[tuple[float, float]]:
+        """For each move: when its cancel was sent, and when its result came."""
+        if client.statuses[-1].in_error == RobotStatus.YES:
+            require(client.call("reset_alarm"))
+        require(client.call("enable"))
+        require(client.send("return_to_origin").outcome().result)
+        times = []
+        for number in range(count):
+            names = self.settings.joint_names[:1]
+            goal = client.send("move", joint_names=names, joint_positions=[2.0 * (-1) ** number], speed=0.01)
+            client.wait_status(in_motion=RobotStatus.YES)
+            time.sleep(random.uniform(0.15, 0.2))
+            sent = time.monotonic()
+            goal.cancel()
+            goal.outcome()
+            times.append((sent, time.monotonic()))
+            client.wait_status(in_motion=RobotStatus.NO)
+        return times
+
+
+def require(answer: Any) -> None:
+    if not answer.success:
+        sys.exit(f"The benchmark failed: {answer.message}")
+
+
+def costs(*pids: int) -> list[tuple[float, float]]:
+    """For each process with its children, over the same seconds: cores used, and resident megabytes."""
+    families = [[psutil.Process(pid), *psutil.Process(pid).children()] for pid in pids]
+
+    def used(family: list[psutil.Process]) -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in family)
+
+    before = list(map(used, families))
+    time.sleep(2 * SECONDS)
+    return [
+        ((used(family) - start) / (2 * SECONDS), sum(process.memory_info().rss for process in family) / 1e6)
+        for family, start in zip(families, before, strict=True)
+    ]
+
+
+def _wait(future: Any) -> Any:
+    done = threading.Event()
+    future.add_done_callback(lambda _: done.set())
+    if not done.wait(30):
+        sys.exit("The benchmark failed: a call was not answered.")
+    return future.result()

@@ -1,0 +1,64 @@
+"""A simulator in a process of its own, which notes when each packet passed its socket."""
+
+import multiprocessing
+import time
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
+
+from robot_bridge.settings import Settings
+from robot_bridge.sim.base import SimController
+from robot_bridge.sim.servers.base import Port
+from robot_bridge.sim.simulator import Simulator
+
+
+@dataclass
+class Traffic:
+    """Times are on the clock of `time.monotonic`."""
+
+    received: list[tuple[float, bytes]] = field(default_factory=list)
+    sent: list[float] = field(default_factory=list)
+
+
+class _WatchedPort(Port):
+    def __init__(self, controller: SimController) -> None:
+        super().__init__(controller)
+        self.traffic = Traffic()
+
+    def receive(self, data: bytes, arrived: float | None = None) -> None:
+        self.traffic.received.append((arrived or time.monotonic(), data))
+        super().receive(data, arrived)
+
+    def transmit(self) -> bytes:
+        data = super().transmit()
+        self.traffic.sent.append(time.monotonic())
+        return data
+
+
+class WatchedSim:
+    def __init__(self, settings: Settings) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(settings, theirs), daemon=True)
+        self._process.start()
+        theirs.close()
+        self.take_traffic()
+
+    def take_traffic(self) -> Traffic:
+        """What has passed since the last call."""
+        self._pipe.send(True)
+        traffic: Traffic = self._pipe.recv()
+        return traffic
+
+    def close(self) -> None:
+        self._pipe.send(False)
+        self._process.join()
+
+
+def _serve(settings: Settings, pipe: Connection) -> None:
+    simulator = Simulator(settings)
+    with simulator.paused() as controller:
+        port = simulator.port = _WatchedPort(controller)
+    with simulator:
+        while pipe.recv():
+            traffic, port.traffic = port.traffic, Traffic()
+            pipe.send(traffic)
