@@ -6,10 +6,10 @@ from contextlib import ExitStack
 
 import pytest
 import snap7
+from behaviour.targets import GATEWAY
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from behaviour.targets import GATEWAY
 from robot_bridge.controllers import load_part
 from robot_bridge.errors import LinkError
 from robot_bridge.links import link_class

@@ -1,7 +1,8 @@
 """The codec against the manuals.
 
-examples.jsonl holds the worked examples of Yamaha's RCX340 EtherNet/IP manual (Ver. 1.01), Yamaha's RCX series
-CC-Link Command Reference Manual (Ver. 1.10) and Omron's YRC PROFIBUS Command Reference Manual (I149E-EN-01),
+examples.jsonl holds the worked examples of Yamaha's RCX340 EtherNet/IP manual (Ver. 1.01),
+Yamaha's RCX series CC-Link Command Reference Manual (Ver. 1.10) and
+Omron's YRC PROFIBUS Command Reference Manual (I149E-EN-01),
 model-transcribed: controller, request words, what they mean, answer words, what they mean.
 Where a manual contradicts itself, a test below says which reading was taken.
 """
