@@ -8,7 +8,17 @@ from pytest import approx
 from robot_bridge.cycle import requests as r
 from robot_bridge.cycle.motions import Jog, Move, ReturnToOrigin
 from robot_bridge.errors import Busy, ControllerError, LinkError, Refused, Stopped, Unsupported
-from robot_bridge.model import ArmFlags, Hand, IoReading, JointReading, PalletCell, Path, Point, Pose
+from robot_bridge.model import (
+    ArmFlags,
+    Hand,
+    IoReading,
+    JointReading,
+    MotionStarted,
+    PalletCell,
+    Path,
+    Point,
+    Pose,
+)
 from robot_bridge.motion.kinematics import forward
 from robot_bridge.protocols.yamaha.table import commands
 from support.rig import Rig
@@ -68,6 +78,13 @@ def test_pallet_cell(path):
     rig.run(r.Command("define_pallet", {"pallet": 1, "nx": 3, "ny": 2, "nz": 1, "first_point": 10}))
     rig.run(Move(PalletCell(1, 5), path, 1))
     assert rig.sim.arm.pose.position == approx((0.28, 0.1, -0.1), abs=1e-5)
+
+
+def test_undefined_point_sends_no_motion(rig):
+    rig.events.clear()
+    with pytest.raises(ControllerError, match="P777 is defined"):
+        rig.run(Move("P777"))
+    assert not any(isinstance(event, MotionStarted) for event in rig.events)
 
 
 def test_linear_move_without_a_scratch_point_is_refused():

@@ -219,6 +219,8 @@ class YamahaDriver(IoChannel):
         for key, place, setting in ends:
             if isinstance(place, str):
                 arguments[key] = point_number(self.dialect, place)
+                # An undefined point then fails before anything is written or commanded.
+                calls.insert(0, ("read_point", {"point": arguments[key]}))
             elif place is not None:
                 arguments[key] = self._scratch(setting)
                 calls.append(("define_point", {"point": arguments[key], **self._coordinates(place)}))
