@@ -60,7 +60,9 @@ def sim(settings: Settings) -> None:
     with Simulator(settings) as simulator:
         place = getattr(settings.link, "device", f"{settings.link.host}:{settings.link.port}")
         click.echo(f"Simulated {settings.controller} listening on {place} ({settings.link.type}).")
-        while signal.sigtimedwait(ending, 0.2) is None:
+        signalled = None
+        while signalled is None:
+            signalled = signal.sigtimedwait(ending, 0.2)
             with simulator.paused() as controller:
                 fresh, shown = controller.violations[shown:], len(controller.violations)
             for violation in fresh:
