@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.protocols.yamaha.codec import alarm_code
 from robot_bridge.protocols.yamaha.dialects import DIALECTS
+from robot_bridge.protocols.yamaha.io_table import io_commands
 from robot_bridge.protocols.yamaha.table import commands
 
 EXAMPLES = [json.loads(line) for line in Path(__file__).with_name("examples.jsonl").read_text().splitlines()]
@@ -126,3 +127,60 @@ def test_any_arguments_give_sixteen_words_or_a_clear_refusal(controller, data):
 def test_out_of_range_is_refused(controller, name, arguments):
     with pytest.raises(InvalidRequest):
         commands(controller)[name].encode(arguments)
+
+
+@pytest.mark.parametrize("controller", ["rcx240", "yrc"])
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        (0x000F, "movei_pulse"),
+        (0x0019, "move_pallet_arch"),
+        (0x0204, "add_variable"),
+        (0x0304, "read_port"),
+        (0x0408, "read_program_info"),
+    ],
+)
+def test_code_lists_win_where_an_example_s_prose_describes_another_command(controller, code, name):
+    assert commands(controller)[name].code == code
+
+
+@pytest.mark.parametrize("controller", ["rcx240", "yrc"])
+@pytest.mark.parametrize(
+    "name", ["move_arch", "movei_point", "drivei_mm", "read_point", "read_position_pulse", "read_position_mm"]
+)
+def test_an_axis_takes_two_words_as_in_the_examples_and_not_one_as_in_some_layout_tables(controller, name):
+    answer = words("0200 0000 0000 0001 0000 0001 FFFF FFFF")
+    decoded = commands(controller)[name].decode(answer, {"report_position": True})
+    assert decoded["position"][:2] == ([65536, -1] if "pulse" in name else [655.36, -0.01])
+    assert "hand" not in decoded  # Side bits 00, which one table omits, mean that no side is set.
+
+
+@pytest.mark.parametrize("controller", ["rcx240", "yrc"])
+def test_hand_s_first_value_is_always_read_as_scaled_and_the_others_lie_as_in_the_example(controller):
+    answer = words("0200 0000 0001 0000 2710 0000 F830 FFFF 1388")
+    assert commands(controller)["read_hand"].decode(answer, {})["values"] == [100, -20, 50]
+
+
+def test_yrc_s_axis_models_are_2000_as_in_the_words_and_not_200_as_in_the_prose():
+    answer = words("0200 0000 07D0 0064 07D0 07D0 07D0 07D0")
+    assert commands("yrc")["read_configuration"].decode(answer, {})["axis_models"][:4] == [2000] * 4
+
+
+@pytest.mark.parametrize("controller", DIALECTS)
+def test_examples_of_single_values(controller):
+    assert encode(controller, "define_point_comment", point=1, comment="12")[4] == 0x3231
+    assert encode(controller, "set_variable", variable="SGI1", value=19088743)[4:6] == [0x4567, 0x0123]
+    read = commands(controller)["read_variable"]
+    assert read.decode(words("0200 0000 0000 0000 2345 0001"), {"variable": "SGI1"})["value"] == 74565
+    alarms = {"0002 014E": "soft limit exceeded", "000C 0258": "emergency stop"}
+    if controller != "rcx340":
+        alarms = {"0201 0001": "soft limit exceeded", "0C02": "stopped by the interlock"}
+    dialect = DIALECTS[controller]
+    assert {key: dialect.alarms[alarm_code(dialect, words(f"4000 {key}"))] for key in alarms} == alarms
+
+
+@pytest.mark.parametrize("controller", ["rcx240", "yrc"])
+def test_io_command_examples_with_the_data_in_si3_and_si4_where_the_prose_says_si13_and_si14(controller):
+    move = io_commands(controller)["io_move_point"]
+    assert move.encode({"point": 19}) == bytes([0x01, 0x13, 0x00])
+    assert move.encode({"point": 3999})[1:] == bytes([0x9F, 0x0F])

@@ -230,3 +230,11 @@ def test_move_that_a_plc_kept_going_is_stopped_by_the_next_connection():
     rig.wait(0.1)
     assert not rig.sim.arm.moving
     rig.until(lambda: rig.status.connected, 2)
+
+
+def test_port_2_is_byte_34_as_in_the_manual_s_example():
+    rig = Rig("rcx340")
+    rig.run(r.SetIo("SI2()", 127))
+    assert rig.driver.transmit()[34] == 0x7F
+    rig.driver.receive(bytes(34) + b"\x7f" + bytes(13))
+    assert [event for event in rig.events if isinstance(event, IoReading)][-1].values["SO(26)"] == 1
