@@ -3,6 +3,7 @@
 import struct
 import time
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
@@ -10,6 +11,9 @@ from typing import NamedTuple
 from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.links.base import ImageSizes, Link, Received
 from robot_bridge.settings import LinkSettings
+
+# Far from zero, where a PLC's own counters start.
+_FIRST_HEARTBEAT = 0x5A01
 
 
 class Inputs(NamedTuple):
@@ -31,7 +35,8 @@ class PolledLink(Link):
     def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
         super().__init__(settings, sizes)
         self._unread: Received | None = None
-        self._heartbeat = 0
+        self._heartbeat = _FIRST_HEARTBEAT - 1
+        self._recent_beats: deque[int] = deque(maxlen=int(settings.timeout / settings.cycle) + 2)
         self._echo: int | None = None
         self._echoed_at: float | None = None
 
@@ -62,6 +67,7 @@ class PolledLink(Link):
 
     def write(self, data: bytes) -> None:
         self._heartbeat = self._heartbeat % 0x7FFF + 1
+        self._recent_beats.append(self._heartbeat)
         with self._failures_as_link_errors():
             self.put(data, self._heartbeat)
             inputs = self.get()
@@ -81,7 +87,8 @@ class PolledLink(Link):
         if len(inputs.image) != self.sizes.from_controller:
             raise ProtocolError(f"The PLC sent {len(inputs.image)} bytes, not {self.sizes.from_controller}.")
         now = time.monotonic()
-        if self._echo is not None and inputs.echo != self._echo:
+        # A word that merely changes, such as a counter at a mistyped address, is no echo.
+        if inputs.echo != self._echo and inputs.echo in self._recent_beats:
             self._echoed_at = now
         self._echo = inputs.echo
         if self._echoed_at is not None and now - self._echoed_at > self.settings.timeout:

@@ -132,8 +132,14 @@ def test_against_snap7_s_own_server(bus):
     block[64:112] = IMAGE[::-1]
     link = bus.open(settings)
     assert exchange(link) == IMAGE[::-1]
-    assert block[:50] == IMAGE + b"\x00\x01"
-    assert not link.notices_dead_host
+    assert block[:50] == IMAGE + b"\x5a\x01"
+    for count in range(1, 6):
+        block[112:114] = count.to_bytes(2, "big")
+        exchange(link)
+        assert not link.notices_dead_host, "an unrelated counter was taken for the echo"
+    block[112:114] = block[48:50]
+    exchange(link)
+    assert link.notices_dead_host
 
 
 def in_background(bus, start):
