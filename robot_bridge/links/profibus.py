@@ -48,8 +48,14 @@ class ProfibusLink(Link):
         return received
 
     def write(self, data: bytes) -> None:
-        self._slave.setMasterOutData(bytearray(data))
-        image = self._run_until(self._slave.getMasterInData, "does not answer. Check the cable")
+        def answer() -> Any:
+            # The library forgets an image once it is sent, so one late reply would end the exchange.
+            # Repeating it runs nothing twice: the controllers act on changes, not on frames.
+            self._slave.setMasterOutData(bytearray(data))
+            return self._slave.getMasterInData()
+
+        answer()
+        image = self._run_until(answer, "does not answer. Check the cable")
         self._unread = Received(bytes(image), time.monotonic())
 
     def close(self) -> None:

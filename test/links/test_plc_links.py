@@ -183,3 +183,18 @@ def test_against_aslmp_s_simulator(bus):
     )
     assert exchange(link) == IMAGE
     assert link.notices_dead_host
+
+
+def test_profibus_goes_on_after_one_lost_frame(bus):
+    settings = bus.settings("profibus", timeout_ms=5000)
+    _, port = bus.serve(settings)
+    link = bus.open(settings)
+    assert exchange(link) == IMAGE
+
+    class OnlyOnce:
+        def __bool__(self):
+            port.silent = False
+            return True
+
+    port.silent = OnlyOnce()
+    assert exchange(link, IMAGE[::-1]) == IMAGE[::-1]
