@@ -1,4 +1,4 @@
-"""Usage: ./dev bench [--json]"""
+"""The entry of ./dev bench."""
 
 import bisect
 import json
@@ -8,10 +8,13 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
+import click
 import numpy as np
 import yaml
 from sensor_msgs.msg import JointState
 
+from bench.points import transfer
+from bench.soak import soak
 from bench.station import SECONDS, Station, costs
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.ros.spawn import keep_ros_on_loopback
@@ -119,21 +122,28 @@ def many_robots(count: int) -> Figures:
     return {"cores": cores, "megabytes": megabytes}
 
 
-def main() -> None:
-    if sys.argv[1:] not in ([], ["--json"]):
-        sys.exit(__doc__)
-    keep_ros_on_loopback()
-    print("Measuring; this takes about four minutes.", file=sys.stderr)
+def speed() -> Figures:
     figures = rcx340()
     figures["controllers"] = {controller: basics(controller) for controller in CONTROLLERS}
     figures["robots_at_20_ms"] = {count: many_robots(count) for count in (1, 5, 10)}
+    return figures
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--points", type=click.IntRange(1, 30_000), help="Instead, import and export this many points.")
+@click.option("--soak", "soaked", type=click.Choice(list(CONTROLLERS)), help="Instead, look for leaks.")
+@click.option("--commands", default=100_000, show_default=True, help="The soak's commands.")
+def main(as_json: bool, points: int | None, soaked: str | None, commands: int) -> None:
+    """Measure the bridge beside bare baselines. docs/performance.md has the methods."""
+    keep_ros_on_loopback()
+    print("Measuring; this takes minutes.", file=sys.stderr)
+    figures = transfer(points) if points else soak(soaked, commands, 200) if soaked else speed()
     rounded = json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 3))
     print(
-        json.dumps(rounded)
-        if sys.argv[1:]
-        else yaml.safe_dump(rounded, default_flow_style=None, sort_keys=False)
+        json.dumps(rounded) if as_json else yaml.safe_dump(rounded, default_flow_style=None, sort_keys=False)
     )
 
 
 if __name__ == "__main__":
-    main()
+    main(prog_name="./dev bench")

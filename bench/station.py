@@ -31,7 +31,9 @@ SECONDS = 5.0
 
 
 class Station(ExitStack):
-    def __init__(self, controller: str, overrides: Mapping[str, object] | None = None) -> None:
+    def __init__(
+        self, controller: str, overrides: Mapping[str, object] | None = None, *, watched: bool = True
+    ) -> None:
         super().__init__()
         self._folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
         shipped = share_path("config", f"{controller}.yaml")
@@ -39,7 +41,7 @@ class Station(ExitStack):
         self.settings = load_settings(shipped, {**link, **(overrides or {})})
         self.config = str(write_values(self._folder / "baseline.yaml", self.settings.values))
         self.namespace = f"/bench_{secrets.token_hex(4)}"
-        self.sim = self.enter_context(closing(WatchedSim(self.settings)))
+        self.sim = self.enter_context(closing(WatchedSim(self.settings, watched)))
 
     def start_node(self) -> int:
         log = self.enter_context((self._folder / "log").open("wb"))

@@ -35,30 +35,39 @@ class _WatchedPort(Port):
 
 
 class WatchedSim:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, watched: bool) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(settings, theirs), daemon=True)
+        self._process = context.Process(target=_serve, args=(settings, watched, theirs), daemon=True)
         self._process.start()
         theirs.close()
         self.take_traffic()
 
     def take_traffic(self) -> Traffic:
         """What has passed since the last call."""
-        self._pipe.send(True)
+        self._pipe.send("traffic")
         traffic: Traffic = self._pipe.recv()
         return traffic
 
+    def plug(self, plugged: bool) -> None:
+        self._pipe.send("plug_in" if plugged else "unplug")
+        self._pipe.recv()
+
     def close(self) -> None:
-        self._pipe.send(False)
+        self._pipe.send("")
         self._process.join()
 
 
-def _serve(settings: Settings, pipe: Connection) -> None:
+def _serve(settings: Settings, watched: bool, pipe: Connection) -> None:
     simulator = Simulator(settings)
     with simulator.paused() as controller:
-        port = simulator.port = _WatchedPort(controller)
+        port = _WatchedPort(controller)
+    if watched:
+        simulator.port = port
     with simulator:
-        while pipe.recv():
-            traffic, port.traffic = port.traffic, Traffic()
-            pipe.send(traffic)
+        while order := pipe.recv():
+            if order == "traffic":
+                traffic, port.traffic = port.traffic, Traffic()
+                pipe.send(traffic)
+            else:
+                pipe.send(getattr(simulator, order)())

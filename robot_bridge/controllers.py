@@ -17,13 +17,23 @@ class Controller:
     """The name of its module in `settings`, `drivers` and `sim`, and of its group of settings."""
     default_link: str
     links: tuple[str, ...]
+    link_effect: str = ""
+    """What merely connecting or disconnecting does to it."""
 
+
+_YAMAHA_EFFECT = (
+    "Closing the link is an emergency stop on this controller: the servos go off, and a running program "
+    "ends. Connecting sets its general SI inputs to 0."
+)
+_EPSON_EFFECT = (
+    "Connecting resets this controller's remote interface, which aborts a running move and may reset speeds."
+)
 
 CONTROLLERS = {
-    "rcx340": Controller("Yamaha RCX340", "yamaha", "ethernet_ip", REGISTER_LINKS),
-    "rcx240": Controller("Yamaha RCX240", "yamaha", "slmp", REGISTER_LINKS),
-    "yrc": Controller("Omron YRC", "yamaha", "s7", REGISTER_LINKS),
-    "epson": Controller("Epson RC+", "epson", "ethernet_ip", REGISTER_LINKS),
+    "rcx340": Controller("Yamaha RCX340", "yamaha", "ethernet_ip", REGISTER_LINKS, _YAMAHA_EFFECT),
+    "rcx240": Controller("Yamaha RCX240", "yamaha", "slmp", REGISTER_LINKS, _YAMAHA_EFFECT),
+    "yrc": Controller("Omron YRC", "yamaha", "s7", REGISTER_LINKS, _YAMAHA_EFFECT),
+    "epson": Controller("Epson RC+", "epson", "ethernet_ip", REGISTER_LINKS, _EPSON_EFFECT),
     "melfa": Controller("Mitsubishi MELFA", "melfa", "tcp", TEXT_LINKS),
 }
 

@@ -10,6 +10,8 @@ Value = int | float | str
 """What a variable or a robot parameter holds."""
 
 CARTESIAN_AXES = ("x", "y", "z", "rx", "ry", "rz")
+CONNECTING = "Connecting."
+"""The `link_problem` while no attempt has failed."""
 
 
 class Mode(IntEnum):

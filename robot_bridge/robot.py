@@ -13,6 +13,7 @@ from robot_bridge.drivers import driver_class
 from robot_bridge.errors import LinkError
 from robot_bridge.links import link_class
 from robot_bridge.model import (
+    CONNECTING,
     Alarm,
     Event,
     Identity,
@@ -43,7 +44,7 @@ class Robot:
     def __init__(self, settings: Settings, on_event: Callable[[Event], None] | None = None) -> None:
         check_usable(settings)
         self.settings = settings
-        self.status = Status(link_problem="Connecting.")
+        self.status = Status(link_problem=CONNECTING)
         self.joints: JointReading | None = None
         """The last reading of this connection, with its time."""
         self.pose: PoseReading | None = None
@@ -72,6 +73,13 @@ class Robot:
         with self._status_changed:
             if not self._status_changed.wait_for(lambda: self.status.connected, timeout):
                 raise LinkError(f"No connection after {timeout:g} s. {self.status.link_problem}")
+
+    def wait_first_attempt(self) -> None:
+        """Raise as soon as an attempt to connect has failed, where `wait_connected` would try on."""
+        with self._status_changed:
+            self._status_changed.wait_for(lambda: self.status.link_problem != CONNECTING)
+            if not self.status.connected:
+                raise LinkError(self.status.link_problem)
 
     def close(self) -> None:
         """Stop the arm and close the link."""

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from robot_bridge.cli.catalog import commands
+from robot_bridge.cli.data import backup, points, restore
 from robot_bridge.cli.options import CONTROLLER, with_settings
 from robot_bridge.errors import RobotBridgeError, SettingsError
 from robot_bridge.settings import Settings
@@ -21,7 +22,11 @@ class _Group(click.Group):
             ctx.exit(2 if isinstance(error, SettingsError) else 1)
 
 
-@click.group(cls=_Group, commands=[commands], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Group,
+    commands=[commands, points, backup, restore],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 def main() -> None:
     """Drive Yamaha, Omron, Epson and Mitsubishi robots from ROS 2.
 

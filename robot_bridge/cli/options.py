@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -11,6 +12,8 @@ from robot_bridge.settings.file import load_settings, parse_assignments
 
 CONTROLLER = click.Choice(list(CONTROLLERS), case_sensitive=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask before connecting.")
+FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:

@@ -21,6 +21,8 @@ class Request(ABC, Generic[T]):
     usual_effect: ClassVar[Effect] = Effect.WRITE
     stops_first: ClassVar[bool] = False
     """It ends a running motion, where other requests are refused as busy."""
+    is_bulk: ClassVar[bool] = False
+    """One of thousands from a tool that shows no joints, so no reading is slipped in after it."""
 
     def effect(self, settings: Settings) -> Effect:
         return self.usual_effect

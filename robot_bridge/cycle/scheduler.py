@@ -7,7 +7,7 @@ from robot_bridge.cycle.session import Session
 from robot_bridge.drivers import driver_class
 from robot_bridge.errors import InvalidRequest, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
 from robot_bridge.links import Received
-from robot_bridge.model import Event, Notice, Status
+from robot_bridge.model import CONNECTING, Event, Notice, Status
 from robot_bridge.settings import Settings
 
 
@@ -23,7 +23,7 @@ class Scheduler:
         self.notices_dead_host = True
         self._send = emit
         self._stop_owed = stop_owed and not settings.read_only
-        self._link_problem = "Connecting."
+        self._link_problem = CONNECTING
         self._status: Status | None = None
         self._status_basis: object = None
 
@@ -110,7 +110,7 @@ class Scheduler:
         self._status_basis = basis
         status = session.status() if session else Status(link_problem=self._link_problem)
         if status.connected and not (self._status and self._status.connected):
-            self._link_problem = "Connecting."
+            self._link_problem = CONNECTING
             self._send(Notice("Connected to the controller.", is_problem=False))
         if status != self._status:
             self._status = status

@@ -207,7 +207,7 @@ class Session:
         driver = self.driver
         newest = max(self._last_reading, driver.joints.sampled if driver.joints else -math.inf)
         starved = driver.now - newest > _READING_DUE and not driver.joints_unavailable
-        if starved and not self._stop_cause:
+        if starved and not (self._stop_cause or job.request.is_bulk):
             yield from self._attempt(driver.read_joints())
             self._last_reading = driver.now
 

@@ -39,6 +39,7 @@ class EpsonSettings:
     stop_bit: int = _bit(UNUSED, "a spare input that ends moves by Till", "writes")
     stop_input: int = setting(UNUSED, "The controller's input number of stop_bit.", low=UNUSED, high=65535)
     home_point: str = setting("", "The stored point that return_to_origin goes to. Empty: none.")
+    last_point: int = setting(999, "The highest point number that a file may hold.", low=0, high=65535)
     high_power: bool = setting(False, "enable selects high power. Low power caps every speed.")
     tool_speed: float = setting(1.0, "The speed on a line or arc at speed 1, in m/s.", low=0.01, high=10)
     tool_turn_speed: float = setting(3.0, "The same for a move that only turns, in rad/s.", low=0.01, high=17)

@@ -29,7 +29,7 @@ def point_number(name: str) -> int:
 
 
 @contextmanager
-def _reading(point: int) -> Iterator[None]:
+def reading(point: int) -> Iterator[None]:
     try:
         yield
     except Rejected as error:
@@ -47,7 +47,7 @@ class Points:
         call, coordinates = self._mailbox.call, []
         parts = ("local", "hand", "elbow", "wrist", "j4flag", "j6flag")
         flags: Values = {}
-        with _reading(point):
+        with reading(point):
             for part in parts if len(self._axes) == 6 else parts[:2]:
                 flags |= yield from call(f"get_point_{part}", point=point)
             for axis in self._axes:
@@ -58,8 +58,13 @@ class Points:
             )
         return to_pose(coordinates, flags)
 
-    def write(self, point: int, coordinates: Sequence[float], flags: ArmFlags) -> Steps[None]:
-        """The point starts as the present pose, so that it exists and inherits the flags not given."""
+    def write(
+        self, point: int, coordinates: Sequence[float], flags: ArmFlags, numbers: Values | None = None
+    ) -> Steps[None]:
+        """The point starts as the present pose, so that it exists and inherits the flags not given.
+
+        `numbers` are further parts by their own names, such as local or j1flag.
+        """
         steps: list[tuple[str, Values]] = [("store_here", {})]
         for first in range(0, len(coordinates), 2):
             (axis1, axis2), (value1, value2) = AXES[first : first + 2], coordinates[first : first + 2]
@@ -75,6 +80,7 @@ class Points:
                 steps.append((f"set_point_j{joint}flag", {f"j{joint}flag": turn}))
             elif turn:
                 raise InvalidRequest(f"Joint {joint} of this arm has no turn flag. Set it to 0.")
+        steps += [(f"set_point_{part}", {part: number}) for part, number in (numbers or {}).items()]
         area = self._mailbox.area
         calls = [call for name, values in steps for call in plan(name, {"point": point, **values}, area)]
         if local := (yield from self._mailbox.call("get_motion_local"))["local"]:
@@ -85,7 +91,7 @@ class Points:
         yield from self._mailbox.run(calls)
 
     def check_reach(self, point: int) -> Steps[None]:
-        with _reading(point):
+        with reading(point):
             answer = yield from self._mailbox.call("check_reach", point=point)
         if not answer["reachable"]:
             raise InvalidRequest(f"The target in P{point} is out of the arm's reach, or past its limits.")

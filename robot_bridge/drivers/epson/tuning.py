@@ -7,7 +7,7 @@ from robot_bridge.protocols.epson.operations import whole
 from robot_bridge.protocols.epson.table import BY_NAME
 from robot_bridge.settings.epson import EpsonSettings
 
-_VOLATILE = ("speed", "speed_s", "speed_r", "accel", "accel_s", "accel_r", "fine", "lim_z")
+VOLATILE = ("speed", "speed_s", "speed_r", "accel", "accel_s", "accel_r", "fine", "lim_z")
 
 
 def speed_values(epson: EpsonSettings, speed: float) -> dict[str, Values]:
@@ -29,7 +29,7 @@ class Tuning:
     def note(self, command: str, values: Values) -> None:
         """A client's command has succeeded."""
         name = whole(BY_NAME[command]).name.removeprefix("set_")
-        if name in _VOLATILE:
+        if name in VOLATILE:
             self._chosen[name] = values
             self._overwritten.discard(name)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from robot_bridge.drivers.base import Steps
+from robot_bridge.drivers.base import Steps, T
 from robot_bridge.drivers.melfa import units
 from robot_bridge.drivers.melfa.connection import Answer, Connection
 from robot_bridge.errors import InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
@@ -15,28 +15,26 @@ _LAST_LINE = 32767
 _SIGNAL = re.compile(r"(?:M_)?(IN|OUT)(?:(\d{1,5})|\((\d{1,5})\))", re.ASCII)
 
 
-def _checked_name(name: str, pattern: str, expected: str) -> str:
+def checked_name(name: str, pattern: str, expected: str) -> str:
     if not re.fullmatch(pattern, name.strip(" "), re.ASCII | re.IGNORECASE):
         raise InvalidRequest(f"{name!r:.80} is not the name of {expected}.")
     return name.strip(" ").upper()
 
 
 def program_name(name: str) -> str:
-    return _checked_name(name, r"[\w-]{1,32}(\.\w{1,3})?", "a program, such as MAIN or 1")
+    return checked_name(name, r"[\w-]{1,32}(\.\w{1,3})?", "a program, such as MAIN or 1")
 
 
-def _point_name(name: str) -> str:
-    name = _checked_name(name, r"\d{1,15}|[PJ]\w{1,15}", "a point, such as P1 (a pose) or J1 (joints)")
+def point_name(name: str) -> str:
+    name = checked_name(name, r"\d{1,15}|[PJ]\w{1,15}", "a point, such as P1 (a pose) or J1 (joints)")
     return f"P{name}" if name.isdigit() else name
 
 
 def _variable_name(name: str) -> str:
-    return _checked_name(
-        name, r"[MCPJ]\w{0,15}[$%!#&]?(\(\d+(,\d+){0,2}\))?", "a variable, such as M1 or C1$"
-    )
+    return checked_name(name, r"[MCPJ]\w{0,15}[$%!#&]?(\(\d+(,\d+){0,2}\))?", "a variable, such as M1 or C1$")
 
 
-def _number_text(value: float) -> str:
+def number_text(value: float) -> str:
     return f"{value:.15G}"
 
 
@@ -60,11 +58,11 @@ class Data(Connection):
         return signal is not None
 
     def get_point(self, name: str) -> Steps[Point]:
-        name = _point_name(name)
-        program = self._home_program()
+        name = point_name(name)
+        program = self.home_program()
         stored: Answer = {}
         if (yield from self._exists(program)):
-            (stored,) = yield from self._edit(program, [self.ticket("listp", place=name)])
+            stored = yield from self.within(program, self.ask("listp", place=name))
         if not stored:
             raise NotFound(f"Program {program} has no point {name}. Set or teach it first.")
         axes = units.stored_axes(stored["values"], (yield from self.read_axes(name[0]))["axes"])
@@ -73,7 +71,7 @@ class Data(Connection):
         )
 
     def set_point(self, name: str, point: Point) -> Steps[None]:
-        name, value = _point_name(name), point.value
+        name, value = point_name(name), point.value
         if point.comment:
             raise Unsupported("A MELFA point has no comment. Leave it empty.")
         if name[0] != ("P" if isinstance(value, Pose) else "J"):
@@ -85,10 +83,11 @@ class Data(Connection):
             text = units.pose_text(value, present["axes"], present["flags"])
         else:
             text = units.joint_text(self.settings, value, present["axes"])
-        yield from self._edit(self._home_program(), [self.ticket("edata", line=f"{name}={text}")], save=True)
+        write = self.ticket("edata", line=f"{name}={text}")
+        yield from self.within(self.home_program(), self.send(write), save=True)
 
     def teach_point(self, name: str) -> Steps[None]:
-        is_joints = _point_name(name)[0] == "J"
+        is_joints = point_name(name)[0] == "J"
         value = (yield from self.read_joints()) if is_joints else (yield from self.read_pose())
         yield from self.set_point(name, Point(value))
 
@@ -97,9 +96,9 @@ class Data(Connection):
         answer: Answer = {}
         if name[1:2] == "_":
             answer = yield from self.ask("val", name=name, kind=name[0])
-        elif (yield from self._exists(self._home_program())):
+        elif (yield from self._exists(self.home_program())):
             read = self.ticket("val", name=name, kind=name[0], slot=self.edit_slot)
-            (answer,) = yield from self._edit(self._home_program(), [read])
+            answer = yield from self.within(self.home_program(), self.send(read))
         if not answer:
             raise NotFound(f"The controller has no variable {name}. Check the name and melfa.program.")
         value: Value = answer["value"]
@@ -108,7 +107,7 @@ class Data(Connection):
     def set_variable(self, name: str, value: Value) -> Steps[None]:
         name = _variable_name(name)
         if name[0] == "M" and not isinstance(value, str):
-            text = _number_text(value)
+            text = number_text(value)
         elif name[0] == "C" and isinstance(value, str) and '"' not in value and not value.startswith("="):
             text = f'"{value}"'
         else:
@@ -117,14 +116,14 @@ class Data(Connection):
                 "leading '='. For P and J, call set_point."
             )
         write = self.ticket("val_set", name=name, value=text)
-        yield from self._edit(self._home_program(), [write], save=True)
+        yield from self.within(self.home_program(), self.send(write), save=True)
 
     def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
         items, index = yield from self._parameter(name, joint)
         return answers.value(", ".join(items) if index is None else items[index])
 
     def set_parameter(self, name: str, joint: int | None, value: Value) -> Steps[None]:
-        text = value if isinstance(value, str) else _number_text(value)
+        text = value if isinstance(value, str) else number_text(value)
         name = name.strip(" ").upper()
         self.ticket("prm", name=name, value=text)
         if not (
@@ -176,19 +175,7 @@ class Data(Connection):
 
     def read_program(self, name: str) -> Steps[list[str]]:
         name = yield from self.existing_program(name)
-        yield from self._load(name)
-        lines: list[str] = []
-        try:
-            while page := (yield from self.ask("listl", place="+1" if lines else "TOP")):
-                lines += page["lines"]
-                if len(lines) > _LAST_LINE or not page["lines"]:
-                    raise ProtocolError(f"The listing of {name} does not end.")
-                if not page["more"]:
-                    break
-        finally:
-            closing = self.exchange.post(self.ticket("new"))
-        yield from self.answer_to(closing)
-        return lines
+        return (yield from self.within(name, self._list_lines()))
 
     def write_program(self, name: str, lines: tuple[str, ...]) -> Steps[None]:
         name = program_name(name)
@@ -207,7 +194,7 @@ class Data(Connection):
                     f"Program {name} exists. Replacing it needs the setting allow_dangerous_commands."
                 )
             edits.insert(0, self.ticket("delete", first=1, last=_LAST_LINE))
-        yield from self._edit(name, edits, save=True)
+        yield from self.within(name, self._send_all(edits), save=True)
 
     def existing_program(self, name: str) -> Steps[str]:
         name = program_name(name)
@@ -218,7 +205,7 @@ class Data(Connection):
     def _exists(self, program: str) -> Steps[bool]:
         return bool((yield from self.ask("fcheck", file=program))["exists"])
 
-    def _home_program(self) -> str:
+    def home_program(self) -> str:
         if not self.own.program:
             raise Unsupported("MELFA points and variables belong to a program. Name it in melfa.program.")
         return program_name(self.own.program)
@@ -232,18 +219,31 @@ class Data(Connection):
             self.exchange.post(self.ticket("new"))
             raise
 
-    def _edit(self, program: str, edits: Sequence[Ticket], *, save: bool = False) -> Steps[list[Answer]]:
-        """Nothing is saved unless every edit succeeds."""
+    def within(self, program: str, steps: Steps[T], *, save: bool = False) -> Steps[T]:
+        """Run the steps with the program open. Nothing is saved unless they all succeed."""
         yield from self._load(program)
-        found, ending = [], "new"
+        ending = "new"
         try:
-            for ticket in edits:
-                found.append((yield from self.send(ticket)))
+            result = yield from steps
             ending = "save" if save else "new"
         finally:
             closing = self.exchange.post(self.ticket(ending))
         yield from self.answer_to(closing)
-        return found
+        return result
+
+    def _send_all(self, tickets: Sequence[Ticket]) -> Steps[None]:
+        for ticket in tickets:
+            yield from self.send(ticket)
+
+    def _list_lines(self) -> Steps[list[str]]:
+        lines: list[str] = []
+        while page := (yield from self.ask("listl", place="+1" if lines else "TOP")):
+            lines += page["lines"]
+            if len(lines) > _LAST_LINE or not page["lines"]:
+                raise ProtocolError("The program's listing does not end.")
+            if not page["more"]:
+                break
+        return lines
 
     def _parameter(self, name: str, joint: int | None) -> Steps[tuple[list[str], int | None]]:
         """A parameter's values, and the index of the joint's."""

@@ -9,6 +9,7 @@ from robot_bridge.drivers.yamaha.readings import Readings
 from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS
 from robot_bridge.errors import ControllerError, InvalidRequest, Unsupported, suggestion
 from robot_bridge.model import Point, Pose, Value
+from robot_bridge.protocols.yamaha.dialects import Dialect
 from robot_bridge.protocols.yamaha.names import Signal, parse_signal, point_number
 
 
@@ -16,7 +17,7 @@ class StoredData(Readings):
     def get_point(self, name: str) -> Steps[Point]:
         point = point_number(self.dialect, name)
         answer = yield from self.execute("read_point", point=point)
-        comment = yield from self._comment(point)
+        comment = yield from self.comment_of(point)
         if answer["unit"] == "mm":
             return Point(units.to_pose(answer), comment)
         if self.joints_unavailable:
@@ -34,8 +35,11 @@ class StoredData(Readings):
         # Checked first, so that a bad comment does not leave the point half written.
         self.addressed("define_point_comment", {"point": number, "comment": point.comment})
         yield from self.execute("define_point", point=number, **fields)
-        if point.comment != (yield from self._comment(number)):
-            yield from self.execute("define_point_comment", point=number, comment=point.comment)
+        yield from self.set_comment(number, point.comment)
+
+    def set_comment(self, point: int, comment: str) -> Steps[None]:
+        if comment != (yield from self.comment_of(point)):
+            yield from self.execute("define_point_comment", point=point, comment=comment)
 
     def teach_point(self, name: str) -> Steps[None]:
         # The older teach command follows the display unit, so all three store the reading instead.
@@ -51,11 +55,15 @@ class StoredData(Readings):
         yield from self.execute("set_variable", variable=name, value=value)
 
     def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
-        value: Value = (yield from self.execute("read_parameter", **self._parameter(name, joint)))["value"]
+        value: Value = (
+            yield from self.execute("read_parameter", **parameter_arguments(self.dialect, name, joint))
+        )["value"]
         return value
 
     def set_parameter(self, name: str, joint: int | None, value: Value) -> Steps[None]:
-        yield from self.execute("set_parameter", value=value, **self._parameter(name, joint))
+        yield from self.execute(
+            "set_parameter", value=value, **parameter_arguments(self.dialect, name, joint)
+        )
 
     def set_speed(self, speed: float) -> Steps[None]:
         yield from self.execute("set_auto_speed", speed_percent=round(speed * 100))
@@ -88,25 +96,22 @@ class StoredData(Readings):
                 "write_port" if signal.bit is None else "write_bit", signal=name, value=int(value)
             )
 
-    def _comment(self, point: int) -> Steps[str]:
+    def comment_of(self, point: int) -> Steps[str]:
         with suppress(ControllerError):  # The manuals do not say what a point without a comment answers.
             return str((yield from self.execute("read_point_comment", point=point))["comment"])
         return ""
 
-    def _parameter(self, name: str, joint: int | None) -> dict[str, Any]:
-        known, name = self.dialect.parameters, name.strip().upper()
-        if name not in known:
-            raise InvalidRequest(
-                f"Unknown parameter {name!r}. They are {', '.join(known)}.{suggestion(name, known)}"
-            )
-        if known[name].per_axis != (joint is not None):
-            need = (
-                "Each axis has its own: name a joint"
-                if joint is None
-                else "It has no joint: leave that empty"
-            )
-            raise InvalidRequest(f"Parameter {name}: {need}.")
-        return {"parameter": name} if joint is None else {"parameter": name, "axis": joint + 1}
+
+def parameter_arguments(dialect: Dialect, name: str, joint: int | None) -> dict[str, Any]:
+    known, name = dialect.parameters, name.strip().upper()
+    if name not in known:
+        raise InvalidRequest(
+            f"Unknown parameter {name!r}. They are {', '.join(known)}.{suggestion(name, known)}"
+        )
+    if known[name].per_axis != (joint is not None):
+        need = "Each axis has its own: name a joint" if joint is None else "It has no joint: leave that empty"
+        raise InvalidRequest(f"Parameter {name}: {need}.")
+    return {"parameter": name} if joint is None else {"parameter": name, "axis": joint + 1}
 
 
 def _is_cyclic(signal: Signal) -> bool:

@@ -1,0 +1,148 @@
+"""Points as CSV. The file is gone through several times and never held whole."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from robot_bridge.archive.base import Fields, Kind, Record
+from robot_bridge.archive.spreadsheet import guarded, plain, read_lines, readings, unguarded
+from robot_bridge.errors import InvalidRequest, suggestion
+from robot_bridge.protocols.commands import Argument
+
+NAME = "point"
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_LINES = 50
+_MARKS = {".": "point", ",": "comma"}
+
+
+def write_points(file: IO[str], columns: Sequence[Argument], records: Iterable[Record]) -> None:
+    writer = csv.writer(file)
+    writer.writerow([NAME, *(column.name for column in columns)])
+    for record in records:
+        cells = (record.value.get(column.name, "") for column in columns)
+        writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in (record.name, *cells)])
+
+
+class PointFile:
+    """Iterating gives each row's line with its record, or with what is wrong with it."""
+
+    def __init__(self, path: Path, columns: Sequence[Argument], decimal_mark: str = "") -> None:
+        self._path = path
+        self._columns = {column.name: column for column in columns}
+        self._find_header()
+        self.ignored = [name for name in self._header if name and name not in (NAME, *self._columns)]
+        """Columns that mean nothing to this robot."""
+        self._check_header()
+        self._mark, self._marked_at = (decimal_mark, "--decimal") if decimal_mark else self._find_mark()
+
+    def __iter__(self) -> Iterator[tuple[int, Record | InvalidRequest]]:
+        for line, cells in self._rows():
+            try:
+                yield line, self._record(cells)
+            except InvalidRequest as error:
+                yield line, error
+
+    def _find_header(self) -> None:
+        for number, line in enumerate(islice(read_lines(self._path), _MOST_TITLE_LINES), 1):
+            for delimiter in _DELIMITERS:
+                header = [_column_name(cell) for cell in line.split(delimiter)]
+                if NAME in header and self._columns.keys() & set(header):
+                    self._header, self._header_line, self._delimiter = header, number, delimiter
+                    return
+        raise InvalidRequest(
+            f"{self._path} has no header in its first {_MOST_TITLE_LINES} lines. It should read: "
+            + ",".join([NAME, *self._columns])
+        )
+
+    def _check_header(self) -> None:
+        header, place = self._header, f"{self._path}, line {self._header_line}"
+        absent = [name for name in self._columns if name not in header]
+        for name in (NAME, *self._columns):
+            if header.count(name) > 1:
+                raise InvalidRequest(f"{place}: The column '{name}' is there twice.")
+        # Beside a full set an unknown column is the user's own. Otherwise it may be a misspelt one.
+        if self.ignored and absent:
+            raise InvalidRequest(
+                f"{place}: Unknown column {self.ignored[0]!r:.80}. Remove it, or rename it to one of "
+                f"{', '.join(absent)}.{suggestion(self.ignored[0], absent)}"
+            )
+        if missing := [name for name in absent if self._columns[name].required]:
+            raise InvalidRequest(f"{place}: The header lacks {', '.join(missing)}.")
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        lines = islice(read_lines(self._path), self._header_line, None)
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
+        line = self._header_line + 1
+        try:
+            for cells in reader:
+                is_header = list(map(_column_name, cells)) == self._header
+                if any(map(plain, cells)) and not is_header and not plain(cells[0]).startswith("# "):
+                    yield line, cells
+                line = self._header_line + reader.line_num + 1
+        except csv.Error as error:
+            raise InvalidRequest(
+                f"{self._path}, line {line}: The row is no valid CSV ({error}). Check its quotation marks."
+            ) from None
+
+    def _find_mark(self) -> tuple[str, str]:
+        """The first number that reads only one way decides for the file. '' if none does."""
+        for line, cells in self._rows():
+            for name, cell in zip(self._header, cells, strict=False):
+                is_number = name in self._columns and self._columns[name].kind is not str
+                if is_number and len(found := readings(cell)) == 1:
+                    return next(iter(found)), f"{plain(cell)} on line {line}"
+        return "", ""
+
+    def _record(self, cells: list[str]) -> Record:
+        header = self._header
+        # Between commas, even an empty cell too many may stem from a decimal comma.
+        has_more = self._delimiter == "," or any(map(plain, cells[len(header) :]))
+        # A row that is short by more than its comment may have lost a cell anywhere.
+        if (len(cells) > len(header) and has_more) or set(header[len(cells) :]) - {"", "comment"}:
+            raise InvalidRequest(
+                f"The row has {len(cells)} cells, but the header has {len(header)}. Keep empty cells, and "
+                f"put quotes around one that holds {self._delimiter!r}."
+            )
+        # The first column may be a table's row numbers.
+        if any(plain(cell) for name, cell in zip(header[1:], cells[1:], strict=False) if not name):
+            raise InvalidRequest("A cell lies in a column that has no name in the header.")
+        fields: Fields = {}
+        row = dict(zip(header, [*cells, *[""] * len(header)], strict=False))
+        for name, column in self._columns.items():
+            if name not in row:
+                continue
+            if column.kind is str and not column.choices:
+                fields[name] = unguarded(row[name].strip())
+            elif cell := plain(row[name]):
+                fields[name] = cell if column.kind is str else self._number(name, cell)
+        return Record(Kind.POINT, plain(row[NAME]), fields)
+
+    def _number(self, name: str, cell: str) -> float:
+        found = readings(cell)
+        if not found:
+            raise InvalidRequest(f"'{name}' is {cell!r:.80}, which is no number.")
+        if self._mark:
+            if self._mark not in found:
+                raise InvalidRequest(
+                    f"'{name}' is {cell}, but expected a decimal {_MARKS[self._mark]} ({self._marked_at})."
+                )
+            return found[self._mark]
+        # Commas between cells go with a decimal point, and semicolons with a decimal comma.
+        usual = {",": ".", ";": ","}.get(self._delimiter)
+        if usual and usual in cell:
+            return found[usual]
+        if len(set(found.values())) > 1:
+            either = " or ".join(f"{value:g}" for value in sorted(found.values()))
+            raise InvalidRequest(
+                f"'{name}' is {cell}, which may mean {either}. Give --decimal point or comma."
+            )
+        return found["."]
+
+
+def _column_name(cell: str) -> str:
+    """'Turns 1' and 'X (mm)' are turns_1 and x."""
+    name = re.sub(r" *[(\[](mm|deg|°)[)\]]$", "", plain(plain(cell).strip("\"'")).lower())
+    return re.sub(r"[ -]+", "_", name)

@@ -1,0 +1,130 @@
+"""Reads a controller's records out, and writes a plan's records in."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
+
+from robot_bridge.archive import make_archive
+from robot_bridge.archive.base import Kind, Names, Record
+from robot_bridge.archive.plan import Entry, Outcome, Plan
+from robot_bridge.archive.requests import KeepRecords, ListRecords, ReadRecord, WriteRecord
+from robot_bridge.cycle.requests import Request, T
+from robot_bridge.errors import ControllerError, LinkError, Refused, RobotBridgeError
+from robot_bridge.settings import Settings
+
+_MOST_OBJECTIONS = 20
+
+
+class Runner(Protocol):
+    """The part of Robot that a transfer needs."""
+
+    settings: Settings
+
+    def run(self, request: Request[T]) -> T: ...
+
+
+class Download:
+    """`spans` limits the points to those numbers."""
+
+    def __init__(self, robot: Runner, *, only_points: bool, spans: Sequence[range] = ()) -> None:
+        self._robot, self._spans = robot, spans
+        self._names = robot.run(ListRecords(only_points))
+        self.size = sum(1 for kind, names in self._names.items() for _ in self._chosen(kind, names))
+        self.counts: Counter[str] = Counter()
+        self.empty_points = 0
+        self.empty_code = ""
+        """How the controller answered for those."""
+        self.unreadable: list[str] = []
+        """Variables and parameters that this controller does not have."""
+
+    def records(self, advance: Callable[[], None]) -> Iterator[Record]:
+        for kind, names in self._names.items():
+            for name in self._chosen(kind, names):
+                value, refusal = self._robot.run(ReadRecord(kind, name))
+                if value is not None:
+                    self.counts[kind.value] += 1
+                    yield Record(kind, name, value)
+                elif kind is Kind.POINT:
+                    self._note_empty(name, refusal)
+                else:
+                    self.unreadable.append(name)
+                advance()
+
+    def _chosen(self, kind: Kind, names: Names) -> Iterator[str]:
+        for each in names:
+            name = f"P{each}" if isinstance(each, int) else each
+            if kind is not Kind.POINT or not self._spans:
+                yield name
+            elif number := re.fullmatch(r"(?:.*/)?[PJ]([0-9]+)", name):
+                yield from [name] * any(int(number[1]) in span for span in self._spans)
+
+    def _note_empty(self, name: str, code: str) -> None:
+        # No manual numbers "undefined". Taking every refusal for it could leave real points out.
+        if self.empty_points and code != self.empty_code:
+            raise ControllerError(
+                f"The controller refused {name} with error {code}, but earlier points with "
+                f"{self.empty_code}, so they may not all be empty. Look both errors up. "
+                "--range leaves out numbers that the controller does not have.",
+                code,
+            )
+        self.empty_points, self.empty_code = self.empty_points + 1, code
+
+
+class Upload:
+    """Whatever ends it, the plan holds each record's outcome."""
+
+    def __init__(self, robot: Runner, plan: Plan) -> None:
+        self._robot, self._plan = robot, plan
+        self._archive = make_archive(robot.settings)
+        self.unsaved = False
+        """Points were written, and the controller has not yet been told to keep them."""
+
+    def run(self, advance: Callable[[], None], interrupted: Callable[[], bool], *, dry_run: bool) -> None:
+        objections = self._objections()
+        if objections and not dry_run:
+            raise Refused(f"{objections}\nNothing was written. --skip NAME leaves a record out.")
+        for entry in self._plan.all_entries():
+            if interrupted():
+                raise RobotBridgeError("Interrupted. Running it again goes on where it ended.")
+            before = self._read(entry.record)
+            if self._archive.is_stored_as(entry.record, before):
+                self._plan.note(entry, Outcome.SAME)
+            elif dry_run:
+                self._plan.note(entry, Outcome.DIFFERS, before)
+            else:
+                self._write(entry, before)
+            advance()
+        if objections:
+            raise Refused(f"A real run would be refused:\n{objections}")
+
+    def keep(self) -> None:
+        self._robot.run(KeepRecords())
+        self.unsaved = False
+
+    def _objections(self) -> str:
+        """Against what differs but may not be written."""
+        found = []
+        for kind in (Kind.PROGRAM, Kind.VARIABLE, Kind.PARAMETER):
+            for line, record, _ in self._plan.entries(kind):
+                before = self._read(record)
+                differs = not self._archive.is_stored_as(record, before)
+                if differs and (reason := self._archive.objection(record, before)):
+                    found.append(f"Line {line}, {kind.value} {record.name}: {reason}")
+        return "\n".join(found[:_MOST_OBJECTIONS])
+
+    def _read(self, record: Record) -> Any:
+        return self._robot.run(ReadRecord(record.kind, record.name)).value
+
+    def _write(self, entry: Entry, before: Any) -> None:
+        record = entry.record
+        self._plan.note(entry, Outcome.UNCONFIRMED, before)
+        try:
+            self._robot.run(WriteRecord(record))
+        except LinkError:  # Unlike OutcomeUnknown, it means that nothing went out.
+            self._plan.note(entry, Outcome.UNTOUCHED)
+            raise
+        self.unsaved |= record.kind is Kind.POINT and self._archive.needs_saving
+        if not self._archive.is_stored_as(record, stored := self._read(record)):
+            raise ControllerError(f"{record.name} was written as {record.value}, but reads back as {stored}.")
+        self._plan.note(entry, Outcome.WRITTEN, before)
