@@ -127,6 +127,8 @@ class Identity:
     version: str = ""
     axes: int | None = None
     byte_order: str = ""
+    other_controller: str = ""
+    """The `controller` setting that its answers fit, if they do not fit the present one."""
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ from robot_bridge.model import (
 )
 from robot_bridge.settings import Settings
 from robot_bridge.settings.file import load_settings
+from robot_bridge.trace.recorder import check_file
 
 T = TypeVar("T")
 _log = logging.getLogger("robot_bridge")
@@ -208,6 +209,8 @@ def check_usable(settings: Settings) -> None:
     """Raise here what would otherwise fail in the cycle process, again and again."""
     link_class(settings.link)
     driver_class(settings.controller)(settings, lambda _: None)
+    if settings.trace.file:
+        check_file(settings)
 
 
 def _log_notices(event: Event) -> None:

@@ -36,12 +36,12 @@ def read_backup(path: Path, settings: Settings) -> Iterator[tuple[int, Record | 
     count, ended = 0, False
     for number, entry in lines:
         if ended:
-            raise InvalidRequest(f"{path}, line {number}: This follows the backup's last line.")
+            raise InvalidRequest(f"{path}, line {number}: There is more after the backup's end.")
         if "records" in entry:
             if entry["records"] != count:
                 raise InvalidRequest(
-                    f"{path}, line {number}: The backup had {entry['records']!r:.20} records, but {count} are "
-                    "there. If you edited it on purpose, correct that number."
+                    f"{path}, line {number}: The backup had {entry['records']!r:.20} records, but "
+                    f"{count} are there. If you edited it on purpose, correct that number."
                 )
             ended = True
             continue

@@ -23,6 +23,7 @@ from robot_bridge.protocols.yamaha.table import commands
 from robot_bridge.settings import Settings
 
 _AXES = "xyzrab"
+_WRITE_ONLY = ("TORQUE",)
 _FLAGS = ("hand", "turns_1", "turns_2")
 
 
@@ -76,6 +77,7 @@ class YamahaArchive(Archive):
                 each
                 for name, known in dialect.parameters.items()
                 for each in self.per_axis(name, known.per_axis)
+                if name not in _WRITE_ONLY
             ],
         }
 
@@ -89,7 +91,7 @@ class YamahaArchive(Archive):
             answer = yield from driver.execute("read_point", point=number)
         except ControllerError as error:
             # The manuals do not number the alarm for an undefined point, but it is none that they do list.
-            if error.code in self._dialect.alarms:
+            if kind is not Kind.PARAMETER and error.code in self._dialect.alarms:
                 raise
             raise NotFound(str(error), error.code) from None
         # Remote commands cannot write back what the pendant may have put in beyond ASCII.

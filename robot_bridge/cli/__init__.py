@@ -7,8 +7,11 @@ from typing import Any
 import click
 
 from robot_bridge.cli.catalog import commands
+from robot_bridge.cli.commission import calibrate, doctor, init
 from robot_bridge.cli.data import backup, points, restore
+from robot_bridge.cli.operate import call, jog, move, status
 from robot_bridge.cli.options import CONTROLLER, with_settings
+from robot_bridge.cli.trace import trace
 from robot_bridge.errors import RobotBridgeError, SettingsError
 from robot_bridge.settings import Settings
 
@@ -24,13 +27,15 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[commands, points, backup, restore],
+    commands=[init, doctor, calibrate, status, call, move, jog, commands, points, backup, restore, trace],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 def main() -> None:
     """Drive Yamaha, Omron, Epson and Mitsubishi robots from ROS 2.
 
-    Exit codes: 0 done, 1 failed, 2 wrong usage or settings.
+    A new robot takes init, doctor, calibrate and move, in that order. Each command has its own --help.
+
+    Exit codes: 0 done, 1 failed or interrupted, 2 wrong usage or settings.
     """
 
 

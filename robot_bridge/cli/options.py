@@ -16,11 +16,16 @@ yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask before c
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 
+set_option = click.option(
+    "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting."
+)
+
+
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     """Add --config and --set, and pass the command their Settings."""
 
     @click.option("--config", required=True, metavar="FILE", help="The ROS parameter file.")
-    @click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting.")
+    @set_option
     @functools.wraps(command)
     def run(config: str, assignments: tuple[str, ...], **others: Any) -> None:
         command(load_settings(config, parse_assignments(assignments)), **others)

@@ -14,8 +14,9 @@ from robot_bridge.cycle.messages import Answer, ShutDown, Start
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.drivers import driver_class
 from robot_bridge.errors import RobotBridgeError
-from robot_bridge.links import Link, link_class
+from robot_bridge.links import Link, Received, link_class
 from robot_bridge.model import CycleReport, Event, JointReading, Notice
+from robot_bridge.trace.recorder import Recorder
 
 SHUTDOWN_SECONDS = 10.0
 _RETRY_SECONDS = 0.25
@@ -30,6 +31,7 @@ class Cycle:
         self._link_class = link_class(settings.link)
         self._sizes = driver_class(settings.controller).image_sizes(settings)
         self._link: Link | None = None
+        self._trace = Recorder(settings, self._emit) if settings.trace.file else None
         self._opener = ThreadPoolExecutor(1)
         self._opening: Future[Link] | None = None
         self._parent_alive = True
@@ -59,6 +61,9 @@ class Cycle:
                 self._link = self._opening.result()
             if self._link:
                 self._link.close()
+            if self._trace:
+                self._trace.event("closed")
+                self._trace.close()
             self._channel.flush()
 
     def _emit(self, message: Event | Answer) -> None:
@@ -95,7 +100,7 @@ class Cycle:
         if link is None or session is None:
             self._connect()
             return
-        received = link.read()
+        received = self._read(link)
         now = time.monotonic()
         self._scheduler.update(now, received)
         due = now >= self._next_write
@@ -107,11 +112,19 @@ class Cycle:
             period = self._settings.link.cycle
             self._next_write = (self._next_write if lateness < period / 2 else now) + period
         if (due or not link.cyclic) and (data := session.driver.transmit()):
+            if self._trace:
+                self._trace.traffic("out", data, now, cyclic=link.cyclic)
             link.write(data)
             session.driver.now = time.monotonic()
             session.driver.transmitted()
             if link.fileno() is None:
-                self._scheduler.update(time.monotonic(), link.read())
+                self._scheduler.update(time.monotonic(), self._read(link))
+
+    def _read(self, link: Link) -> Received | None:
+        received = link.read()
+        if received and self._trace:
+            self._trace.traffic("in", received.data, received.sampled, cyclic=link.cyclic)
+        return received
 
     def _connect(self) -> None:
         now = time.monotonic()
@@ -126,6 +139,8 @@ class Cycle:
             self._connections += 1
             self._next_write = now
             self._scheduler.link_opened(now)
+            if self._trace:
+                self._trace.event("opened")
 
     def _open(self) -> Link:
         link = self._link_class(self._settings.link, self._sizes)
@@ -142,6 +157,8 @@ class Cycle:
             reason = f"Internal error: {error!r}. Please report it with the log."
             self._emit(Notice("".join(traceback.format_exception(error))))
         link, self._link = self._link, None
+        if self._trace and (link or reason != self._scheduler.link_problem):
+            self._trace.event("lost", reason)
         self._scheduler.link_lost(reason)
         if link:
             self._opener.submit(link.close)

@@ -23,7 +23,7 @@ class Scheduler:
         self.notices_dead_host = True
         self._send = emit
         self._stop_owed = stop_owed and not settings.read_only
-        self._link_problem = CONNECTING
+        self.link_problem = CONNECTING
         self._status: Status | None = None
         self._status_basis: object = None
 
@@ -38,9 +38,9 @@ class Scheduler:
 
     def link_lost(self, reason: str) -> None:
         session, self.session = self.session, None
-        if reason != self._link_problem:
+        if reason != self.link_problem:
             self._send(Notice(f"No connection to the controller; trying again. {reason}"))
-        self._link_problem = reason
+        self.link_problem = reason
         self._publish_status()
         if session:
             self._stop_owed = session.arm_may_move
@@ -58,7 +58,7 @@ class Scheduler:
                 self.session.shut_down()
         elif session is None:
             if isinstance(message, Stop):
-                error = OutcomeUnknown(f"Not connected, so no stop could be sent. {self._link_problem}")
+                error = OutcomeUnknown(f"Not connected, so no stop could be sent. {self.link_problem}")
                 self._send(Answer(message.job, error=error))
         elif isinstance(message, Stop):
             session.stop(Stopped("The motion was ended by a stop request."), message.job)
@@ -90,7 +90,7 @@ class Scheduler:
         try:
             message.request.admit(self.settings)
             if session is None:
-                raise LinkError(f"Not connected to the controller, so nothing was sent. {self._link_problem}")
+                raise LinkError(f"Not connected to the controller, so nothing was sent. {self.link_problem}")
             session.submit(message.job, message.request, notices_dead_host=self.notices_dead_host)
         except RobotBridgeError as error:
             self._send(Answer(message.job, error=error))
@@ -104,13 +104,13 @@ class Scheduler:
 
     def _publish_status(self) -> None:
         session = self.session if self.session and self.session.connected else None
-        basis = (session.driver.status, session.driver.motion_started) if session else self._link_problem
+        basis = (session.driver.status, session.driver.motion_started) if session else self.link_problem
         if basis == self._status_basis:
             return
         self._status_basis = basis
-        status = session.status() if session else Status(link_problem=self._link_problem)
+        status = session.status() if session else Status(link_problem=self.link_problem)
         if status.connected and not (self._status and self._status.connected):
-            self._link_problem = CONNECTING
+            self.link_problem = CONNECTING
             self._send(Notice("Connected to the controller.", is_problem=False))
         if status != self._status:
             self._status = status

@@ -1,5 +1,6 @@
 """The interface of a link. A link carries bytes and knows no robot."""
 
+import socket
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
@@ -17,6 +18,17 @@ class Received(NamedTuple):
     data: bytes
     sampled: float
     """When it arrived, on the clock of `time.monotonic`."""
+
+
+def claim(name: str) -> socket.socket | None:
+    """A lock among this PC's processes, held until the socket closes or its process ends. None if taken."""
+    lock = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    try:
+        lock.bind(f"\0robot_bridge {name}".encode(errors="replace")[:100])
+    except OSError:
+        lock.close()
+        return None
+    return lock
 
 
 class Link(ABC):

@@ -15,6 +15,11 @@ logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 
 class ModbusLink(PolledLink):
+    @property
+    def output_place(self) -> str:
+        link = narrow(self.settings, ModbusSettings)
+        return f"register {link.output_register} of unit {link.unit}"
+
     def connect(self) -> None:
         link = self._link = narrow(self.settings, ModbusSettings)
         source = (link.local_host, 0) if link.local_host else None

@@ -1,5 +1,6 @@
 """What the links through a PLC or a gateway share. That bus outlives a dead PC, and the PLC a dead robot."""
 
+import socket
 import struct
 import time
 from abc import abstractmethod
@@ -9,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from robot_bridge.errors import LinkError, ProtocolError
-from robot_bridge.links.base import ImageSizes, Link, Received
+from robot_bridge.links.base import ImageSizes, Link, Received, claim
 from robot_bridge.settings import LinkSettings
 
 # Far from zero, where a PLC's own counters start.
@@ -35,10 +36,16 @@ class PolledLink(Link):
     def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
         super().__init__(settings, sizes)
         self._unread: Received | None = None
+        self._claim: socket.socket | None = None
         self._heartbeat = _FIRST_HEARTBEAT - 1
         self._recent_beats: deque[int] = deque(maxlen=int(settings.timeout / settings.cycle) + 2)
         self._echo: int | None = None
         self._echoed_at: float | None = None
+
+    @property
+    @abstractmethod
+    def output_place(self) -> str:
+        """Where in the PLC the image is written."""
 
     @abstractmethod
     def connect(self) -> None: ...
@@ -53,6 +60,13 @@ class PolledLink(Link):
     def get(self) -> Inputs: ...
 
     def open(self) -> None:
+        # A PLC takes any number of writers, whose handshakes would mix into commands that nobody sent.
+        self._claim = claim(f"{self.output_place} {self.settings.port} {self.settings.host}")
+        if self._claim is None:
+            raise LinkError(
+                f"The link is owned by another bridge on this PC, which writes {self.output_place} too. "
+                "End that node or command first."
+            )
         with self._failures_as_link_errors():
             self.connect()
             self._check(self.get())
@@ -60,6 +74,8 @@ class PolledLink(Link):
     def close(self) -> None:
         with suppress(Exception):
             self.disconnect()
+        if self._claim:
+            self._claim.close()
 
     def read(self) -> Received | None:
         received, self._unread = self._unread, None

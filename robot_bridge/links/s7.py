@@ -14,6 +14,11 @@ logging.getLogger("snap7").setLevel(logging.CRITICAL)
 
 
 class S7Link(PolledLink):
+    @property
+    def output_place(self) -> str:
+        link = narrow(self.settings, S7Settings)
+        return f"DB{link.data_block}.{link.output_offset}"
+
     def connect(self) -> None:
         link = self._link = narrow(self.settings, S7Settings)
         if not link.data_block:

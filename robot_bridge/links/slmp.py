@@ -14,6 +14,10 @@ _OWN_CPU = SlmpTarget(network=0, station=0xFF, module_io=0x03FF, multidrop=0)
 class SlmpLink(PolledLink):
     _initial_answer = 0
 
+    @property
+    def output_place(self) -> str:
+        return narrow(self.settings, SlmpSettings).rww.upper()
+
     def connect(self) -> None:
         link = self._link = narrow(self.settings, SlmpSettings)
         if not (link.rx and link.ry and link.rwr and link.rww):

@@ -9,8 +9,16 @@ from robot_bridge.robot import check_usable
 from robot_bridge.settings import Settings, make_settings
 from robot_bridge.settings.schema import declared
 
-# The first two guard the robot. The others decide which parameters exist, or act only at the start.
-_FIXED = ("read_only", "allow_dangerous_commands", "controller", "joints", "link.type", "autostart")
+# The first three are guards. The others decide which parameters exist, or act only at the start.
+_FIXED = (
+    "read_only",
+    "allow_dangerous_commands",
+    "trace.file",
+    "controller",
+    "joints",
+    "link.type",
+    "autostart",
+)
 
 
 class Parameters:
@@ -43,7 +51,8 @@ class Parameters:
             return SetParametersResult(successful=False, reason=reason)
         try:
             settings = make_settings({**self.settings.values, **changes})
-            check_usable(settings)
+            if not self.locked:
+                check_usable(settings)
         except RobotBridgeError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings

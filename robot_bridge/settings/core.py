@@ -109,6 +109,16 @@ class TrajectorySettings:
     start_tolerance_m: float = setting(0.002, "The same for a prismatic joint.", low=1e-6, high=1)
 
 
+@dataclass(frozen=True)
+class TraceSettings:
+    """`trace.*`"""
+
+    file: str = setting("", "Record the traffic with the controller in this file. Empty: none.")
+    max_megabytes: float = setting(
+        32.0, "When the trace reaches this size, its older half is dropped.", low=0.1, high=1000
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Everything in one settings file, checked."""
@@ -144,6 +154,7 @@ class Settings:
     kinematics: KinematicsSettings
     link: LinkSettings
     trajectory: TrajectorySettings
+    trace: TraceSettings
     sim: SimSettings
     family: object
     """`<family>.*`, an instance of `settings.<family>.SETTINGS`."""

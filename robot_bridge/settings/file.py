@@ -15,8 +15,8 @@ from robot_bridge.settings.schema import make_settings
 
 MAX_BYTES = 1_000_000
 _MAX_DEPTH = 8
-_MARKER = "ros__parameters"
-_OUR_NODE = re.compile(r"(.*/)?(\*\*?|robot_bridge)")
+MARKER = "ros__parameters"
+OUR_NODE = re.compile(r"(.*/)?(\*\*?|robot_bridge)")
 
 
 def load_settings(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Settings:
@@ -28,7 +28,7 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, object]:
     sections = dict(_sections(_read_document(path), []))
     if not sections or sum(name.endswith("robot_bridge") for name in sections) > 1:
         raise SettingsError(
-            f"{path} must describe one robot, under '/**:' and '{_MARKER}:'. "
+            f"{path} must describe one robot, under '/**:' and '{MARKER}:'. "
             "The files in config/ are complete examples."
         )
     return {name: value for section in sections.values() for name, value in _flatten(section, [])}
@@ -37,7 +37,7 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, object]:
 def is_for_any_node(path: str | os.PathLike[str]) -> bool:
     document = _read_document(path)
     return (
-        isinstance(document, dict) and list(document) == ["/**"] and list(document["/**"] or ()) == [_MARKER]
+        isinstance(document, dict) and list(document) == ["/**"] and list(document["/**"] or ()) == [MARKER]
     )
 
 
@@ -49,7 +49,7 @@ def write_values(path: Path, values: Mapping[str, object]) -> Path:
             plain[name] = [float(item) for item in value]
         elif value not in ([], ()):
             plain[name] = value
-    path.write_text(yaml.safe_dump({"/**": {_MARKER: plain}}))
+    path.write_text(yaml.safe_dump({"/**": {MARKER: plain}}))
     return path
 
 
@@ -87,11 +87,16 @@ def _read_document(path: str | os.PathLike[str]) -> object:
         raise SettingsError(f"Cannot read the settings file {path}: {cause}") from error
 
 
-def _read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise SettingsError(f"{path} is larger than {MAX_BYTES} bytes, so it is no settings file.")
+    return data
+
+
+def _read_text(path: Path) -> str:
+    data = read_bytes(path)
     # A file in a legacy code page is readable as long as only its comments leave ASCII; `_flatten` checks.
     text = data.decode(json.detect_encoding(data), errors="replace")
     return text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
@@ -100,9 +105,9 @@ def _read_text(path: Path) -> str:
 def _sections(node: object, names: list[str]) -> Iterator[tuple[str, object]]:
     if isinstance(node, dict) and len(names) < _MAX_DEPTH:
         for key, child in node.items():
-            if key != _MARKER:
+            if key != MARKER:
                 yield from _sections(child, [*names, str(key)])
-            elif _OUR_NODE.fullmatch(name := "/".join(names)):
+            elif OUR_NODE.fullmatch(name := "/".join(names)):
                 yield name, child
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from robot_bridge.controllers import CONTROLLERS, load_part
 from robot_bridge.errors import SettingsError, suggestion
-from robot_bridge.settings.core import Joint, KinematicsSettings, Settings, TrajectorySettings
+from robot_bridge.settings.core import Joint, KinematicsSettings, Settings, TraceSettings, TrajectorySettings
 from robot_bridge.settings.fields import Declaration, build, declarations
 
 MAX_JOINTS = 8
@@ -65,6 +65,7 @@ def _groups(values: Mapping[str, object]) -> dict[str, tuple[str, Any]]:
         "link": ("link.", load_part("settings.links", _link_type(values), "SETTINGS")),
         "family": (f"{family}.", load_part("settings", family, "SETTINGS")),
         "trajectory": ("trajectory.", TrajectorySettings),
+        "trace": ("trace.", TraceSettings),
         "sim": ("sim.", load_part("settings", family, "SIM_SETTINGS")),
     }
 

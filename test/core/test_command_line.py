@@ -11,8 +11,7 @@ from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.settings.file import read_values, write_values
 from robot_bridge.sim.loopback import private_link
 from support.rig import CONFIG
-
-ROBOT_BRIDGE = [sys.executable, "-m", "robot_bridge.cli"]
+from support.workshop import ROBOT_BRIDGE
 
 
 @pytest.mark.parametrize("controller", CONTROLLERS)

@@ -50,6 +50,7 @@ def test_settings_page_is_current():
     lines += table("Joints", core.Joint, "joint.<name>.")
     lines += table("Kinematics", core.KinematicsSettings, "kinematics.")
     lines += table("Trajectories", core.TrajectorySettings, "trajectory.")
+    lines += table("Wire trace", core.TraceSettings, "trace.")
     lines += table("Every link", core.LinkSettings, "link.")
     for link in dict.fromkeys(link for each in CONTROLLERS.values() for link in each.links):
         lines += table(

@@ -19,10 +19,9 @@ from robot_bridge.sim.loopback import private_link
 from robot_bridge.sim.samples import SAMPLES
 from robot_bridge.sim.simulator import Simulator
 from support.rig import CONFIG
+from support.workshop import PATIENT
 
 _domains = itertools.count(os.getpid() * 7)
-# A stalled test machine must not look like a lost link or a vanished client.
-PATIENT = {"link.timeout_ms": 2560, "parent_timeout": 5.0, "jog_timeout": 1.0}
 
 
 def next_domain():

@@ -38,6 +38,7 @@ def test_worked_example(example):
     code = words(request)[0] & (0x0FFF if controller == "rcx340" else 0xFFFF)
     command = next(each for each in commands(controller).values() if each.code == code)
     assert command.encode(arguments) == words(request)
+    assert command.encode(command.decode_request(words(request))) == words(request)
     decoded = {
         "alarm": alarm_code(DIALECTS[controller], words(answer)),
         **command.decode(words(answer), arguments),

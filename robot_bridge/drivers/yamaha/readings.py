@@ -11,11 +11,11 @@ from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS, Wire
 from robot_bridge.errors import ControllerError, Unsupported
 from robot_bridge.model import Alarm, Identity, Joints, Mode, Pose
 from robot_bridge.protocols.yamaha.codec import Command
-from robot_bridge.protocols.yamaha.dialects import HOMED, MOTOR_POWER, PROGRAM_RUNNING
+from robot_bridge.protocols.yamaha.dialects import HOMED, MOTOR_POWER, PROGRAM_RUNNING, RCX340_STATE_BITS
 from robot_bridge.protocols.yamaha.handshake import FAILED, READY
 
-# SO00, SO03 and SO10. The older manuals do not locate theirs.
-_RCX340_STATE_BITS = (0, 3, 8)
+# The option boards of the manuals' examples: CC-Link and PROFIBUS.
+_BOARDS = {"rcx240": 16, "yrc": 18}
 _STATE_PERIOD = 1.0
 _POSE_PERIOD = 0.2
 
@@ -105,10 +105,17 @@ class Readings(Wire):
             self._streams_pulses = True
 
     def identify(self) -> Steps[Identity]:
-        version = yield from self.execute("read_version")
+        version = (yield from self.execute("read_version"))["host_version"]
+        # The older controllers fill these with their last three drivers, present or not. An RCX340 has none.
+        if any(self.last_answer[9:12]) == self.dialect.is_rcx340:
+            other = "rcx240 or yrc" if self.dialect.is_rcx340 else "rcx340"
+            return Identity(version=version, byte_order=self.byte_order, other_controller=other)
         build = yield from self.execute("read_configuration")
-        axes = sum(map(bool, build["axis_models"]))
-        return Identity(str(build["model_number"]), version["host_version"], axes, self.byte_order)
+        # With a sub robot, the list holds the axes of both.
+        axes = None if build.get("sub_model_number") else sum(map(bool, build["axis_models"]))
+        fitting = [name for name, board in _BOARDS.items() if board in build.get("boards", ())]
+        other = fitting[0] if fitting and self.settings.controller not in fitting else ""
+        return Identity(str(build["model_number"]), version, axes, self.byte_order, other)
 
     def get_alarms(self, count: int) -> Steps[list[Alarm]]:
         alarms = []
@@ -165,9 +172,9 @@ class Readings(Wire):
 
     def _note_dedicated_outputs(self) -> None:
         outputs, options = self.outputs, self.options
-        bits = (options.emergency_stop_bit, options.alarm_bit, options.auto_mode_bit)
+        bits: tuple[int, ...] = (options.emergency_stop_bit, options.alarm_bit, options.auto_mode_bit)
         if self.dialect.is_rcx340:
-            bits = _RCX340_STATE_BITS
+            bits = tuple(RCX340_STATE_BITS.values())
             self.update_status(drives_powered=bool(outputs & MOTOR_POWER))
             if (all_homed := bool(outputs & HOMED)) != self._all_homed:
                 self._all_homed, self.state_due = all_homed, 0.0

@@ -12,7 +12,11 @@ from robot_bridge.settings import Settings
 
 def missing_scales(settings: Settings) -> str:
     missing = [f"joint.{axis.name}.pulses_per_unit" for axis in settings.axes if not axis.pulses_per_unit]
-    return f"Joint space needs the setting {', '.join(missing)}. Use poses until then." if missing else ""
+    return (
+        f"Joint space needs the setting {', '.join(missing)}, which 'robot-bridge calibrate' finds."
+        if missing
+        else ""
+    )
 
 
 def to_joints(settings: Settings, pulses: Sequence[float]) -> Joints:

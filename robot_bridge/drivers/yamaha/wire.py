@@ -64,6 +64,7 @@ class Wire(Driver):
         """SO, by port."""
         self.byte_order = ""
         self.images_sent = 0
+        self.last_answer: Sequence[int] = ()
         self._pause_until = 0.0
 
     @classmethod
@@ -170,7 +171,7 @@ class Wire(Driver):
         else:
             streams = arguments.get("continuous")
             yield from self.expect(lambda: slot.ended or (streams and any(slot.answer[1:])), f"answer {name}")
-        answer = slot.answer
+        answer = self.last_answer = slot.answer
         slot.release()
         if command.code in _PROGRAM_CODES and not self.dialect.is_rcx340:
             self._pause_until = self.now + SPACING

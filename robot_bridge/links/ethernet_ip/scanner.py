@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from robot_bridge.errors import LinkError
-from robot_bridge.links.base import ImageSizes, Link, Received
+from robot_bridge.links.base import ImageSizes, Link, Received, claim
 from robot_bridge.links.ethernet_ip import udp
 from robot_bridge.links.ethernet_ip.packets import IO_PORT, RUN_HEADER, Consumer, Producer
 from robot_bridge.links.ethernet_ip.session import Session
@@ -103,13 +103,8 @@ class EthernetIpLink(Link):
 
     def _claim_route(self, local: str, peer: str) -> bool:
         """False if another bridge, perhaps a suspended one, has this route: each would get some packets."""
-        self._claim = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
-        try:
-            # An abstract name is a lock that ends with its process.
-            self._claim.bind(f"\0robot_bridge {local} {peer}:{self.settings.port}")
-        except OSError:
-            return False
-        return True
+        self._claim = claim(f"{local} {peer}:{self.settings.port}")
+        return self._claim is not None
 
     def _socket(self) -> socket.socket:
         if not (self._udp and self._facts):

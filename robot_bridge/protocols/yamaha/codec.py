@@ -44,6 +44,31 @@ class Command:
                     words[index] |= bits
         return words
 
+    def decode_request(self, words: Words) -> dict[str, Any] | None:
+        """The arguments that `encode` turns into these very words, or None when there are none."""
+        given: dict[str, Any] = {}
+        weights: dict[str, int] = {}
+        for field in self.fields:
+            name = field.argument.name
+            if not (field.read and field.write) or (value := field.read(words, given)) is None:
+                continue
+            try:
+                bits = field.write(value, given)
+            except InvalidRequest:
+                continue
+            weights[name] = sum(each.bit_count() for each in bits.values())
+            is_meant = weights[name] or field.argument.required or name in self.one_of
+            if is_meant and all(words[index] & each == each for index, each in bits.items()):
+                given[name] = value
+        # Alternatives share words and flag bits, so the one that explains the most bits was meant.
+        for group in (self.one_of, self.at_most_one_of):
+            for name in sorted(given.keys() & set(group), key=weights.__getitem__)[:-1]:
+                del given[name]
+        try:
+            return given if self.encode(given) == list(words) else None
+        except InvalidRequest:
+            return None
+
     def decode(self, words: Words, arguments: Values) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for field in self.results:

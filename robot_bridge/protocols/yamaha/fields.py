@@ -25,7 +25,7 @@ class Field:
     """From the answer and the request's arguments. A value of None is left out."""
 
 
-def _long_at(words: Words, index: int) -> int:
+def long_at(words: Words, index: int) -> int:
     value = words[index] | words[index + 1] << 16
     return value - (value >> 31 << 32)
 
@@ -43,7 +43,7 @@ def word(name: str, index: int, low: int, high: int, *, flag: int = 0, required:
     return Field(
         Argument(name, int, required=required and not flag, low=low, high=high),
         lambda value, _: {1: flag, index: value & 0xFFFF},
-        lambda words, _: words[index],
+        lambda words, _: _signed(words[index]) if low < 0 else words[index],
     )
 
 
@@ -53,7 +53,7 @@ def number(name: str, index: int, scale: int = 1, *, flag: int = 0, required: bo
     return Field(
         Argument(name, kind, required=required, low=-bound, high=bound),
         lambda value, _: {1: flag, **_long_words(index, round(value * scale))},
-        lambda words, _: kind(_long_at(words, index) / scale),
+        lambda words, _: kind(long_at(words, index) / scale),
     )
 
 
@@ -70,7 +70,7 @@ def numbers(name: str, count: int, scale: Callable[[Values], int], *, fewest: in
         return words
 
     def read(words: Words, known: Values) -> list[float]:
-        counts = [_long_at(words, 4 + 2 * place) for place in range(count)]
+        counts = [long_at(words, 4 + 2 * place) for place in range(count)]
         return list(counts) if scale(known) == 1 else [each / scale(known) for each in counts]
 
     return Field(Argument(name, float, low=-_LONG, high=_LONG, count=(fewest, count)), write, read)
@@ -79,7 +79,7 @@ def numbers(name: str, count: int, scale: Callable[[Values], int], *, fewest: in
 def choice(
     name: str, index: int, codes: Mapping[Any, int], *, shift: int = 0, required: bool = True
 ) -> Field:
-    mask = (1 << max(codes.values()).bit_length()) - 1
+    mask = (1 << max(codes.values()).bit_length()) - min(code & -code for code in codes.values() if code)
     meanings = {code: meaning for meaning, code in codes.items()}
     kind = type(next(iter(codes)))
     return Field(
@@ -98,7 +98,7 @@ def axis(name: str, index: int, last: int, *, shift: int = 0, flag: int = 0, req
     return Field(
         Argument(name, int, required=required, low=1, high=last),
         lambda value, _: {1: flag, index: 1 << value - 1 + shift},
-        lambda words, _: words[index].bit_length() or None,
+        lambda words, _: (words[index] >> shift & (1 << last) - 1).bit_length() or None,
     )
 
 
@@ -106,6 +106,7 @@ def axes(last: int, flag: int) -> Field:
     return Field(
         Argument("axes", int, "Left out: all.", required=False, low=1, high=last, count=(1, last)),
         lambda value, _: {1: flag, 2: sum(1 << each - 1 for each in set(value))},
+        lambda words, _: [each + 1 for each in range(last) if words[2] >> each & 1] or None,
     )
 
 
@@ -130,7 +131,9 @@ def text(name: str, index: int, length: int, *, is_name: bool = False, flag: int
 
 def variable(dialect: Dialect, name: str, index: int) -> Field:
     return Field(
-        Argument(name, str, "SGI1 or SGR1"), lambda value, _: {index: names.variable_number(dialect, value)}
+        Argument(name, str, "SGI1 or SGR1"),
+        lambda value, _: {index: names.variable_number(dialect, value)},
+        lambda words, _: names.variable_name(words[index]),
     )
 
 
@@ -147,7 +150,7 @@ def variable_value(dialect: Dialect) -> Field:
 
     def read(words: Words, given: Values) -> Any:
         return (
-            struct.unpack("<f", struct.pack("<2H", *words[4:6]))[0] if is_real(given) else _long_at(words, 4)
+            struct.unpack("<f", struct.pack("<2H", *words[4:6]))[0] if is_real(given) else long_at(words, 4)
         )
 
     return Field(Argument("value", float, low=-3.4e38, high=3.4e38), write, read)
@@ -162,7 +165,7 @@ def parameter_value(dialect: Dialect) -> Field:
             )
         return _long_words(4, value)
 
-    return Field(Argument("value", int), write, lambda words, _: _long_at(words, 4))
+    return Field(Argument("value", int), write, lambda words, _: long_at(words, 4))
 
 
 def signal(dialect: Dialect, *, one_bit: bool, writing: bool) -> Field:
@@ -174,7 +177,9 @@ def signal(dialect: Dialect, *, one_bit: bool, writing: bool) -> Field:
             raise InvalidRequest(f"This command takes a signal such as {example}, not {value!r}.")
         return {2: parsed.word}
 
-    return Field(Argument("signal", str, example), write)
+    return Field(
+        Argument("signal", str, example), write, lambda words, _: names.signal_name(words[2], one_bit)
+    )
 
 
 def result(name: str, kind: type, read: Callable[[Words], Any]) -> Field:

@@ -118,7 +118,10 @@ def _arch_distance(d: Dialect, name: str, index: int) -> f.Field:
         counts = round(value * (d.scale if "arch_position_mm" in given else 1))
         return {index: counts & 0xFFFF, index + 1: counts >> 16 & 0xFFFF}
 
-    return f.Field(Argument(name, float, required=False, low=-2_000_000, high=2_000_000), write)
+    def read(words: f.Words, given: f.Values) -> float:
+        return f.long_at(words, index) / (d.scale if "arch_position_mm" in given else 1)
+
+    return f.Field(Argument(name, float, required=False, low=-2_000_000, high=2_000_000), write, read)
 
 
 def operation(d: Dialect) -> Iterator[Command]:

@@ -26,6 +26,17 @@ def variable_number(dialect: Dialect, name: str) -> int:
     return int(match[2]) + (FIRST_REAL_VARIABLE if match[1] == "R" else 0)
 
 
+def variable_name(number: int) -> str:
+    return f"SGI{number}" if number < FIRST_REAL_VARIABLE else f"SGR{number - FIRST_REAL_VARIABLE}"
+
+
+def signal_name(word: int, one_bit: bool) -> str | None:
+    if word >> 12 >= len(PORT_TYPES):
+        return None
+    kind, port = PORT_TYPES[word >> 12], f"{word >> 4 & 0xFF:x}"
+    return f"{kind}({port}{word & 0xF})" if one_bit else f"{kind}{port}()"
+
+
 class Signal(NamedTuple):
     kind: str
     port: int

@@ -1,0 +1,161 @@
+"""`robot-bridge init`, `doctor` and `calibrate`."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from robot_bridge.cli.connection import announce, connected
+from robot_bridge.cli.options import CONTROLLER, FILE, json_option, set_option, with_settings, yes_option
+from robot_bridge.commissioning.template import ARMS, settings_text
+from robot_bridge.controllers import CONTROLLERS, REGISTER_LINKS, TEXT_LINKS
+from robot_bridge.errors import InvalidRequest, Refused, Unsupported
+from robot_bridge.files import replacing
+from robot_bridge.settings import Settings
+from robot_bridge.settings.edit import as_yaml, change_values
+from robot_bridge.settings.file import parse_assignments
+
+if TYPE_CHECKING:
+    from robot_bridge.commissioning.calibration import Sample
+
+_COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
+
+
+@click.command()
+@click.argument("controller", type=CONTROLLER)
+@click.argument("file", type=FILE, default="robot.yaml")
+@click.option("--host", help="The address of the controller, or of its PLC or gateway.")
+@click.option("--link", type=click.Choice(REGISTER_LINKS + TEXT_LINKS), help="Default: the usual one.")
+@click.option("--arm", type=click.Choice(list(ARMS)), help="Default: scara, or six_axis for a MELFA.")
+@set_option
+@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
+@json_option
+def init(
+    controller: str,
+    file: Path,
+    host: str | None,
+    link: str | None,
+    arm: str | None,
+    assignments: tuple[str, ...],
+    force: bool,
+    as_json: bool,
+) -> None:
+    """Write a commented settings file for a real robot. FILE is robot.yaml unless given.
+
+    \b
+    robot-bridge init rcx340 --host 192.168.0.10
+    robot-bridge init melfa cell.yaml --link serial --set link.device=/dev/ttyUSB0
+    """
+    options = {name: value for name, value in (("link.host", host), ("link.type", link)) if value}
+    text = settings_text(controller, arm, {**options, **parse_assignments(assignments)})
+    if file.exists() and not force:
+        raise Refused(f"{file} exists. Name another file, or replace it with --force.")
+    with replacing(file) as output:
+        output.write(text)
+    advice = f"Wrote {file}. Check its link settings, then run: robot-bridge doctor --config {file}"
+    click.echo(json.dumps({"file": str(file)}) if as_json else advice)
+
+
+@click.command()
+@with_settings
+@json_option
+@yes_option
+def doctor(settings: Settings, as_json: bool, yes: bool) -> None:
+    """Check the settings against the robot. It only reads, and exits with 1 if a check fails.
+
+    \b
+    robot-bridge doctor --config robot.yaml
+    """
+    from robot_bridge.commissioning.doctor import examine
+
+    announce(settings, yes=yes)
+    findings = []
+    for finding in examine(settings):
+        findings.append(finding)
+        if not as_json:
+            verdict = click.style(f"{finding.verdict:<8}", fg=_COLOURS[finding.verdict])
+            click.echo(f"{verdict} {finding.check:<13} {finding.message}".rstrip())
+    is_well = all(finding.verdict != "failed" for finding in findings)
+    if as_json:
+        click.echo(json.dumps({"ok": is_well, "checks": [finding._asdict() for finding in findings]}))
+    sys.exit(0 if is_well else 1)
+
+
+@click.command()
+@with_settings
+@click.option("--record", type=FILE, help="Only add the present pose to this file.")
+@click.option("--poses", type=FILE, help="Fit the poses of this file, without connecting.")
+@click.option("--dry-run", is_flag=True, help="Print the result, and leave the settings file alone.")
+@json_option
+@yes_option
+def calibrate(
+    settings: Settings, record: Path | None, poses: Path | None, dry_run: bool, as_json: bool, yes: bool
+) -> None:
+    """Find a Yamaha's or Omron's pulse scales, offsets and arm lengths, and write them to the settings.
+
+    It never moves the arm. You take it to five or more well-spread poses with the pendant, and press Enter
+    at each. To move it with 'call' or 'jog' instead, --record one pose at a time and then fit the --poses.
+
+    \b
+    robot-bridge calibrate --config robot.yaml
+    robot-bridge calibrate --config robot.yaml --record poses.json
+    robot-bridge calibrate --config robot.yaml --poses poses.json
+    """
+    from robot_bridge.commissioning.calibration import fit
+    from robot_bridge.commissioning.poses import load_samples, read_sample, save_samples
+
+    if CONTROLLERS[settings.controller].family != "yamaha":
+        raise Unsupported("This controller reports its joints in degrees, so there is nothing to calibrate.")
+    if record and poses:
+        raise click.UsageError("Give --record or --poses, not both.")
+    if record:
+        samples = load_samples(record, settings) if record.exists() else []
+        with connected(settings, yes=yes, reads_only=True) as robot:
+            samples.append(read_sample(robot))
+        save_samples(record, settings, samples)
+        click.echo(json.dumps({"poses": len(samples)}) if as_json else _describe(samples, settings))
+        return
+    result = fit(settings, load_samples(poses, settings) if poses else _collect(settings, yes))
+    config = Path(click.get_current_context().params["config"])
+    if not dry_run:
+        change_values(config, result.values)
+    if as_json:
+        click.echo(json.dumps({**asdict(result), "written": not dry_run}))
+        return
+    for name, value in result.values.items():
+        click.echo(f"{name}: {as_yaml(value)}")
+    click.echo(f"Largest residual: {result.residual_mm:.4f} mm, {result.residual_deg:.4f} degrees.")
+    click.echo(f"Uncertainty anywhere in the workspace: {result.doubt_mm:.4f} mm.")
+    click.echo("Nothing was written." if dry_run else f"Written to {config}. Run doctor again.")
+
+
+def _collect(settings: Settings, yes: bool) -> list["Sample"]:
+    from robot_bridge.commissioning.calibration import fit
+    from robot_bridge.commissioning.poses import read_sample
+
+    samples: list[Sample] = []
+    with connected(settings, yes=yes, reads_only=True) as robot:
+        while True:
+            click.echo(f"Take the arm to pose {len(samples) + 1} and press Enter, or type 'done':", err=True)
+            if not (line := sys.stdin.readline()):
+                return samples
+            # A mistake here must not cost the poses that were recorded.
+            try:
+                if line.strip().lower() == "done":
+                    fit(settings, samples)
+                    return samples
+                if line.strip():
+                    continue
+                robot.wait_connected()
+                samples.append(read_sample(robot))
+                click.echo(_describe(samples, settings), err=True)
+            except (InvalidRequest, Refused) as error:
+                click.echo(str(error), err=True)
+
+
+def _describe(samples: list["Sample"], settings: Settings) -> str:
+    pulses, millimetres = (", ".join(f"{v:.10g}" for v in part[: len(settings.axes)]) for part in samples[-1])
+    return f"Pose {len(samples)}: pulses {pulses}; mm and degrees {millimetres}."

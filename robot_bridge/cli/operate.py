@@ -1,0 +1,259 @@
+"""`robot-bridge status`, `call`, `move` and `jog`."""
+
+import functools
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from robot_bridge.cli.connection import connected
+from robot_bridge.cli.options import json_option, with_settings, yes_option
+from robot_bridge.errors import ControllerError, InvalidRequest, Refused
+from robot_bridge.motion.frames import to_rpy
+from robot_bridge.protocols.commands import Argument, Effect
+from robot_bridge.settings import Settings
+
+if TYPE_CHECKING:
+    from robot_bridge.cycle.requests import Request
+    from robot_bridge.robot import Robot
+
+_REFRESH = 0.2
+_FIRST_READING = 2.0
+_STALE = 1.0
+_SPEED = click.option(
+    "--speed", type=float, default=0.0, help="A fraction of full speed. Default: default_speed."
+)
+Opener = Callable[["Request[Any]"], Any]
+
+
+def with_robot(command: Callable[..., None]) -> Callable[..., None]:
+    """Pass the command a context manager, which checks its request, connects, and prepares as asked."""
+
+    @with_settings
+    @click.option("--enable", is_flag=True, help="First clear the alarm and switch the servos on.")
+    @click.option("--home", is_flag=True, help="Then return to the origin, which moves the arm.")
+    @yes_option
+    @functools.wraps(command)
+    def run(settings: Settings, enable: bool, home: bool, yes: bool, **others: Any) -> None:
+        @contextmanager
+        def ready(request: "Request[Any]") -> Iterator["Robot"]:
+            request.admit(settings)
+            reads_only = request.effect(settings) is Effect.READ and not (enable or home)
+            with connected(settings, yes=yes, reads_only=reads_only) as robot:
+                if enable and robot.status.in_error:
+                    robot.reset_alarm()
+                if enable:
+                    robot.enable()
+                if home:
+                    robot.return_to_origin()
+                try:
+                    yield robot
+                except (Refused, ControllerError) as error:
+                    moves = request.effect(settings) in (Effect.MOTION, Effect.JOG)
+                    if moves and robot.status.motion_possible is False and not (enable and home):
+                        hint = "--enable clears the alarm and powers up first, and --home homes."
+                        raise Refused(f"{error} {hint}") from None
+                    raise
+
+        command(settings, ready, **others)
+
+    return run
+
+
+@click.command()
+@with_settings
+@click.option("--watch/--once", default=None, help="Default: --watch on a terminal, else --once.")
+@json_option
+@yes_option
+def status(settings: Settings, watch: bool | None, as_json: bool, yes: bool) -> None:
+    """Show the robot's state and position, live until Ctrl-C. It only reads.
+
+    \b
+    robot-bridge status --config robot.yaml
+    robot-bridge status --config robot.yaml --once --json
+    """
+    on_screen = sys.stdout.isatty()
+    with connected(settings, yes=yes, reads_only=True) as robot:
+        deadline = time.monotonic() + _FIRST_READING
+        while robot.pose is None and time.monotonic() < deadline:
+            time.sleep(0.01)
+        try:
+            while True:
+                snapshot = _snapshot(robot)
+                is_live = on_screen if watch is None else watch
+                if is_live and on_screen and not as_json:
+                    click.clear()
+                click.echo(json.dumps(snapshot) if as_json else _as_text(snapshot, settings))
+                if not is_live:
+                    return
+                time.sleep(_REFRESH)
+        except KeyboardInterrupt:
+            return
+
+
+def _snapshot(robot: "Robot") -> dict[str, Any]:
+    state, joints, pose = robot.status, robot.joints, robot.pose
+    return {
+        **asdict(state),
+        "mode": state.mode.name.lower(),
+        "joints": dict(zip(robot.settings.joint_names, joints.positions, strict=True)) if joints else None,
+        "joints_age": time.monotonic() - joints.sampled if joints else None,
+        "position": pose.pose.position if pose else None,
+        "orientation": pose.pose.orientation if pose else None,
+    }
+
+
+def _as_text(snapshot: dict[str, Any], settings: Settings) -> str:
+    if not snapshot["connected"]:
+        return f"Not connected. {snapshot['link_problem']}"
+    flags = (
+        "e_stopped",
+        "in_error",
+        "drives_powered",
+        "homed",
+        "in_motion",
+        "program_running",
+        "motion_possible",
+    )
+    rows = {name: {None: "unknown", True: "yes", False: "no"}[snapshot[name]] for name in flags}
+    rows |= {
+        "mode": snapshot["mode"],
+        "alarm": f"{snapshot['alarm_code']} {snapshot['alarm_text']}".strip() or "-",
+    }
+    for axis, (name, position) in zip(settings.axes, (snapshot["joints"] or {}).items(), strict=False):
+        usual = f"{position * 1000:.3f} mm" if axis.is_prismatic else f"{math.degrees(position):.3f} deg"
+        age = f", {snapshot['joints_age']:.0f} s old" if snapshot["joints_age"] > _STALE else ""
+        rows[name] = f"{position:.5f} {axis.unit} ({usual}){age}"
+    if snapshot["position"]:
+        rows["x, y, z (up)"] = ", ".join(f"{part * 1000:.3f}" for part in snapshot["position"]) + " mm"
+        angles = (f"{math.degrees(part):.3f}" for part in to_rpy(snapshot["orientation"]))
+        rows["roll, pitch, yaw"] = ", ".join(angles) + " deg"
+    return "\n".join(f"{name:<17} {text}" for name, text in rows.items())
+
+
+@click.command()
+@click.argument("name")
+@click.argument("arguments", nargs=-1)
+@with_robot
+@json_option
+def call(settings: Settings, ready: Opener, name: str, arguments: tuple[str, ...], as_json: bool) -> None:
+    """Send any command of the manual, by name or code, with NAME=VALUE arguments in the manual's units.
+
+    'robot-bridge commands' lists them. A motion returns at standstill, and Ctrl-C stops it. Unless the
+    command only reads, the arm and any program are stopped when this one ends.
+
+    \b
+    robot-bridge call read_point point=100 --config robot.yaml
+    robot-bridge call move_mm position=250,100,20,0 speed_percent=10 --enable --config robot.yaml
+    """
+    from robot_bridge.cycle.requests import Command
+    from robot_bridge.drivers import driver_class
+    from robot_bridge.protocols.commands import find_command
+
+    info = find_command(driver_class(settings.controller).catalog(settings.controller), name)
+    if info.effect is Effect.JOG:
+        raise Refused(
+            f"'{info.name}' runs until it is stopped, so it is hold-to-run. Use 'robot-bridge jog'."
+        )
+    known = {argument.name: argument for argument in info.arguments}
+    request = Command(
+        info.name, {key: _typed(known.get(key), text) for key, text in _pairs(arguments).items()}
+    )
+    with ready(request) as robot:
+        results = robot.run(request)
+    lines = [f"{key}: {value}" for key, value in results.items()]
+    click.echo(json.dumps(results) if as_json else "\n".join(lines) or "Done.")
+
+
+def _pairs(assignments: tuple[str, ...]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for assignment in assignments:
+        name, separator, text = assignment.partition("=")
+        if not separator or name in pairs:
+            raise InvalidRequest(f"Write {assignment!r:.80} as NAME=VALUE, and each name once.")
+        pairs[name] = text
+    return pairs
+
+
+def _typed(argument: Argument | None, text: str) -> object:
+    """By the declared type, so that text stays text. What does not convert is refused later."""
+    if argument is None:
+        return text
+
+    def item(word: str) -> object:
+        if argument.kind is str:
+            return word
+        if argument.kind is bool:
+            return {"true": True, "1": True, "false": False, "0": False}.get(word.lower(), word)
+        for convert in (int, functools.partial(int, base=0), float):
+            try:
+                return convert(word)
+            except ValueError:
+                continue
+        return word
+
+    if argument.count is None:
+        return item(text)
+    if argument.kind is not str:
+        return [item(word) for word in text.strip("[] ").split(",")]
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return [text]
+
+
+@click.command()
+@click.argument("target", nargs=-1, required=True)
+@with_robot
+@_SPEED
+@click.option("--relative", is_flag=True, help="The values are distances.")
+@json_option
+def move(
+    settings: Settings, ready: Opener, target: tuple[str, ...], speed: float, relative: bool, as_json: bool
+) -> None:
+    """Move point to point, to JOINT=POSITION pairs in rad and m or to a stored point. Ctrl-C stops it.
+
+    \b
+    robot-bridge move joint_1=0.5 joint_3=-0.02 --enable --config robot.yaml
+    robot-bridge move P100 --speed 0.05 --enable --config robot.yaml
+    """
+    from robot_bridge.cycle.motions import Move
+
+    place: str | dict[str, float] = target[0]
+    if len(target) > 1 or "=" in target[0]:
+        numbers = {name: Argument(name, float) for name in _pairs(target)}
+        place = {
+            name: numbers[name].check(_typed(numbers[name], text)) for name, text in _pairs(target).items()
+        }
+    request = Move(place, speed=speed, relative=relative)
+    with ready(request) as robot:
+        robot.run(request)
+        snapshot = _snapshot(robot)
+    click.echo(json.dumps(snapshot) if as_json else _as_text(snapshot, settings))
+
+
+@click.command()
+@with_robot
+@_SPEED
+def jog(settings: Settings, ready: Opener, speed: float) -> None:
+    """Jog from the keyboard. The arm moves only while a key is held.
+
+    1 to 8 choose a joint, and x, y, z or r a Cartesian axis. Hold + or - (or an arrow) to move.
+    [ and ] change the speed, any other key stops, and q leaves.
+
+    \b
+    robot-bridge jog --enable --config robot.yaml
+    """
+    from robot_bridge.cli.keyboard import KeyboardJog
+    from robot_bridge.cycle.motions import Jog
+
+    if not sys.stdin.isatty():
+        raise Refused("Jogging is hold-to-run, so it needs a keyboard. In a script, use 'move --relative'.")
+    with ready(Jog(settings.joint_names[0], 1, speed)) as robot:
+        KeyboardJog(robot, speed or settings.default_speed).run()

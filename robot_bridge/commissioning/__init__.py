@@ -1,0 +1,1 @@
+"""From an unknown robot to its first move: the settings file, the checks and the calibration."""

@@ -1,0 +1,288 @@
+"""Holds a settings file against the robot. It only reads."""
+
+import math
+import queue
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from robot_bridge.commissioning.geometry import ReadPosition, culprits
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.cycle.geometry import disagreement
+from robot_bridge.drivers import driver_class
+from robot_bridge.errors import ControllerError, LinkError, RobotBridgeError
+from robot_bridge.links import link_class
+from robot_bridge.links.polled import PolledLink
+from robot_bridge.model import CycleReport, Event, Identity, Mode, Status
+from robot_bridge.robot import Robot
+from robot_bridge.settings import Settings
+
+Verdict = Literal["ok", "warning", "failed", "skipped"]
+CHECKS = (
+    "reachability",
+    "image size",
+    "byte order",
+    "identity",
+    "version",
+    "axis count",
+    "mode",
+    "alarms",
+    "homing",
+    "heartbeat",
+    "geometry",
+    "cycle timing",
+)
+# Which check a failed connection belongs to, by our own messages. All else is a matter of reachability.
+_LINK_FAILURES = {
+    "image size": r"[Ww]rong size|bytes, not \d",
+    "byte order": r"-endian|link\.byte_order",
+    "axis count": r"'joints'",
+    "identity": r"did not (answer|take|return)|is no answer to|answers no request|No whole answer",
+    "heartbeat": r"heartbeat",
+    "cycle timing": r"packet interval",
+}
+# What an RCX340 shows after any scanner has left, the last run of this very check included.
+_LINK_ALARMS = ("12.551", "12.552", "12.600")
+_WATCHED_SECONDS = 2
+_NEAR_ZERO = {"rad": 0.1, "m": 0.005}
+
+
+class Finding(NamedTuple):
+    check: str
+    verdict: Verdict
+    message: str
+
+
+def examine(settings: Settings) -> Iterator[Finding]:
+    """One finding for each of CHECKS. After one that makes the rest meaningless, those are skipped."""
+    reports: queue.SimpleQueue[CycleReport] = queue.SimpleQueue()
+
+    def take(event: Event) -> None:
+        if isinstance(event, CycleReport):
+            reports.put(event)
+
+    left = list(CHECKS)
+    with closing(Robot(replace(settings, read_only=True, watch_io=()), take)) as robot:
+        try:
+            for finding in _findings(robot, reports):
+                left.remove(finding.check)
+                yield finding
+        except RobotBridgeError as error:
+            check = _blamed(str(error), left) if isinstance(error, LinkError) else left[0]
+            left.remove(check)
+            may_be_another = check in ("image size", "identity") or "Waited" in str(error)
+            hint = " Check the setting 'controller' too." * may_be_another
+            yield Finding(check, "failed", f"{error}{hint}")
+    yield from (Finding(check, "skipped", "") for check in left)
+
+
+def _blamed(problem: str, left: list[str]) -> str:
+    fitting = (
+        check for check, words in _LINK_FAILURES.items() if check in left and re.search(words, problem)
+    )
+    return next(fitting, left[0])
+
+
+def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterator[Finding]:
+    settings, link = robot.settings, robot.settings.link
+    robot.wait_first_attempt()
+    place = getattr(link, "device", f"{link.host}:{link.port}")
+    yield Finding("reachability", "ok", f"Connected to {place} over {link.type}.")
+    yield _image_size(settings)
+    try:
+        identity = robot.identify()
+    except ControllerError:
+        if not robot.status.in_error:
+            raise
+        identity = Identity()  # An Epson in error may refuse every query.
+    if CONTROLLERS[settings.controller].family == "melfa":
+        yield Finding("byte order", "skipped", "A text link has none.")
+    else:
+        order = identity.byte_order or link.byte_order.replace("auto", "little")
+        yield Finding("byte order", "ok", f"Words are {order}-endian.")
+    if identity.other_controller:
+        advice = f"Set 'controller' to {identity.other_controller}."
+        yield Finding(
+            "identity",
+            "failed",
+            f"It does not answer as the configured {settings.controller} would. {advice}",
+        )
+        return
+    yield Finding(
+        "identity", "ok", f"{CONTROLLERS[settings.controller].title}, model {identity.model or 'not given'}."
+    )
+    yield Finding(
+        "version", "ok" if identity.version else "skipped", identity.version or "The protocol gives none."
+    )
+    yield (axes := _axis_count(settings, identity))
+    watched = _watch(robot, reports)
+    yield from _state(settings, robot.status)
+    yield _heartbeat(settings, watched[-1])
+    if axes.verdict != "failed":
+        yield _geometry(robot)
+    yield _timing(settings, watched)
+
+
+def _watch(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> list[CycleReport]:
+    """Whole seconds of this connection."""
+    while not reports.empty():
+        reports.get()
+    try:
+        watched = [
+            reports.get(timeout=5 + 4 * robot.settings.link.timeout) for _ in range(_WATCHED_SECONDS + 1)
+        ]
+    except queue.Empty:
+        raise LinkError("The cycle has fallen silent. Check this PC's load.") from None
+    if not robot.status.connected or watched[-1].connections > 1:
+        raise LinkError(
+            f"The link did not last. Check the cable and link.timeout_ms. {robot.status.link_problem}"
+        )
+    return watched[1:]
+
+
+def _image_size(settings: Settings) -> Finding:
+    sent, received = driver_class(settings.controller).image_sizes(settings)
+    if not sent:
+        return Finding("image size", "skipped", "A text link has none.")
+    unseen = " The PLC's own mapping cannot be seen from here." * issubclass(
+        link_class(settings.link), PolledLink
+    )
+    return Finding("image size", "ok", f"{sent} bytes out and {received} in.{unseen}")
+
+
+def _axis_count(settings: Settings, identity: Identity) -> Finding:
+    ours, theirs = len(settings.axes), identity.axes
+    if theirs is None:
+        return Finding("axis count", "skipped", "The controller does not tell it for this robot.")
+    if theirs == ours:
+        return Finding("axis count", "ok", f"{ours} axes.")
+    # Only a MELFA leaves further axes where they are.
+    is_harmless = theirs > ours and settings.controller == "melfa"
+    text = f"The controller has {theirs} axes, but the setting 'joints' lists {ours}."
+    return Finding("axis count", "warning" if is_harmless else "failed", text)
+
+
+def _state(settings: Settings, status: Status) -> Iterator[Finding]:
+    is_epson = settings.controller == "epson"
+    if status.mode is Mode.AUTO:
+        yield Finding("mode", "ok", "Automatic.")
+    elif status.mode is Mode.MANUAL:
+        yield Finding(
+            "mode", "failed", "The pendant has control. Release it there, and select automatic mode."
+        )
+    elif is_epson and not status.in_error:
+        yield Finding("mode", "failed", "Make Remote I/O the control device in RC+.")
+    else:
+        cause = (
+            "The error hides it." if is_epson else "Not known without yamaha.auto_mode_bit. Moves need AUTO."
+        )
+        yield Finding("mode", "skipped", cause)
+
+    alarm = f"{status.alarm_code} {status.alarm_text}".strip()
+    if status.e_stopped:
+        yield Finding(
+            "alarms", "failed", "The emergency stop is active. Release it at the pendant or the cell."
+        )
+    elif status.in_error and settings.controller == "rcx340" and status.alarm_code in _LINK_ALARMS:
+        text = f"Alarm {alarm}, as after any closed link. reset_alarm, or --enable, clears it."
+        yield Finding("alarms", "warning", text)
+    elif status.in_error:
+        yield Finding("alarms", "failed", f"Alarm {alarm}. Remove its cause, and clear it at the pendant.")
+    elif status.in_error is None:
+        yield Finding("alarms", "skipped", "Not known without yamaha.alarm_bit. Look at the pendant.")
+    else:
+        yield Finding("alarms", "ok", "None.")
+
+    if status.homed is None:
+        yield Finding("homing", "skipped", "The controller does not tell.")
+    elif status.homed:
+        yield Finding("homing", "ok", "Homed.")
+    elif settings.controller == "melfa":
+        yield Finding(
+            "homing", "failed", "The origin is not set. Enter the arm's origin data at the pendant."
+        )
+    else:
+        yield Finding("homing", "warning", "Not homed. Return to the origin, at the pendant or with --home.")
+
+
+def _heartbeat(settings: Settings, report: CycleReport) -> Finding:
+    if "heartbeat" not in report.link:
+        return Finding("heartbeat", "skipped", "No PLC is in between.")
+    link = vars(settings.link)
+    names = {
+        part: next(name for name in link if name.startswith(part)) for part in ("heartbeat", "echo", "fault")
+    }
+    unset = [part for part, name in names.items() if link[name] in ("", -1)]
+    pair = f"link.{names['heartbeat']} and link.{names['echo']}"
+    if report.link["heartbeat"] == "echoed":
+        if "fault" in unset:
+            return Finding(
+                "heartbeat", "warning", f"Echoed, but a dead station shows only with link.{names['fault']}."
+            )
+        return Finding("heartbeat", "ok", "The PLC echoes it.")
+    if "heartbeat" not in unset or "echo" not in unset:
+        return Finding(
+            "heartbeat", "failed", f"The PLC does not echo it. Check {pair}, and the PLC's program."
+        )
+    if settings.controller == "epson":
+        return Finding("heartbeat", "skipped", "An Epson's jog ends by itself.")
+    return Finding(
+        "heartbeat", "warning", f"Nothing stops the arm if this PC dies. Set {pair}: see docs/plc-links.md."
+    )
+
+
+def _geometry(robot: Robot) -> Finding:
+    settings, family = robot.settings, CONTROLLERS[robot.settings.controller].family
+    remedy = "Run 'robot-bridge calibrate'." if family == "yamaha" else "Take them from the arm's data sheet."
+    unscaled = [axis.name for axis in settings.axes if family == "yamaha" and not axis.pulses_per_unit]
+    if unscaled:
+        return Finding(
+            "geometry", "warning", f"No joint space without joint.{unscaled[0]}.pulses_per_unit. {remedy}"
+        )
+    if robot.status.in_error and family == "epson":
+        return Finding("geometry", "skipped", "The error hides the position.")
+    joints, pose = robot.run(ReadPosition())
+    is_enforced = settings.check_geometry and family != "melfa"
+    if settings.kinematics.type == "none":
+        if is_enforced:
+            text = "Joint targets need kinematics.type and kinematics.lengths, or else check_geometry: false."
+            return Finding("geometry", "warning", f"{text} {remedy}")
+        return Finding("geometry", "skipped", "kinematics.type is none.")
+    if problem := disagreement(settings, joints, pose):
+        suspects = culprits(settings, joints, pose)
+        text = f"Here {problem}. Check {suspects}, or deselect any tool or shift. {remedy}"
+        return Finding("geometry", "warning" if family == "melfa" else "failed", text)
+    doubts = []
+    pairs = list(zip(settings.axes, joints, strict=True))
+    if blind := [
+        axis.name
+        for axis, q in pairs
+        if abs(q - axis.offset) < _NEAR_ZERO[axis.unit] and axis.pulses_per_unit
+    ]:
+        doubts.append(f"A wrong scale of {', '.join(blind)} cannot show near zero: try another pose.")
+    if free := [axis.name for axis in settings.axes if math.isinf(axis.min) or math.isinf(axis.max)]:
+        doubts.append(
+            f"Set joint.<name>.min and max for {', '.join(free)}: only the controller limits them now."
+        )
+    return Finding(
+        "geometry", "warning" if doubts else "ok", " ".join(["The joints agree with the pose.", *doubts])
+    )
+
+
+def _timing(settings: Settings, watched: list[CycleReport]) -> Finding:
+    link = settings.link
+    rate = sum(report.cycles for report in watched) / len(watched)
+    lateness = max(report.worst_lateness for report in watched)
+    text = f"{rate:.0f} cycles a second at {link.cycle_ms:g} ms; the worst was {lateness * 1000:.1f} ms late."
+    missed = int(watched[-1].link.get("packets_missed", 0))
+    if lateness > link.timeout / 2:
+        return Finding("cycle timing", "failed", f"{text} Relieve this PC, or raise link.timeout_ms.")
+    if rate < 0.8 / link.cycle:
+        return Finding(
+            "cycle timing", "warning", f"{text} The link or this PC cannot keep up: raise link.cycle_ms."
+        )
+    if missed:
+        return Finding("cycle timing", "warning", f"{text} {missed} packet(s) were lost: check the cable.")
+    return Finding("cycle timing", "ok", text)
