@@ -39,7 +39,7 @@ _LINK_FAILURES = {
     "image size": r"[Ww]rong size|bytes, not \d",
     "byte order": r"-endian|link\.byte_order",
     "axis count": r"'joints'",
-    "identity": r"did not (answer|take|return)|is no answer to|answers no request|No whole answer",
+    "identity": r"no status of|did not (answer|take|return)|is no answer|answers no request|No whole answer",
     "heartbeat": r"heartbeat",
     "cycle timing": r"packet interval",
 }

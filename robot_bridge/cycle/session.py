@@ -1,6 +1,5 @@
 """Decides what the driver does next during one connection. It has no socket and no clock."""
 
-import math
 import traceback
 from collections import deque
 from collections.abc import Callable
@@ -15,8 +14,6 @@ from robot_bridge.model import Event, Notice, Status
 from robot_bridge.protocols.commands import Effect
 
 MAX_QUEUED = 64
-# Short commands give way to a joint reading that is this old.
-_READING_DUE = 0.04
 _POLL_RETRY = 0.5
 
 
@@ -45,7 +42,7 @@ class Session:
         """Set from the halt until standstill is confirmed."""
         self._stop_waiters: list[int] = []
         self._closing = False
-        self._jog_deadline = self._last_reading = self._watch_due = 0.0
+        self._jog_deadline = self._watch_due = 0.0
         self._last_complaint = ""
         self._steps = self._live()
 
@@ -157,6 +154,7 @@ class Session:
     def _halt(self, cause: RobotBridgeError) -> None:
         if self._stop_cause is None:
             self._stop_cause = cause
+            self.driver.feeds_joints = False
             self.driver.halt()
 
     def _watch_motion(self, job: _Job) -> None:
@@ -184,7 +182,6 @@ class Session:
             yield from self._confirm_stop()
             self._stop_owed = False
         self.connected = True
-        self._last_reading = driver.now
         while self._stop_cause or not self._closing:
             if self._stop_cause:
                 yield from self._confirm_stop()
@@ -202,14 +199,11 @@ class Session:
         if job.moves:
             yield from self._run_motion(job)
             return
+        self.driver.feeds_joints = not job.request.is_bulk
         yield from self._run_short(job)
         self._running = None
-        driver = self.driver
-        newest = max(self._last_reading, driver.joints.sampled if driver.joints else -math.inf)
-        starved = driver.now - newest > _READING_DUE and not driver.joints_unavailable
-        if starved and not (self._stop_cause or job.request.is_bulk):
-            yield from self._attempt(driver.read_joints())
-            self._last_reading = driver.now
+        yield from self._attempt(self.driver.refresh_joints())
+        self.driver.feeds_joints = False
 
     def _run_short(self, job: _Job) -> Steps[None]:
         try:

@@ -1,11 +1,13 @@
 """The interface of a driver: neutral operations as generators over one connection."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
-from robot_bridge.errors import Refused, Unsupported
+from robot_bridge.errors import ControllerError, Refused, Unsupported
 from robot_bridge.links import ImageSizes
 from robot_bridge.model import (
     Alarm,
@@ -28,6 +30,7 @@ from robot_bridge.settings import Settings
 T = TypeVar("T")
 Steps = Generator[None, None, T]
 """An operation in progress. It is resumed after every input and every write, and never blocks."""
+_READING_DUE = 0.04
 
 
 class Driver(ABC):
@@ -52,7 +55,10 @@ class Driver(ABC):
         """When the newest input arrived, set by the scheduler."""
         self.work_waiting = False
         """Set by the scheduler: `poll` should return as soon as it can."""
+        self.feeds_joints = False
+        """Set by the scheduler: short commands should give way to a joint reading that is due."""
         self.motion_started: float | None = None
+        self._refreshed = -math.inf
         self.status = Status()
         self.joints: JointReading | None = None
         self.pose: PoseReading | None = None
@@ -219,6 +225,17 @@ class Driver(ABC):
                 return False
             yield
         return True
+
+    def refresh_joints(self) -> Steps[None]:
+        """Call it between the commands of a longer operation, so that `joint_states` goes on."""
+        newest = max(self._refreshed, self.joints.sampled if self.joints else -math.inf)
+        is_idle = self.feeds_joints and self.motion_started is None and not self.joints_unavailable
+        if is_idle and self.now - newest > _READING_DUE:
+            self._refreshed = self.now
+            # Polling meets the same failure soon, and logs it.
+            with suppress(ControllerError, Refused, Unsupported):
+                yield from self.read_joints()
+            self._refreshed = self.now
 
     def begin_motion(self, target: Joints | Pose | None, speed: float) -> None:
         """From here on, any failure stops the arm."""

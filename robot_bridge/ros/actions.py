@@ -51,7 +51,7 @@ class Goals:
         self._host = host
         self._topics = topics
         self._running: dict[bytes, _Running] = {}
-        self._timer = host.node.create_timer(_FEEDBACK_PERIOD, self._give_feedback, host.group)
+        self._timer = host.create_timer(_FEEDBACK_PERIOD, self._give_feedback)
         self._timer.cancel()
         self._servers = [self._serve(action) for action in actions]
 

@@ -1,8 +1,10 @@
 """What the node's services and actions share: the robot, and a way to await it."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.clock import Clock, ClockType
 from rclpy.task import Future
 
 from robot_bridge.cycle.process import Job
@@ -20,6 +22,8 @@ class Host:
         self.parameters = Parameters(node)
         # Callbacks are coroutines on one thread; this group lets a stop run while others wait.
         self.group = ReentrantCallbackGroup()
+        # A timer on the wall clock would sleep for as long as that clock is set back.
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.robot: Robot | None = None
         self.active = False
 
@@ -31,6 +35,9 @@ class Host:
         if self.robot is None or not self.active:
             raise Refused("The node is not active. Configure and activate it first.")
         return self.robot
+
+    def create_timer(self, period: float, callback: Callable[[], None]) -> Any:
+        return self.node.create_timer(period, callback, self.group, self._steady)
 
     def speed(self, asked: float) -> float:
         return asked or self.settings.default_speed

@@ -46,8 +46,8 @@ class Topics:
         self._io = node.create_publisher(IoStates, "~/io_states", LATCHED)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         node.create_subscription(Empty, "~/jog_keepalive", self._keep_jogging, qos_profile_sensor_data)
-        node.create_timer(1.0, self._each_second)
-        self._estimate_timer = node.create_timer(_ESTIMATE_PERIOD, self._publish_estimate)
+        host.create_timer(1.0, self._each_second)
+        self._estimate_timer = host.create_timer(_ESTIMATE_PERIOD, self._publish_estimate)
         self._estimate_timer.cancel()
         self._status_lock = threading.Lock()
         self._report: CycleReport | None = None

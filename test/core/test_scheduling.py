@@ -6,7 +6,15 @@ import pytest
 
 from robot_bridge.cycle.messages import ShutDown
 from robot_bridge.cycle.motions import Jog, Move
-from robot_bridge.cycle.requests import Command, Disable, GetVariable, SetVariable
+from robot_bridge.cycle.requests import (
+    Command,
+    Disable,
+    Enable,
+    GetAlarms,
+    GetVariable,
+    SetVariable,
+    TeachPoint,
+)
 from robot_bridge.cycle.session import MAX_QUEUED
 from robot_bridge.errors import Busy, Refused, RobotBridgeError, Stopped, Unsupported
 from robot_bridge.model import JointReading, Pose
@@ -41,6 +49,22 @@ def test_full_queue_is_busy_and_readings_go_on(rig):
     assert [rig.result(job) for job in jobs[:-1]] == [0] * MAX_QUEUED
     times = [event.sampled for event in rig.events if isinstance(event, JointReading)]
     assert max(b - a for a, b in pairwise(times)) <= 0.1
+
+
+@pytest.mark.parametrize("controller", ["rcx340", "rcx240", "yrc", "melfa"])
+@pytest.mark.parametrize("short", [Enable(), TeachPoint("P5"), GetAlarms(10)], ids=repr)
+def test_no_short_command_starves_the_joints_or_leaves_them_stale(controller, short):
+    rig = Rig(controller).make_ready()
+    rig.wait(0.2)
+    rig.events.clear()
+    rig.wait(0.1)
+    for job in [rig.submit(short) for _ in range(5)]:
+        rig.result(job)
+    rig.sim.arm.position = (0.5, *rig.sim.arm.position[1:])
+    rig.wait(2.5)
+    readings = [event for event in rig.events if isinstance(event, JointReading)]
+    assert max(b.sampled - a.sampled for a, b in pairwise(readings)) <= 0.1
+    assert readings[-1].positions[0] == pytest.approx(0.5, abs=1e-3)
 
 
 def test_stop_passes_the_queue_and_drops_a_waiting_motion(rig):

@@ -4,24 +4,35 @@ ROBOT_BRIDGE_FAULTS sets how many each controller gets.
 """
 
 import os
-import random
+import re
 from collections import Counter
 
 import pytest
-from behaviour.targets import TARGETS
+from faults.bad_link import CALM, BadLinkRig, Weather
 
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.cycle.messages import ShutDown
 from robot_bridge.cycle.motions import Jog, Move
 from robot_bridge.cycle.requests import GetVariable, ResetAlarm, SetVariable
-from robot_bridge.errors import RobotBridgeError
-from robot_bridge.model import JointReading
+from robot_bridge.cycle.scheduler import Scheduler
+from robot_bridge.errors import OutcomeUnknown, RobotBridgeError, Stopped
+from robot_bridge.model import JointReading, Notice
 from robot_bridge.sim.samples import SAMPLES
-from support.rig import Rig
 
-COUNT = int(os.environ.get("ROBOT_BRIDGE_FAULTS", "40"))
+COUNT = int(os.environ.get("ROBOT_BRIDGE_FAULTS", "100"))
+# What a host cannot help when the link drops or delays its images unevenly.
+OUT_OF_STEP = "same image as its|ms after|less than 30 ms"
 
 
 def cancel(rig, job):
+    rig.cancel(job)
+
+
+def cancel_at_the_end(rig, job):
+    if isinstance(rig.request, Move):
+        rig.until(lambda: job in rig.answers or rig.sim.arm.moving)
+        rig.until(lambda: job in rig.answers or abs(rig.sim.arm.position[0] - rig.target) < 2e-3)
+        rig.wait(rig.choice.uniform(0, 0.06))
     rig.cancel(job)
 
 
@@ -33,22 +44,41 @@ def silent_node(rig, job):
     rig.scheduler.client_fell_silent()
 
 
-def lose_link(rig, job, *, restart=False):
+def vanished_jog_client(rig, job):
+    vanished = rig.now
+    rig.until(lambda: job in rig.answers)
+    assert isinstance(rig.answers[job].error, Stopped)
+    assert rig.now - vanished < 2
+
+
+def closed_link(rig, job, *, restart=False):
     rig.disconnect()
     assert job in rig.answers
-    assert not rig.status.connected
-    rig.events.clear()
     if restart:
         rig.sim.restart()
-    rig.wait(0.3)
-    assert not any(isinstance(event, JointReading) for event in rig.events)
-    returned = rig.now
-    rig.connect()
-    assert rig.now - returned < 2
 
 
 def restart(rig, job):
-    lose_link(rig, job, restart=True)
+    closed_link(rig, job, restart=True)
+
+
+def done_status_left_over(rig, job):
+    """A PLC keeps the last outputs, so the controller ends the command and shows that to the next host."""
+    rig.scheduler.link_lost("The PC's cable was pulled.")
+    rig.wait(1)
+
+
+def new_cycle_process(rig, job, *, stop_owed=True):
+    if rig.scheduler.session:
+        rig.disconnect()
+    rig.scheduler = Scheduler(rig.settings, rig.take, stop_owed=stop_owed)
+
+
+def shutdown(rig, job):
+    rig.scheduler.handle(ShutDown(), rig.now)
+    rig.until(lambda: rig.scheduler.finished)
+    assert not rig.sim.arm.moving
+    new_cycle_process(rig, job, stop_owed=False)
 
 
 def emergency_stop(rig, job):
@@ -63,62 +93,131 @@ def alarm(rig, job):
 
 def pendant(rig, job):
     rig.sim.set_pendant(True)
-    rig.strict = False
     rig.until(lambda: job in rig.answers)
     rig.sim.set_pendant(False)
     # The host learns that it has lost the operation right only when a request is refused.
-    rig.sim.violations[:] = [text for text in rig.sim.violations if "operation right" not in text]
-    rig.strict = True
+    rig.excused = "operation right"
 
 
-FAULTS = [cancel, stop, silent_node, lose_link, restart, emergency_stop, alarm, pendant]
+def weather(name, forecast, excused=""):
+    def spell(rig, job):
+        rig.weather, rig.excused = forecast(rig.choice), excused
+        end, cancels = rig.now + rig.choice.uniform(0.05, 1.5), rig.choice.random() < 0.5
+        cancel_at = rig.choice.uniform(rig.now, end)
+        while rig.now < end:
+            rig.keep_jogging()
+            if cancels and rig.now > cancel_at:
+                cancels = False
+                rig.cancel(job)
+            rig.tick()
+        rig.weather = CALM
+
+    spell.__name__ = name
+    return spell
+
+
+FAULTS = [
+    *(cancel, cancel_at_the_end, stop, silent_node, vanished_jog_client, shutdown, new_cycle_process),
+    *(closed_link, restart, done_status_left_over, emergency_stop, alarm, pendant),
+    weather("silent_link", lambda choice: Weather(loss=1), OUT_OF_STEP),
+    weather("slow_link", lambda choice: Weather(delay=choice.choice((0.02, 0.1, 0.3, 0.8))), OUT_OF_STEP),
+    weather("lossy_link", lambda choice: Weather(loss=choice.uniform(0.1, 0.9)), OUT_OF_STEP),
+    weather("duplicating_link", lambda choice: Weather(copies=0.5)),
+    weather(
+        "reordering_link", lambda choice: Weather(jitter=choice.choice((0.02, 0.1)), copies=0.1), OUT_OF_STEP
+    ),
+    weather("garbage_packets", lambda choice: Weather(noise=0.3), OUT_OF_STEP),
+    weather("garbage_content", lambda choice: Weather(nonsense=0.3)),
+]
+
+
+def reconnect(rig):
+    assert not rig.status.connected
+    assert rig.status.link_problem
+    count = len(rig.events)
+    rig.wait(0.3)
+    assert not any(isinstance(event, JointReading) for event in rig.events[count:])
+    returned = rig.now
+    rig.connect()
+    assert rig.now - returned < 2
 
 
 def recover(rig):
+    rig.sim.allow_jogging(False)
     rig.sim.clear_alarm_at_pendant()
-    if rig.scheduler.session is None:
-        rig.connect()
     try:
         rig.run(ResetAlarm())
     except RobotBridgeError as error:
-        assert "pendant" in str(error)
+        assert "pendant" in str(error), error
     rig.make_ready()
 
 
-@pytest.mark.parametrize("controller", sorted({target.controller for target in TARGETS.values()}))
-def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
-    rig = Rig(controller).make_ready()
+def inject(controller, seed):
+    """Returns the fault's name and how the request ended."""
+    rig = BadLinkRig(controller, {"default_speed": 1.0}).make_ready()
+    choice, arm, fault = rig.choice, rig.sim.arm, FAULTS[seed % len(FAULTS)]
+    choice.seed(seed)
     variable = SAMPLES[CONTROLLERS[controller].family].variable
-    counts = Counter()
-    for seed in range(COUNT):
-        choice = random.Random(seed)
-        fault = FAULTS[seed % len(FAULTS)]
-        distance = choice.choice([0.005, -0.6])
-        move = Move({"joint_1": distance}, speed=0.1, relative=True)
-        request = choice.choice(
-            [move, move, Jog("joint_1", -1), SetVariable(variable, seed), GetVariable(variable)]
-        )
-        print(f"seed {seed}: {fault.__name__} during {request}")
-        start, starts = rig.sim.arm.position[0], rig.sim.arm.starts
-        rig.sim.allow_jogging(isinstance(request, Jog))
-        job = rig.submit(request)
-        for _ in range(choice.randrange(choice.choice([12, 60, 200]))):
-            rig.keep_jogging()
-            rig.tick()
-        fault(rig, job)
-        rig.until(lambda job=job: job in rig.answers)
-        assert not rig.sim.arm.moving
-        if request is move:
-            assert rig.sim.arm.starts <= starts + 1
-            assert rig.answers[job].error or rig.sim.arm.position[0] == pytest.approx(
-                start + distance, abs=1e-3
-            )
-        starts = rig.sim.arm.starts
-        rig.wait(0.5)
-        assert rig.sim.arm.starts == starts
-        rig.sim.allow_jogging(False)
-        recover(rig)
-        rig.run(SetVariable(variable, seed + 1))
-        assert rig.run(GetVariable(variable)) == seed + 1
-        counts[fault.__name__] += 1
-    print(controller, dict(counts))
+    rig.run(SetVariable(variable, 7))
+    distance = choice.choice([0.005, -0.6])
+    move, jog = Move({"joint_1": distance}, speed=0.1, relative=True), Jog("joint_1", -1, speed=0.1)
+    request = choice.choice([move, move, jog, SetVariable(variable, 8), GetVariable(variable)])
+    request = rig.request = {vanished_jog_client: jog, cancel_at_the_end: move}.get(fault, request)
+    print(f"seed {seed}: {fault.__name__} during {request}")
+    start, starts = arm.position, arm.starts
+    rig.target, rig.strict, rig.excused = start[0] + distance, False, ""
+    rig.sim.allow_jogging(request is jog)
+    rig.wait(choice.uniform(0, 0.2))
+    rig.events.clear()
+
+    job = rig.submit(request)
+    for _ in range(choice.randrange(choice.choice([12, 60, 200]))):
+        rig.keep_jogging()
+        rig.tick()
+    fault(rig, job)
+    rig.until(lambda: job in rig.answers, 30)
+    answer = rig.answers[job]
+    assert not arm.moving or isinstance(answer.error, OutcomeUnknown)
+    if answer.error:
+        assert "Internal" not in str(answer.error)
+    elif request is move:
+        assert arm.position[0] == pytest.approx(rig.target, abs=1e-3)
+    else:
+        assert answer.value == (7 if isinstance(request, GetVariable) else None)
+
+    # What was under way may still end the link.
+    stood = None if arm.moving or isinstance(answer.error, OutcomeUnknown) else arm.starts
+    rig.wait(rig.settings.link.timeout + 1)
+    if rig.scheduler.session is None:
+        reconnect(rig)
+    assert not arm.moving
+    assert stood in (None, arm.starts)
+    assert request is jog or arm.starts <= starts + (request is move)
+    stood = arm.starts
+    rig.wait(0.5)
+    assert arm.starts == stood
+    for event in rig.events:
+        if isinstance(event, JointReading):
+            assert event.positions[1:] == pytest.approx(start[1:], abs=1e-3)
+    assert sum(isinstance(event, Notice) for event in rig.events) <= 4
+    assert [text for text in rig.sim.violations if not (rig.excused and re.search(rig.excused, text))] == []
+
+    rig.sim.violations.clear()
+    rig.strict = True
+    recover(rig)
+    if (
+        isinstance(request, SetVariable)
+        and not isinstance(answer.error, OutcomeUnknown)
+        and fault is not restart
+    ):
+        assert rig.run(GetVariable(variable)) == (7 if answer.error else 8)
+    rig.run(SetVariable(variable, 9))
+    assert rig.run(GetVariable(variable)) == 9
+    return fault.__name__, type(answer.error).__name__ if answer.error else "done"
+
+
+@pytest.mark.timeout(0)
+@pytest.mark.parametrize("controller", CONTROLLERS)
+def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
+    faults, outcomes = map(Counter, zip(*(inject(controller, seed) for seed in range(COUNT)), strict=True))
+    print(controller, dict(faults), dict(outcomes))

@@ -37,7 +37,7 @@ class Rig:
         self.events, self.answers = [], {}
         self.status = Status()
         self.strict = strict
-        self.scheduler = Scheduler(self.settings, self._take)
+        self.scheduler = Scheduler(self.settings, self.take)
         self._numbers = itertools.count()
         self.sim.advance(self.now)
         if connect:
@@ -68,6 +68,7 @@ class Rig:
         for writes in (True, False):
             self.now += half
             self.sim.advance(self.now)
+            self.carry()
             if self.scheduler.session:
                 try:
                     self._write() if writes else self._read()
@@ -114,17 +115,28 @@ class Rig:
         """Run one of the driver's generators as a short command."""
         return self.run(_Steps(steps))
 
+    # A perfect link. The fault campaign has a worse one.
+
+    def to_robot(self, data):
+        self.sim.receive(data, self.now)
+
+    def from_robot(self):
+        return self.sim.transmit()
+
+    def carry(self):
+        pass
+
     def _write(self):
         self.scheduler.update(self.now, None)
         if data := self.driver.transmit():
-            self.sim.receive(data, self.now)
+            self.to_robot(data)
             self.driver.transmitted()
 
     def _read(self):
-        data = self.sim.transmit()
+        data = self.from_robot()
         self.scheduler.update(self.now, Received(data, self.now) if data else None)
 
-    def _take(self, message):
+    def take(self, message):
         if isinstance(message, Answer):
             assert message.job not in self.answers, "a job was answered twice"
             self.answers[message.job] = message

@@ -5,7 +5,7 @@ from typing import Any
 
 from robot_bridge.drivers.base import Driver, Steps
 from robot_bridge.drivers.melfa import units
-from robot_bridge.errors import ControllerError, LinkError, NotFound
+from robot_bridge.errors import ControllerError, LinkError, NotFound, ProtocolError
 from robot_bridge.model import Alarm, Event, Identity, Joints, Mode, Pose
 from robot_bridge.protocols.commands import CommandInfo
 from robot_bridge.protocols.melfa.answers import Failure
@@ -151,6 +151,10 @@ class Connection(Driver):
     def read_axes(self, kind: str) -> Steps[Answer]:
         """Read and report the joints (J) or the pose (P), and return the controller's own figures."""
         answer = yield from self.ask("pos", switch=kind)
+        if ("J1" in answer["axes"]) != (kind == "J"):
+            raise ProtocolError(
+                f"The answer to {kind}POSF has the axes {', '.join(answer['axes'])}, so it is another's."
+            )
         if kind == "P":
             self.report_pose(units.to_pose(answer["axes"], answer["flags"]), self._sampled)
         else:

@@ -221,6 +221,7 @@ class Data(Connection):
 
     def within(self, program: str, steps: Steps[T], *, save: bool = False) -> Steps[T]:
         """Run the steps with the program open. Nothing is saved unless they all succeed."""
+        yield from self.refresh_joints()
         yield from self._load(program)
         ending = "new"
         try:
@@ -233,6 +234,7 @@ class Data(Connection):
 
     def _send_all(self, tickets: Sequence[Ticket]) -> Steps[None]:
         for ticket in tickets:
+            yield from self.refresh_joints()
             yield from self.send(ticket)
 
     def _list_lines(self) -> Steps[list[str]]:
@@ -243,6 +245,7 @@ class Data(Connection):
                 raise ProtocolError("The program's listing does not end.")
             if not page["more"]:
                 break
+            yield from self.refresh_joints()
         return lines
 
     def _parameter(self, name: str, joint: int | None) -> Steps[tuple[list[str], int | None]]:

@@ -174,10 +174,13 @@ class YamahaDriver(IoChannel):
         raise LinkError("The arm still moves, although the stop input is set.")
 
     def _pulse(self, bit: int, answered: Callable[[], object], deed: str) -> Steps[None]:
-        yield from self.change_inputs(self.inputs.wanted | bit)
-        done = yield from self.wait_until(answered, self.options.command_timeout)
-        yield from self.change_inputs(self.inputs.wanted & ~bit)
-        if not done:
+        def pulse() -> Steps[bool]:
+            yield from self.change_inputs(self.inputs.wanted | bit)
+            done = yield from self.wait_until(answered, self.options.command_timeout)
+            yield from self.change_inputs(self.inputs.wanted & ~bit)
+            return done
+
+        if not (yield from self.beside_readings(pulse())):
             raise ControllerError(f"The controller did not {deed}. Look at the pendant. {self.obstacle()}")
 
     def _borrow_display_unit(self, unit: str) -> Steps[None]:

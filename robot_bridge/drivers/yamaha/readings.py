@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
-from robot_bridge.drivers.base import Steps
+from robot_bridge.drivers.base import Steps, T
 from robot_bridge.drivers.yamaha import units
 from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS, Wire
 from robot_bridge.errors import ControllerError, Unsupported
@@ -42,7 +42,7 @@ class Readings(Wire):
 
     def receive(self, data: bytes) -> None:
         super().receive(data)
-        if (ports := self.controller_ports + self.host_ports[2:]) != self._ports_seen:
+        if self.image_is_sound and (ports := self.controller_ports + self.host_ports[2:]) != self._ports_seen:
             self._ports_seen = ports
             self._note_dedicated_outputs()
             self.report_io(
@@ -69,6 +69,23 @@ class Readings(Wire):
             yield from self._stream()
         else:
             yield from self.read_pulses()
+
+    def execute(self, name: str, /, **arguments: Any) -> Steps[dict[str, Any]]:
+        yield from self.refresh_joints()
+        return (yield from super().execute(name, **arguments))
+
+    def beside_readings(self, waiting: Steps[T]) -> Steps[T]:
+        """For a wait that leaves the command slot free."""
+        reading = self.refresh_joints()
+        while True:
+            try:
+                next(waiting)
+            except StopIteration as end:
+                yield from reading
+                return cast(T, end.value)
+            if next(reading, StopIteration) is StopIteration:
+                reading = self.refresh_joints()
+            yield
 
     def read_pulses(self) -> Steps[Sequence[int]]:
         self._note_pulses((yield from self.execute("read_position_pulse"))["position"])
@@ -100,6 +117,10 @@ class Readings(Wire):
                 axes = (yield from self.execute("read_origin_states"))["axes"]
                 self.update_status(homed=self._all_homed or "not_done" not in axes)
         if not self.dialect.is_rcx340:
+            # This interrupts the stream once a second, so a reading goes between the two.
+            if self.pulses and self.motion_started is None:
+                with suppress(ControllerError):
+                    yield from self.read_pulses()
             servos = (yield from self.execute("read_servo_states"))["axes"]
             self.update_status(drives_powered=set(servos) <= {"on", "absent"})
             self._streams_pulses = True
@@ -131,7 +152,7 @@ class Readings(Wire):
 
     def while_moving(self, command: Command, words: Sequence[int], arguments: Mapping[str, Any]) -> None:
         # Zeros under a running status are no position.
-        if arguments.get("report_position") and any(words[4:]) and self.received_at > self._noted_at:
+        if arguments.get("report_position") and any(words[4:]) and self._is_news:
             answer = command.decode(words, arguments)
             if answer["unit"] == "pulse":
                 self._note_pulses(answer["position"])
@@ -147,7 +168,7 @@ class Readings(Wire):
             slot.begin(words)
         yield from self.expect(lambda: self.work_waiting or slot.answer[0] != READY, "send its position")
         while not (self.work_waiting or self.now >= self.state_due or self._pose_is_due()):
-            if self.received_at > self._noted_at:
+            if self._is_news:
                 answer = command.decode(slot.answer, {})
                 self._streams_pulses = answer["unit"] == "pulse"
                 # Zeros may be a status without data, so a single reading has to confirm them.
@@ -157,6 +178,10 @@ class Readings(Wire):
                     return
                 self._note_pulses(answer["position"])
             yield
+
+    @property
+    def _is_news(self) -> bool:
+        return self.image_is_sound and self.received_at > self._noted_at
 
     def _pose_is_due(self) -> bool:
         return self.now - self._pose_at > _POSE_PERIOD and self.differs(self.pulses_at_pose)

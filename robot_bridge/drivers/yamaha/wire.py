@@ -65,6 +65,9 @@ class Wire(Driver):
         self.byte_order = ""
         self.images_sent = 0
         self.last_answer: Sequence[int] = ()
+        self.image_is_sound = False
+        """Whether the last image was taken. If not, `slot.answer` is older than `received_at`."""
+        self._sound_at = math.inf
         self._pause_until = 0.0
 
     @classmethod
@@ -83,12 +86,27 @@ class Wire(Driver):
     def receive(self, data: bytes) -> None:
         if len(data) != IMAGE_SIZE:
             raise ProtocolError(f"The image has {len(data)} bytes, not {IMAGE_SIZE}. Check the link's sizes.")
+        orders = [self.byte_order] if self.byte_order else _LAYOUTS
+        if all(_LAYOUTS[order].unpack_from(data)[0] not in (READY, *_STATUSES) for order in orders):
+            self._pass_over(data)
+            return
+        self._sound_at, self.image_is_sound = self.now, True
         if not self.byte_order and self.slot.code_sent:
             self.byte_order = next(
                 (o for o, layout in _LAYOUTS.items() if layout.unpack_from(data)[0] in _STATUSES), ""
             )
         self.slot.receive(_LAYOUTS[self.byte_order or "little"].unpack_from(data))
         self.controller_ports = data[_PORTS_AT:]
+
+    def _pass_over(self, image: bytes) -> None:
+        """With a status that no manual lists, nothing else in the image can be trusted either."""
+        self.image_is_sound = False
+        self._sound_at = min(self._sound_at, self.now)
+        if self.now - self._sound_at > self.settings.link.timeout:
+            raise ProtocolError(
+                f"The image begins with {image[:2].hex(' ')}, which is no status of a remote command. "
+                "Check the setting 'controller', and the address or assembly of the image received."
+            )
 
     def transmit(self) -> bytes:
         self.host_ports[:2] = self.inputs.output(self.now).to_bytes(2, "little")
