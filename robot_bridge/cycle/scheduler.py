@@ -10,6 +10,8 @@ from robot_bridge.links import Received
 from robot_bridge.model import CONNECTING, Event, Notice, Status
 from robot_bridge.settings import Settings
 
+_REASONS_PER_OUTAGE = 4
+
 
 class Scheduler:
     """The cycle without its I/O: the caller brings the time, the link's bytes and the client's messages."""
@@ -24,6 +26,7 @@ class Scheduler:
         self._send = emit
         self._stop_owed = stop_owed and not settings.read_only
         self.link_problem = CONNECTING
+        self._logged: set[str] = set()
         self._status: Status | None = None
         self._status_basis: object = None
 
@@ -38,7 +41,9 @@ class Scheduler:
 
     def link_lost(self, reason: str) -> None:
         session, self.session = self.session, None
-        if reason != self.link_problem:
+        # Attempts may fail in turn for several reasons. The status always has the latest.
+        if reason not in self._logged and len(self._logged) < _REASONS_PER_OUTAGE:
+            self._logged.add(reason)
             self._send(Notice(f"No connection to the controller; trying again. {reason}"))
         self.link_problem = reason
         self._publish_status()
@@ -111,6 +116,7 @@ class Scheduler:
         status = session.status() if session else Status(link_problem=self.link_problem)
         if status.connected and not (self._status and self._status.connected):
             self.link_problem = CONNECTING
+            self._logged.clear()
             self._send(Notice("Connected to the controller.", is_problem=False))
         if status != self._status:
             self._status = status

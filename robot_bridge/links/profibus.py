@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pyprofibus.dp import DpCfgDataElement
-from pyprofibus.dp_master import DPM1, DpSlaveDesc
+from pyprofibus.dp_master import DPM1, DpSlaveDesc, DpSlaveState
 from pyprofibus.gsd.interp import GsdInterp
 from pyprofibus.phy_serial import CpPhySerial
 
@@ -27,6 +27,8 @@ class ProfibusLink(Link):
         link = narrow(self.settings, ProfibusSettings)
         if not (link.device and (link.gsd or link.config_bytes)):
             raise LinkError("Set link.device, and link.gsd or else link.ident_number and link.config_bytes.")
+        # After 0.5 s without an exchange the library would start the slave anew, which is an emergency stop.
+        DpSlaveState.stateTimeLimits[DpSlaveState.STATE_DX] = max(0.5, link.timeout)
         try:
             self._slave = self._describe_slave(link)
             self._port = CpPhySerial(port=link.device)

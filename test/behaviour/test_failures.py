@@ -2,12 +2,12 @@
 
 import signal
 
-import psutil
 import pytest
 from action_msgs.msg import GoalStatus
 
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import wait_for
+from support.cell import has_ended
 
 
 def test_emergency_stop_aborts_the_move(cell):
@@ -57,11 +57,4 @@ def test_killed_node_stops_the_arm_and_leaves_no_process(cell):
     cell.node.send_signal(signal.SIGKILL)
     cell.node.wait()
     cell.wait_standstill()
-    wait_for(lambda: _has_ended(cycle), "the cycle process to end")
-
-
-def _has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+    wait_for(lambda: has_ended(cycle), "the cycle process to end")

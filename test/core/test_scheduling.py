@@ -17,7 +17,7 @@ from robot_bridge.cycle.requests import (
 )
 from robot_bridge.cycle.session import MAX_QUEUED
 from robot_bridge.errors import Busy, Refused, RobotBridgeError, Stopped, Unsupported
-from robot_bridge.model import JointReading, Pose
+from robot_bridge.model import JointReading, Notice, Pose
 from support.rig import Rig
 
 SLOW = Move({"joint_1": -2.0}, speed=0.01)
@@ -77,6 +77,14 @@ def test_stop_passes_the_queue_and_drops_a_waiting_motion(rig):
     assert isinstance(rig.answers[motion].error, Stopped)
     rig.result(writes[-1])
     assert rig.sim.arm.starts == starts
+
+
+def test_an_outage_takes_few_log_lines_however_its_reasons_alternate(rig):
+    rig.events.clear()
+    for attempt in range(100):
+        rig.scheduler.link_lost(f"Reason {attempt % 10}.")
+    assert sum(isinstance(event, Notice) for event in rig.events) == 4
+    assert rig.status.link_problem == "Reason 9."
 
 
 def test_disable_stops_a_move_first(rig):

@@ -28,6 +28,13 @@ def next_domain():
     return 1 + next(_domains) % 100
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 class Cell(ExitStack):
     """`overrides` go to both sides, `node_only` to the node. A value of None removes a setting."""
 
