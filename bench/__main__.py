@@ -19,9 +19,10 @@ from bench.station import SECONDS, Station, costs
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.ros.spawn import keep_ros_on_loopback
 
-# The fewest that a read needs while positions stream. docs/performance.md counts them.
-HANDSHAKE_CYCLES = 3.0
-_STOP_BYTE, _STOP_BIT = 32, 0x40
+# The fewest cycles that the handshake allows for a joint reading, and for a call that interrupts the
+# polling. A MELFA's are requests, each of which takes melfa.pacing_ms. docs/performance.md counts them.
+FLOORS = {"rcx340": (1, 3.0), "rcx240": (1, 3.5), "yrc": (1, 3.5), "epson": (12, 4.5), "melfa": (1, 4.0)}
+HANDSHAKE_CYCLES = FLOORS["rcx340"][1]
 Figures = dict[str, Any]
 
 
@@ -66,10 +67,7 @@ def rcx340() -> Figures:
             figures["command_extra_cycles"] = station.command_seconds(client) / cycle - HANDSHAKE_CYCLES
             figures["handshake_cycles"] = HANDSHAKE_CYCLES
             cancels = station.cancel_moves(client, 40)
-        stops = [at for at, image in station.sim.take_traffic().received if not image[_STOP_BYTE] & _STOP_BIT]
-        figures["stop_cycles"] = (
-            p99([stops[bisect.bisect(stops, sent)] - sent for sent, _ in cancels]) / cycle
-        )
+        figures["stop_cycles"] = p99(station.stop_delays(cancels)) / cycle
 
         with Station("rcx340") as bare:
             minimal = (
@@ -102,12 +100,21 @@ def basics(controller: str) -> Figures:
     with Station(controller) as station:
         station.start_node()
         with station.client() as client:
-            return {
-                "cycle_ms": station.settings.link.cycle_ms,
+            settings = station.settings
+            beat_ms = getattr(settings.family, "pacing_ms", settings.link.cycle_ms)
+            figures = {
+                "cycle_ms": settings.link.cycle_ms,
                 "joint_states_hz": station.reading_rate(client),
+                "joint_states_ceiling_hz": 1000 / beat_ms / FLOORS[controller][0],
                 "get_variable_ms": station.command_seconds(client) * 1000,
-                "cancel_to_result_ms": statistics.median(b - a for a, b in station.cancel_moves(client, 7))
-                * 1000,
+                "get_variable_floor_ms": beat_ms * FLOORS[controller][1],
+            }
+            cancels = station.cancel_moves(client, 11)
+            return figures | {
+                "cancel_to_stop_ms": statistics.median(station.stop_delays(cancels)) * 1000,
+                "cancel_to_result_ms": statistics.median(b - a for a, b in cancels) * 1000,
+                "recovery_after_closed_s": station.recovery_seconds(client, station.sim.plug),
+                "recovery_after_silent_s": station.recovery_seconds(client, station.sim.let_speak),
             }
 
 

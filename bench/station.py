@@ -1,5 +1,6 @@
 """One simulated robot with its node, and the measurements that every controller gets."""
 
+import bisect
 import os
 import random
 import secrets
@@ -9,7 +10,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from typing import Any
 import psutil
 
 from bench.watched_sim import WatchedSim
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, load_part
 from robot_bridge.msg import RobotStatus
 from robot_bridge.resources import share_path
 from robot_bridge.ros.client import Client, wait_for
@@ -100,6 +101,32 @@ class Station(ExitStack):
             times.append((sent, time.monotonic()))
             client.wait_status(in_motion=RobotStatus.NO)
         return times
+
+    def stop_delays(self, cancels: list[tuple[float, float]]) -> list[float]:
+        """From each cancel to the stop at the simulator's socket."""
+        family = CONTROLLERS[self.settings.controller].family
+        listener = load_part("protocols", f"{family}.listener", "LISTENER")(self.settings)
+        stops = [
+            arrived
+            for arrived, data in self.sim.take_traffic().received
+            for heard in listener.sent(data)
+            if heard.name == "stop" or heard.values.get("stop") or heard.values.get("no_stop") == 0
+        ]
+        return [stops[bisect.bisect(stops, sent)] - sent for sent, _ in cancels]
+
+    def recovery_seconds(self, client: Client, connect: Callable[[bool], None]) -> float:
+        """The longest of five, from the robot's return until a call works."""
+        name, times = SAMPLES[CONTROLLERS[self.settings.controller].family].variable, []
+        for _ in range(5):
+            connect(False)
+            client.wait_status(connected=False)
+            time.sleep(random.uniform(0, 2))
+            returned = time.monotonic()
+            connect(True)
+            client.wait_status(connected=True)
+            require(client.call("get_variable", name=name))
+            times.append(time.monotonic() - returned)
+        return max(times)
 
 
 def require(answer: Any) -> None:

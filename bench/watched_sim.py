@@ -53,6 +53,10 @@ class WatchedSim:
         self._pipe.send("plug_in" if plugged else "unplug")
         self._pipe.recv()
 
+    def let_speak(self, speaks: bool) -> None:
+        self._pipe.send("speak" if speaks else "silence")
+        self._pipe.recv()
+
     def close(self) -> None:
         self._pipe.send("")
         self._process.join()
@@ -69,5 +73,8 @@ def _serve(settings: Settings, watched: bool, pipe: Connection) -> None:
             if order == "traffic":
                 traffic, port.traffic = port.traffic, Traffic()
                 pipe.send(traffic)
+            elif order in ("speak", "silence"):
+                simulator.port.silent = order == "silence"
+                pipe.send(None)
             else:
                 pipe.send(getattr(simulator, order)())

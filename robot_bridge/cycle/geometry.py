@@ -32,7 +32,7 @@ def trusted_joints(driver: Driver) -> Steps[Joints]:
         if problem := disagreement(driver.settings, joints, pose):
             raise Refused(
                 f"The geometry check refuses joint targets: {problem}. Correct joint.<name>.pulses_per_unit, "
-                "joint.<name>.offset and kinematics.lengths, deselect any tool or shift on the controller, "
-                "or turn check_geometry off."
+                "joint.<name>.offset and kinematics.lengths ('robot-bridge doctor' says which), deselect any "
+                "tool or shift on the controller, or turn check_geometry off."
             )
     return joints

@@ -133,6 +133,7 @@ class Cycle:
         if self._opening is None:
             if now >= self._next_attempt:
                 self._opening = self._opener.submit(self._open)
+                self._next_attempt = now + _RETRY_SECONDS
         elif self._opening.done():
             opening, self._opening = self._opening, None
             self._link = opening.result()
@@ -157,12 +158,13 @@ class Cycle:
             reason = f"Internal error: {error!r}. Please report it with the log."
             self._emit(Notice("".join(traceback.format_exception(error))))
         link, self._link = self._link, None
+        if self._scheduler.session and self._scheduler.session.connected:
+            self._next_attempt = time.monotonic() + _RETRY_SECONDS
         if self._trace and (link or reason != self._scheduler.link_problem):
             self._trace.event("lost", reason)
         self._scheduler.link_lost(reason)
         if link:
             self._opener.submit(link.close)
-        self._next_attempt = time.monotonic() + _RETRY_SECONDS
 
     def _report(self) -> None:
         now = time.monotonic()

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import select
 import time
 from collections.abc import Callable
 from typing import Any
@@ -88,7 +89,7 @@ class ProfibusLink(Link):
                 self._master.run()
                 if found := result():
                     return found
-                time.sleep(_POLL)
+                select.select([], [], [], _POLL)  # time.sleep fails under libfaketime.
         except Exception as error:
             raise LinkError(f"PROFIBUS failed: {error}. Check link.device and the cable.") from error
         raise LinkError(f"The PROFIBUS station {failure}.")

@@ -31,7 +31,7 @@ def make_settings(values: Mapping[str, object]) -> Settings:
     if "controller" not in values:
         raise SettingsError(
             f"Setting 'controller' is missing. It is one of {', '.join(CONTROLLERS)}. "
-            "The files in config/ are complete examples."
+            "'robot-bridge init' writes a complete file."
         )
     values["link.type"] = _link_type(values)
     _check_names(values)

@@ -6,7 +6,9 @@ import re
 
 import pytest
 
+from robot_bridge.cli import main
 from robot_bridge.cli.catalog import reference_page
+from robot_bridge.commissioning.doctor import CHECKS
 from robot_bridge.controllers import CONTROLLERS, load_part
 from robot_bridge.ros.node import ACTIONS
 from robot_bridge.ros.services import SERVICES
@@ -75,6 +77,12 @@ def test_interface_page_names_every_service_action_and_topic():
     topics = re.findall(r'"~/(\w+)"', (ROOT / "robot_bridge" / "ros" / "topics.py").read_text())
     offered = {"stop", *SERVICES, *(action.name for action in ACTIONS), *topics}
     assert set(re.findall(r"`~/(\w+)`", (DOCS / "ros-interface.md").read_text())) == offered
+
+
+def test_manual_names_every_subcommand_and_check():
+    manual = "".join(page.read_text() for page in DOCS.glob("*.md"))
+    assert [name for name in main.commands if f"robot-bridge {name}" not in manual] == []
+    assert [check for check in CHECKS if check not in (DOCS / "commissioning.md").read_text()] == []
 
 
 def test_links_between_pages_lead_somewhere():

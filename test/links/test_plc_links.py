@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -198,3 +199,15 @@ def test_profibus_goes_on_after_one_lost_frame(bus):
 
     port.silent = OnlyOnce()
     assert exchange(link, IMAGE[::-1]) == IMAGE[::-1]
+
+
+def test_profibus_bears_a_stall_within_its_time_out(bus):
+    settings = bus.settings("profibus", timeout_ms=5000)
+    _, port = bus.serve(settings)
+    link, drops = bus.open(settings), []
+    exchange(link)
+    port.link_down = lambda: drops.append("the slave was started anew")
+    time.sleep(0.7)  # The stall itself.
+    for image in (IMAGE[::-1], IMAGE):
+        assert exchange(link, image) == image
+    assert drops == []

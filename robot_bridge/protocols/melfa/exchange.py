@@ -41,6 +41,8 @@ class Exchange:
         self.reserved = -math.inf
         """The line has to be free at this time, so what would take longer waits."""
         self._terminator, self._encoding, self._timeout, self._gap = terminator, encoding, timeout, gap
+        self._patience = timeout / 2
+        """Short until the first byte, so that a controller that comes back is soon found."""
         self._waiting: list[Ticket] = []
         self._open: list[Ticket] = []
         self._buffer = b""
@@ -68,6 +70,7 @@ class Exchange:
         return ticket.request + self._terminator
 
     def receive(self, data: bytes, now: float) -> None:
+        self._patience = self._timeout
         if not self._buffer:
             self._first_byte = now
         self._terminates = self._terminates or b"\r" in data
@@ -106,7 +109,7 @@ class Exchange:
                 # It may be the first piece of a slow answer.
                 if silence > self._timeout:
                     raise
-        elif silence > self._timeout + self._gap and (self._buffer or not self._open[-1].lasts):
+        elif silence > self._patience + self._gap and (self._buffer or not self._open[-1].lasts):
             raise LinkError(
                 f"No whole answer to {self._open[0].command.info.code} within link.timeout_ms. "
                 "Check the cable, the port's settings and melfa.terminator."
