@@ -15,8 +15,8 @@ from robot_bridge.errors import InvalidRequest
 def replacing(path: Path, encoding: str = "utf-8") -> Iterator[IO[str]]:
     """What the block writes takes the file's place only if the block ends well."""
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InvalidRequest(f"{path} is not an ordinary file. Name another.")
+    if target.exists() and not (target.is_file() and target.stat().st_mode & 0o222):
+        raise InvalidRequest(f"{path} is write-protected, or no ordinary file. Name another.")
     draft = target.with_name(f".robot-bridge-{secrets.token_hex(4)}.part")
     try:
         with draft.open("x", encoding=encoding, errors="surrogateescape", newline="") as file:

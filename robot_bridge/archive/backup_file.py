@@ -15,7 +15,7 @@ FORMAT, VERSION = "robot_bridge backup", 1
 
 
 def _robot(settings: Settings) -> dict[str, object]:
-    return {"controller": settings.controller, "axes": len(settings.axes)}
+    return {"controller": settings.controller, "robot": settings.robot, "axes": len(settings.axes)}
 
 
 def write_backup(file: IO[str], settings: Settings, records: Iterable[Record]) -> None:

@@ -46,7 +46,7 @@ class MelfaArchive(Archive):
         program, member = self._locate(name, kind)
         name = f"{program}/{member}" if "/" in name else member
         if kind is Kind.POINT:
-            return Record(kind, name, self._checked_point(member, value))
+            return Record(kind, name, self._checked_point(name, value))
         Argument(member, str if _class_of(member) == "C" else float).check(value)
         if '"' in str(value):
             raise InvalidRequest(f"The text of {name} holds a quotation mark, which cannot be written.")
@@ -120,7 +120,7 @@ class MelfaArchive(Archive):
             return ", ".join(item.strip() for item in answer["value"].split(","))
         if kind is Kind.VARIABLE:
             return answer["value"]
-        values = zip(_axes_of(name), map(float, answer["values"]), strict=False)
+        values = zip(_POSE if answer["flags"] else _axes_of(name), map(float, answer["values"]), strict=False)
         return {**dict(values), **dict(zip(_FLAGS, answer["flags"], strict=False))}
 
     def write(self, driver: Data, record: Record) -> Steps[None]:
@@ -134,7 +134,7 @@ class MelfaArchive(Archive):
             if kind is Kind.VARIABLE:
                 edit = driver.ticket("val_set", name=name, value=_literal(value))
             else:
-                text = ",".join(f"{value[axis]:.3f}" for axis in _axes_of(name) if axis in value)
+                text = ",".join(f"{value[axis]:.3f}" for axis in (*_POSE, *_JOINTS) if axis in value)
                 flags = f"({value['flag_1']},{value['flag_2']})" if "flag_1" in value else ""
                 edit = driver.ticket("edata", line=f"{name}=({text}){flags}")
             yield from driver.within(program, driver.send(edit), save=True)
@@ -148,7 +148,9 @@ class MelfaArchive(Archive):
         return program_name(program), checked_name(member, _DECLARED_NAME, f"a {kind.value}")
 
     def _checked_point(self, name: str, value: object) -> Fields:
-        fields, axes = self.checked_fields(value), _axes_of(name)
+        fields = self.checked_fields(value)
+        # A program may declare any name, so in a backup the values tell the kind.
+        axes = _axes_of(name) if "/" not in name else _JOINTS if "j1" in fields else _POSE
         given = tuple(key for key in fields if key not in _FLAGS)
         fewest = 6 if axes is _POSE else len(self.settings.axes)
         if len(given) < fewest or given != axes[: len(given)]:
@@ -169,7 +171,7 @@ def _axes_of(point: str) -> tuple[str, ...]:
 
 
 def _class_of(variable: str) -> str:
-    return "C" if "$" in variable or variable.startswith("C") else "M"
+    return "C" if re.fullmatch(r"C\d+|.*\$.*", variable) else "M"
 
 
 def _literal(value: float | str) -> str:

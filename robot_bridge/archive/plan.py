@@ -74,8 +74,10 @@ class Plan:
             yield from self.entries(kind, *outcomes)
 
     def note(self, entry: Entry, outcome: Outcome, before: Any = None) -> None:
-        change = "UPDATE plan SET outcome = ?, before = ? WHERE line = ?"
-        self._rows.execute(change, (outcome.value, json.dumps(before), entry.line))
+        change = "UPDATE plan SET outcome = ?, before = ?, value = ? WHERE line = ?"
+        self._rows.execute(
+            change, (outcome.value, json.dumps(before), json.dumps(entry.record.value), entry.line)
+        )
 
     def count(self, outcome: Outcome) -> int:
         query = "SELECT count(*) FROM plan WHERE outcome = ?"

@@ -35,6 +35,7 @@ class PointFile:
         self._find_header()
         self.ignored = [name for name in self._header if name and name not in (NAME, *self._columns)]
         """Columns that mean nothing to this robot."""
+        self.absent = [name for name in self._columns if name not in self._header]
         self._check_header()
         self._mark, self._marked_at = (decimal_mark, "--decimal") if decimal_mark else self._find_mark()
 
@@ -59,7 +60,7 @@ class PointFile:
 
     def _check_header(self) -> None:
         header, place = self._header, f"{self._path}, line {self._header_line}"
-        absent = [name for name in self._columns if name not in header]
+        absent = self.absent
         for name in (NAME, *self._columns):
             if header.count(name) > 1:
                 raise InvalidRequest(f"{place}: The column '{name}' is there twice.")
@@ -79,13 +80,18 @@ class PointFile:
         try:
             for cells in reader:
                 is_header = list(map(_column_name, cells)) == self._header
-                if any(map(plain, cells)) and not is_header and not plain(cells[0]).startswith("# "):
+                if any(map(plain, cells)) and not is_header and not self._is_remark(cells):
                     yield line, cells
                 line = self._header_line + reader.line_num + 1
         except csv.Error as error:
             raise InvalidRequest(
                 f"{self._path}, line {line}: The row is no valid CSV ({error}). Check its quotation marks."
             ) from None
+
+    def _is_remark(self, cells: list[str]) -> bool:
+        """A first cell that holds free text may well begin so, in a row that names a point."""
+        place = self._header.index(NAME)
+        return plain(cells[0]).startswith("# ") and not (place and any(map(plain, cells[place : place + 1])))
 
     def _find_mark(self) -> tuple[str, str]:
         """The first number that reads only one way decides for the file. '' if none does."""
@@ -100,8 +106,8 @@ class PointFile:
         header = self._header
         # Between commas, even an empty cell too many may stem from a decimal comma.
         has_more = self._delimiter == "," or any(map(plain, cells[len(header) :]))
-        # A row that is short by more than its comment may have lost a cell anywhere.
-        if (len(cells) > len(header) and has_more) or set(header[len(cells) :]) - {"", "comment"}:
+        # A short row may have lost a cell anywhere.
+        if (len(cells) > len(header) and has_more) or set(header[len(cells) :]) - {""}:
             raise InvalidRequest(
                 f"The row has {len(cells)} cells, but the header has {len(header)}. Keep empty cells, and "
                 f"put quotes around one that holds {self._delimiter!r}."
@@ -111,16 +117,17 @@ class PointFile:
             raise InvalidRequest("A cell lies in a column that has no name in the header.")
         fields: Fields = {}
         row = dict(zip(header, [*cells, *[""] * len(header)], strict=False))
+        in_pulses = plain(row.get("unit", "")).lower() == "pulse"
         for name, column in self._columns.items():
             if name not in row:
                 continue
             if column.kind is str and not column.choices:
                 fields[name] = unguarded(row[name].strip())
             elif cell := plain(row[name]):
-                fields[name] = cell if column.kind is str else self._number(name, cell)
+                fields[name] = cell if column.kind is str else self._number(name, cell, in_pulses)
         return Record(Kind.POINT, plain(row[NAME]), fields)
 
-    def _number(self, name: str, cell: str) -> float:
+    def _number(self, name: str, cell: str, in_pulses: bool) -> float:
         found = readings(cell)
         if not found:
             raise InvalidRequest(f"'{name}' is {cell!r:.80}, which is no number.")
@@ -129,10 +136,12 @@ class PointFile:
                 raise InvalidRequest(
                     f"'{name}' is {cell}, but expected a decimal {_MARKS[self._mark]} ({self._marked_at})."
                 )
-            return found[self._mark]
+            # Among decimal commas, 1.125 mm is as likely a slip as it is 1125.
+            if self._mark in cell or in_pulses or self._marked_at == "--decimal" or len(found) == 1:
+                return found[self._mark]
         # Commas between cells go with a decimal point, and semicolons with a decimal comma.
         usual = {",": ".", ";": ","}.get(self._delimiter)
-        if usual and usual in cell:
+        if not self._mark and usual and usual in cell:
             return found[usual]
         if len(set(found.values())) > 1:
             either = " or ".join(f"{value:g}" for value in sorted(found.values()))

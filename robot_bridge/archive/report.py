@@ -22,6 +22,8 @@ def text_report(plan: Plan) -> Iterator[str]:
     for outcome, title in _TITLES.items():
         if count := plan.count(outcome):
             yield f"{title} ({count}): {', '.join(_spans(plan.all_entries(outcome)))}"
+    for entry in plan.all_entries(Outcome.UNCONFIRMED):
+        yield f"Before, {entry.record.name} held: {'nothing' if entry.before is None else entry.before}"
     yield f"Already as in the file: {plan.count(Outcome.SAME)} of {plan.size}."
 
 
@@ -51,9 +53,8 @@ def _difference(entry: Entry) -> Iterator[str]:
     elif before is None:
         yield f"{heading} " + ", ".join(f"{key} {field!r}" for key, field in value.items())
     else:
-        after = {"comment": before.get("comment"), **value}
-        keys = [key for key in {**before, **after} if before.get(key) != after.get(key)]
-        yield f"{heading} " + ", ".join(f"{key} {before.get(key)!r} -> {after.get(key)!r}" for key in keys)
+        keys = [key for key in {**before, **value} if before.get(key) != value.get(key)]
+        yield f"{heading} " + ", ".join(f"{key} {before.get(key)!r} -> {value.get(key)!r}" for key in keys)
 
 
 def _spans(entries: Iterable[Entry]) -> Iterator[str]:

@@ -74,11 +74,12 @@ class Download:
 class Upload:
     """Whatever ends it, the plan holds each record's outcome."""
 
-    def __init__(self, robot: Runner, plan: Plan) -> None:
-        self._robot, self._plan = robot, plan
+    def __init__(self, robot: Runner, plan: Plan, kept: Sequence[str] = ()) -> None:
+        """A stored point keeps its fields that are named in `kept`: the file has no column for them."""
+        self._robot, self._plan, self._kept = robot, plan, kept
         self._archive = make_archive(robot.settings)
         self.unsaved = False
-        """Points were written, and the controller has not yet been told to keep them."""
+        """The controller has yet to be told to keep the points."""
 
     def run(self, advance: Callable[[], None], interrupted: Callable[[], bool], *, dry_run: bool) -> None:
         objections = self._objections()
@@ -88,6 +89,10 @@ class Upload:
             if interrupted():
                 raise RobotBridgeError("Interrupted. Running it again goes on where it ended.")
             before = self._read(entry.record)
+            if kept := {name: before[name] for name in self._kept if before and name in before}:
+                entry = entry._replace(record=entry.record._replace(value={**kept, **entry.record.value}))
+            # Also for a point that is there already: the run that wrote it may not have got to save it.
+            self.unsaved |= entry.record.kind is Kind.POINT and self._archive.needs_saving and not dry_run
             if self._archive.is_stored_as(entry.record, before):
                 self._plan.note(entry, Outcome.SAME)
             elif dry_run:
@@ -124,7 +129,6 @@ class Upload:
         except LinkError:  # Unlike OutcomeUnknown, it means that nothing went out.
             self._plan.note(entry, Outcome.UNTOUCHED)
             raise
-        self.unsaved |= record.kind is Kind.POINT and self._archive.needs_saving
         if not self._archive.is_stored_as(record, stored := self._read(record)):
             raise ControllerError(f"{record.name} was written as {record.value}, but reads back as {stored}.")
         self._plan.note(entry, Outcome.WRITTEN, before)

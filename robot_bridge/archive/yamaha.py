@@ -94,8 +94,7 @@ class YamahaArchive(Archive):
             if kind is not Kind.PARAMETER and error.code in self._dialect.alarms:
                 raise
             raise NotFound(str(error), error.code) from None
-        # Remote commands cannot write back what the pendant may have put in beyond ASCII.
-        comment = "".join(c if " " <= c <= "~" else "?" for c in (yield from driver.comment_of(number)))
+        comment = _writable((yield from driver.comment_of(number)))
         position = dict(zip(_AXES, answer["position"], strict=True))
         return {"unit": answer["unit"], **position, **_flags(answer), "comment": comment}
 
@@ -108,8 +107,9 @@ class YamahaArchive(Archive):
         else:
             number = point_number(self._dialect, name)
             yield from driver.execute("define_point", point=number, **_point_arguments(value))
-            if "comment" in value:
-                yield from driver.set_comment(number, value["comment"])
+            stored = _writable((yield from driver.comment_of(number)))
+            if value.get("comment", stored) != stored:
+                yield from driver.execute("define_point_comment", point=number, comment=value["comment"])
 
     def _checked_point(self, value: object) -> Fields:
         fields = self.checked_fields(value)
@@ -129,6 +129,11 @@ class YamahaArchive(Archive):
             point["comment"] = fields["comment"].rstrip(" ")
             self._commands["define_point_comment"].encode({"point": 0, "comment": point["comment"]})
         return point
+
+
+def _writable(comment: str) -> str:
+    """Remote commands cannot write back what the pendant may have put in beyond ASCII."""
+    return "".join(character if " " <= character <= "~" else "?" for character in comment)
 
 
 def _flags(fields: Fields) -> Fields:

@@ -20,7 +20,9 @@ class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except RobotBridgeError as error:
+        except BrokenPipeError:
+            raise
+        except (RobotBridgeError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2 if isinstance(error, SettingsError) else 1)
 

@@ -12,7 +12,7 @@ from robot_bridge.cli.connection import announce, connected
 from robot_bridge.cli.options import CONTROLLER, FILE, json_option, set_option, with_settings, yes_option
 from robot_bridge.commissioning.template import ARMS, settings_text
 from robot_bridge.controllers import CONTROLLERS, REGISTER_LINKS, TEXT_LINKS
-from robot_bridge.errors import InvalidRequest, Refused, Unsupported
+from robot_bridge.errors import Refused, RobotBridgeError, Unsupported
 from robot_bridge.files import replacing
 from robot_bridge.settings import Settings
 from robot_bridge.settings.edit import as_yaml, change_values
@@ -109,8 +109,8 @@ def calibrate(
 
     if CONTROLLERS[settings.controller].family != "yamaha":
         raise Unsupported("This controller reports its joints in degrees, so there is nothing to calibrate.")
-    if record and poses:
-        raise click.UsageError("Give --record or --poses, not both.")
+    if record and (poses or dry_run):
+        raise click.UsageError("--record goes with neither --poses nor --dry-run.")
     if record:
         samples = load_samples(record, settings) if record.exists() else []
         with connected(settings, yes=yes, reads_only=True) as robot:
@@ -120,13 +120,14 @@ def calibrate(
         return
     result = fit(settings, load_samples(poses, settings) if poses else _collect(settings, yes))
     config = Path(click.get_current_context().params["config"])
+    # First, so that a file that cannot be written does not cost the result.
+    for name, value in result.values.items():
+        click.echo(f"{name}: {as_yaml(value)}", err=as_json)
     if not dry_run:
         change_values(config, result.values)
     if as_json:
         click.echo(json.dumps({**asdict(result), "written": not dry_run}))
         return
-    for name, value in result.values.items():
-        click.echo(f"{name}: {as_yaml(value)}")
     click.echo(f"Largest residual: {result.residual_mm:.4f} mm, {result.residual_deg:.4f} degrees.")
     click.echo(f"Uncertainty anywhere in the workspace: {result.doubt_mm:.4f} mm.")
     click.echo("Nothing was written." if dry_run else f"Written to {config}. Run doctor again.")
@@ -152,7 +153,7 @@ def _collect(settings: Settings, yes: bool) -> list["Sample"]:
                 robot.wait_connected()
                 samples.append(read_sample(robot))
                 click.echo(_describe(samples, settings), err=True)
-            except (InvalidRequest, Refused) as error:
+            except RobotBridgeError as error:
                 click.echo(str(error), err=True)
 
 

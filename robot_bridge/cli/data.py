@@ -4,7 +4,7 @@ import json
 import re
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -80,7 +80,7 @@ def import_points(
     table = PointFile(file, make_archive(settings).columns, {"point": ".", "comma": ",", None: ""}[decimal])
     if table.ignored:
         click.echo(f"Note: these columns are passed over: {', '.join(table.ignored)}.", err=True)
-    _upload(settings, file, table, dry_run, as_json, yes)
+    _upload(settings, file, table, dry_run, as_json, yes, table.absent)
 
 
 @click.command()
@@ -179,6 +179,7 @@ def _upload(
     dry_run: bool,
     as_json: bool,
     yes: bool,
+    kept: Sequence[str] = (),
 ) -> None:
     from robot_bridge.archive.plan import Plan
     from robot_bridge.archive.report import json_report, text_report
@@ -189,7 +190,7 @@ def _upload(
     interrupted, problem = threading.Event(), ""
     with closing(Plan(make_archive(settings), str(file), lines)) as plan:
         with connected(settings, yes=yes, reads_only=dry_run) as robot:
-            upload = Upload(robot, plan)
+            upload = Upload(robot, plan, kept)
             # The record under way is finished first, so that its outcome is known.
             with on_signals(lambda *_: interrupted.set()):
                 try:

@@ -6,6 +6,7 @@ import select
 import shutil
 import sys
 import termios
+import time
 import tty
 
 import click
@@ -43,11 +44,19 @@ class KeyboardJog:
         usual = termios.tcgetattr(keyboard)
         # This also discards what was typed ahead.
         tty.setcbreak(keyboard, termios.TCSAFLUSH)
+        modes = termios.tcgetattr(keyboard)
+        modes[tty.IFLAG] &= ~termios.IXON  # Ctrl-S would hold the output, and with it this loop.
+        termios.tcsetattr(keyboard, termios.TCSANOW, modes)
         click.echo("1-8, x, y, z, r: choose an axis.  Hold + or -: move.  [ ]: speed.  q: leave.")
         try:
             while True:
+                began = time.monotonic()
                 self._show()
-                if select.select([keyboard], [], [], _REFRESH)[0]:
+                has_keys = select.select([keyboard], [], [], _REFRESH)[0]
+                # Keys that waited through a stall say nothing about what is held now.
+                if time.monotonic() - began > _REFRESH + self._robot.settings.jog_timeout:
+                    termios.tcflush(keyboard, termios.TCIFLUSH)
+                elif has_keys:
                     keys = _KEY.findall(os.read(keyboard, 4096))
                     if not keys or any(key in _LEAVE for key in keys):
                         return

@@ -6,15 +6,17 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from robot_bridge.archive import Kind
+from robot_bridge.archive.requests import ReadRecord
 from robot_bridge.cli.connection import connected
 from robot_bridge.cli.options import json_option, with_settings, yes_option
-from robot_bridge.errors import ControllerError, InvalidRequest, Refused
+from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, Refused
 from robot_bridge.motion.frames import to_rpy
 from robot_bridge.protocols.commands import Argument, Effect
 from robot_bridge.settings import Settings
@@ -29,7 +31,7 @@ _STALE = 1.0
 _SPEED = click.option(
     "--speed", type=float, default=0.0, help="A fraction of full speed. Default: default_speed."
 )
-Opener = Callable[["Request[Any]"], Any]
+Opener = Callable[..., "AbstractContextManager[Robot]"]
 
 
 def with_robot(command: Callable[..., None]) -> Callable[..., None]:
@@ -42,12 +44,14 @@ def with_robot(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(settings: Settings, enable: bool, home: bool, yes: bool, **others: Any) -> None:
         @contextmanager
-        def ready(request: "Request[Any]") -> Iterator["Robot"]:
+        def ready(request: "Request[Any]", point: str = "") -> Iterator["Robot"]:
             request.admit(settings)
             reads_only = request.effect(settings) is Effect.READ and not (enable or home)
             with connected(settings, yes=yes, reads_only=reads_only) as robot:
                 if enable and robot.status.in_error:
                     robot.reset_alarm()
+                if point and robot.run(ReadRecord(Kind.POINT, point)).value is None:
+                    raise NotFound(f"The controller has no point {point}. Teach or import it first.")
                 if enable:
                     robot.enable()
                 if home:
@@ -232,7 +236,7 @@ def move(
             name: numbers[name].check(_typed(numbers[name], text)) for name, text in _pairs(target).items()
         }
     request = Move(place, speed=speed, relative=relative)
-    with ready(request) as robot:
+    with ready(request, place if isinstance(place, str) else "") as robot:
         robot.run(request)
         snapshot = _snapshot(robot)
     click.echo(json.dumps(snapshot) if as_json else _as_text(snapshot, settings))

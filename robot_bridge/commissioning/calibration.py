@@ -109,8 +109,8 @@ def _too_alike(joints: str) -> InvalidRequest:
 
 def _misfit(joints: str, residual: float) -> InvalidRequest:
     return InvalidRequest(
-        f"The readings of {joints} miss the best fit by {residual:.3g} mm or degrees; the limit is "
-        f"{TOLERANCE}. Select no tool (hand) and no shift at the pendant, check joint.<name>.type, "
+        f"The readings of {joints} miss the best fit by {residual:.3g} mm or degrees, which is too much. "
+        "Select no tool (hand) and no shift at the pendant, check joint.<name>.type, "
         "and record the poses anew."
     )
 
@@ -167,6 +167,8 @@ def _fit_arm(
     rivals = [each.x for each in found if np.abs(each.fun).max() < 5 * deviation]
     differences = (np.abs(_tool(each, everywhere) - _tool(best.x, everywhere)).max() for each in rivals)
     is_ambiguous = max(differences, default=0) > TOLERANCE or any(abs(x[0] - best.x[0]) > 1 for x in rivals)
+    if not doubt <= TOLERANCE and doubt * noise / deviation <= TOLERANCE and deviation > 4 * noise:
+        raise _misfit(joints, residual)
     if not doubt <= TOLERANCE or is_ambiguous:
         raise _too_alike(joints)
     shoulder, elbow = (

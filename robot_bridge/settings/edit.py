@@ -28,7 +28,7 @@ def change_values(path: Path, changes: Mapping[str, object]) -> None:
     text = data.decode(encoding, "surrogateescape")
     try:
         for name, value in changes.items():
-            text = _with_value(text, name, as_yaml(value))
+            text = _with_value(text, name, value)
         with tempfile.NamedTemporaryFile() as trial:
             trial.write(text.encode(encoding, "surrogateescape"))
             trial.flush()
@@ -44,11 +44,21 @@ def change_values(path: Path, changes: Mapping[str, object]) -> None:
         file.write(text)
 
 
-def _with_value(text: str, name: str, value: str) -> str:
+def _with_value(text: str, name: str, new: object) -> str:
+    value = as_yaml(new)
     readable = re.sub("[\udc80-\udcff]", "?", text).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
     sections = list(_sections(yaml.compose(readable, yaml.SafeLoader), []))
     places = [place for section in sections for place in _places(section, name)]
     if old := [node for node, rest in places if not rest]:
+        # Item by item where it can be, since comments may stand between them.
+        if (
+            isinstance(old[-1], yaml.SequenceNode)
+            and isinstance(new, list)
+            and len(new) == len(old[-1].value)
+        ):
+            for node, item in zip(old[-1].value[::-1], new[::-1], strict=True):
+                text = text[: node.start_mark.index] + as_yaml(item) + text[node.end_mark.index :]
+            return text
         start, end = old[-1].start_mark.index, _end(old[-1])
         if isinstance(old[-1], yaml.SequenceNode) and not old[-1].flow_style:
             value = f"  {value}"  # A block list may stand level with its key, which a value may not.

@@ -26,8 +26,8 @@ _CHUNK = 1 << 16
 def check_file(settings: Settings) -> None:
     """Raise unless `trace.file` can be written and holds nothing but a trace."""
     try:
-        _open(Path(settings.trace.file).expanduser()).close()
-    except OSError as error:
+        _open(Path(os.path.expanduser(settings.trace.file))).close()
+    except (OSError, ValueError) as error:
         raise SettingsError(f"Setting 'trace.file' is {settings.trace.file!r:.200}: {error}.") from error
 
 
@@ -55,7 +55,7 @@ def _open(path: Path) -> BinaryIO:
 
 class Recorder:
     def __init__(self, settings: Settings, report: Callable[[Notice], None]) -> None:
-        self._path = Path(settings.trace.file).expanduser().resolve()
+        self._path = Path(os.path.expanduser(settings.trace.file)).resolve()
         self._limit = int(settings.trace.max_megabytes * 1e6)
         self._report = report
         self._began = time.monotonic()

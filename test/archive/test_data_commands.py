@@ -37,6 +37,17 @@ def test_a_backup_goes_onto_another_controller(tmp_path):
         assert shop.look(lambda sim: sim.file("WAVE").variables["P1"]).startswith("(+10.000,+20.000")
 
 
+def test_a_column_that_is_left_out_keeps_what_is_stored(tmp_path):
+    (path := tmp_path / "bare.csv").write_text("point,unit,x,y,z,r\nP1,mm,1,2,3,4\n")
+    with Workshop(tmp_path, "rcx340") as shop:
+        shop.run("points", "import", STORED / "rcx340.csv")
+        shop.run("points", "import", path)
+        shop.run("points", "export", path, "--range", "1")
+        path.chmod(0o444)
+        assert "write-protected" in shop.run("backup", path, code=1).stderr
+    assert path.read_text().splitlines()[1] == "P1,mm,1.0,2.0,3.0,4.0,0.0,0.0,left,1,-1,'=SUM(A1)"
+
+
 def test_one_bad_row_keeps_every_row_from_being_written(tmp_path):
     (path := tmp_path / "bad.csv").write_text("point,unit,x,y,z,r\nP1,mm,1,2,3,4\nP2,mm,1,two,3,4\n")
     with Workshop(tmp_path, "rcx340") as shop:

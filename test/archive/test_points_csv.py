@@ -68,7 +68,7 @@ SPELLINGS = {
     "exponent and minus sign": CLEAN.replace("130380", "1.3038E+05").replace("-7", "\N{MINUS SIGN}7"),
     "float noise": CLEAN.replace("1250.5", "1250.5000000000002"),
     "bare numbers": CLEAN.replace("P1", "001").replace("P2", "p2"),
-    "no last cell": CLEAN.replace(",,\n", ",\n"),
+    "remarks": CLEAN.replace("P2", "# P9,mm,1,2,3,4,,\nP2"),
     "row numbers": "," + CLEAN.replace("\nP1", "\n0,P1").replace("\nP2", "\n1,P2"),
     "header repeated": CLEAN.replace("P2", HEADER + "P2"),
 }
@@ -83,7 +83,8 @@ def test_every_ordinary_spelling_reads_alike(read, spelling):
     ("content", "message"),
     [
         (HEADER + "P1,mm,1,5,2,3,4,,\n", "line 2: The row has 9 cells"),
-        (HEADER + "P1,mm,1,2,3\n", "line 2: The row has 5 cells"),
+        (HEADER + "P1,mm,1,3,4,,\n", "line 2: The row has 7 cells"),
+        (GERMAN + "P3;mm;1.125;2;3;4;;\n", "line 4: 'x' is 1.125, which may mean"),
         (HEADER + "P1,mm,1,2,,4,,\n", "line 2: 'z' is empty"),
         (HEADER + "P1,mm,1,2,nan,4,,\n", "line 2: 'z' is 'nan', which is no number"),
         (HEADER + "P1,mm,1,2,12. Mai,4,,\n", "line 2: 'z' is '12. Mai'"),
@@ -117,6 +118,10 @@ def test_the_user_settles_an_ambiguous_decimal_mark(read):
     with pytest.raises(InvalidRequest, match="--decimal"):
         read(content)
     assert [read(content, mark)["P1"]["x"] for mark in ".,"] == [1.234, 1234]
+
+
+def test_a_comment_in_the_first_column_is_no_remark(read):
+    assert read("comment,point,unit,x,y,z,r\n# 1 feeder,P1,mm,1,2,3,4\n")["P1"]["comment"] == "# 1 feeder"
 
 
 def written(comment):

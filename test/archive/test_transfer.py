@@ -14,7 +14,6 @@ from robot_bridge.archive.report import json_report, text_report
 from robot_bridge.archive.requests import WriteRecord
 from robot_bridge.archive.transfer import Download, Upload
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.cycle import requests
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused
 from robot_bridge.sim.yamaha.dialects import Alarm
 from robot_bridge.sim.yamaha.dialects import Refused as SimRefusal
@@ -32,8 +31,8 @@ def load(rig, path):
     )
 
 
-def upload(rig, plan, *, dry_run=False):
-    job = Upload(rig, plan)
+def upload(rig, plan, *, dry_run=False, kept=()):
+    job = Upload(rig, plan, kept)
     job.run(lambda: None, lambda: False, dry_run=dry_run)
     if job.unsaved:
         job.keep()
@@ -104,7 +103,7 @@ def test_a_dry_run_shows_the_difference_and_writes_nothing(tmp_path):
     upload(rig, load(rig, STORED / "rcx340.csv"))
     before = dict(rig.sim.machine.points)
     (path := tmp_path / "new.csv").write_text("point,unit,x,y,z,r\nP2,pulse,123456,8,0,1000\nP9,mm,1,2,3,4\n")
-    plan = upload(rig, load(rig, path), dry_run=True)
+    plan = upload(rig, load(rig, path), dry_run=True, kept=["comment"])
     changed, added, *_ = text_report(plan)
     assert changed == "~ point P2: y -7 -> 8"
     assert added.startswith("+ point P9: unit 'mm', x 1.0")
@@ -112,12 +111,27 @@ def test_a_dry_run_shows_the_difference_and_writes_nothing(tmp_path):
     assert rig.sim.machine.points == before
 
 
-def test_a_file_without_the_column_keeps_the_comments(tmp_path):
-    rig = Rig("rcx340")
-    upload(rig, load(rig, STORED / "rcx340.csv"))
-    (path := tmp_path / "bare.csv").write_text("point,unit,x,y,z,r\nP1,mm,1,2,3,4\n")
-    upload(rig, load(rig, path))
-    assert rig.run(requests.GetPoint("P1")).comment == "=SUM(A1)"
+def test_a_comment_beyond_ascii_outlasts_an_edit_of_its_point(tmp_path):
+    rig = Rig("rcx240")
+    upload(rig, load(rig, STORED / "rcx240.csv"))
+    rig.sim.machine.comments[2] = katakana = "ﾋﾟｯｸ".encode("cp932").ljust(16, b"\0")
+    (path := tmp_path / "edited.csv").write_text("\n".join(exported(rig)).replace("123456", "5"))
+    assert upload(rig, load(rig, path)).count(Outcome.WRITTEN) == 1
+    assert rig.sim.machine.comments[2] == katakana
+
+
+def test_a_second_run_saves_the_epson_points_that_the_first_only_wrote():
+    rig = Rig("epson")
+    Upload(rig, load(rig, STORED / "epson.csv")).run(lambda: None, lambda: False, dry_run=False)
+    assert upload(rig, load(rig, STORED / "epson.csv")).count(Outcome.WRITTEN) == 0
+    assert {1, 2} <= rig.sim.state.saved_points.keys()
+
+
+def test_a_melfa_programs_own_names_do_not_decide_the_type():
+    archive = make_archive(Rig("melfa", connect=False).settings)
+    pose = {**dict.fromkeys("xyzabc", 1.0), "flag_1": 7, "flag_2": 0}
+    for record in (Record(Kind.POINT, "MAIN/JIG", pose), Record(Kind.VARIABLE, "MAIN/COUNT", 3)):
+        assert archive.checked(record) == record
 
 
 def test_a_link_lost_in_a_write_leaves_that_one_point_unconfirmed():
@@ -135,10 +149,11 @@ def test_a_link_lost_in_a_write_leaves_that_one_point_unconfirmed():
     rig.run, plan = failing, load(rig, STORED / "rcx340.csv")
     with pytest.raises(OutcomeUnknown):
         upload(rig, plan)
-    assert list(text_report(plan))[:3] == [
+    assert list(text_report(plan))[:4] == [
         "Written and read back (2): P1 to P2",
         "Sent but not confirmed, so check it (1): P3",
         "Not touched (2): P4, P11",
+        "Before, P3 held: nothing",
     ]
     assert sorted(rig.sim.machine.points) == [1, 2, 3]
 

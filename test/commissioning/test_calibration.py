@@ -108,9 +108,10 @@ def test_poses_that_do_not_determine_the_fit_are_refused(poses, message):
         fit(make_settings(BLANK), samples(random_arm(random.Random(1)), poses))
 
 
-def test_a_selected_shift_shows_in_the_residual():
+@pytest.mark.parametrize("hundredths", [50, 2000])
+def test_a_selected_shift_shows_in_the_residual(hundredths):
     with pytest.raises(InvalidRequest, match=r"miss the best fit.*shift"):
-        fit(make_settings(BLANK), samples(random_arm(random.Random(1)), SPREAD, shift=(2000, 0, 0, 0)))
+        fit(make_settings(BLANK), samples(random_arm(random.Random(1)), SPREAD, shift=(hundredths, 0, 0, 0)))
 
 
 def test_a_cartesian_robot_gets_a_scale_per_axis():

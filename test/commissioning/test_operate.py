@@ -5,8 +5,10 @@ import os
 import signal
 import termios
 import threading
+import time
 from contextlib import suppress
 
+import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -43,6 +45,7 @@ def test_help_has_an_example(command):
         ("move joint_9=0", "Unknown joint"),
         ("jog", "needs a keyboard"),
         ("calibrate --poses nowhere.json", "nowhere.json"),
+        pytest.param("backup " + "x" * 300, "too long", id="long name"),
         ("points import nowhere.csv", "nowhere.csv"),
         ("points export /nowhere/points.csv", "Cannot write"),
     ],
@@ -59,6 +62,8 @@ def test_call_keeps_text_as_text_and_powers_up_only_when_asked(tmp_path):
         shop.run("call", "define_point_comment", "point=0x10", "comment=[007], no")
         assert shop.json("call", "0x0105", "point=16") == {"point": 16, "comment": "[007], no"}
         assert "--enable" in shop.run("call", "return_to_origin", code=1).stderr
+        assert "is no point" in shop.run("move", "joint_1", "--enable", "--home", code=1).stderr
+        assert "has no point" in shop.run("move", "P7", "--enable", "--home", code=1).stderr
         assert shop.look(lambda sim: sim.arm.starts) == 0
         shop.run("call", "move_mm", "position=250,100,20,0", "--enable", "--home")
         assert shop.json("status")["position"] == pytest.approx([0.25, 0.1, -0.02], abs=1e-6)
@@ -121,9 +126,18 @@ def test_the_arm_jogs_only_while_a_key_repeats(tmp_path, controller):
         assert arm("position")[0] == start[0]
         assert arm("position")[1] > start[1] - 1
 
-        hold(b"+", lambda: arm("moving"))
+        starts = arm("starts")
+        jogger.send_signal(signal.SIGSTOP)
+        wait_for(lambda: psutil.Process(jogger.pid).status() == psutil.STATUS_STOPPED, "the stall")
+        os.write(keyboard, b"+" * 20)
+        time.sleep(1.5 * shop.settings.jog_timeout)  # The stall itself.
+        jogger.send_signal(signal.SIGCONT)
+        hold(b"3", lambda: b"joint_3 at" in screen)
+        assert arm("starts") == starts
+
+        hold(b"-", lambda: arm("moving"))
         shop.look(lambda sim: sim.inject_alarm())
-        hold(b"+", lambda: b"space bar" in screen)
+        hold(b"-", lambda: b"space bar" in screen)
         os.write(keyboard, b"q")
         assert jogger.wait(30) == 0
     assert termios.tcgetattr(terminal) == usual

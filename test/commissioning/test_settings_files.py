@@ -60,7 +60,7 @@ LAYOUTS = {
     "windows": SHIPPED.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": SHIPPED.encode("utf-16"),
     "shift-jis": f"# ロボットの設定\n{SHIPPED}".encode("cp932"),
-    "block list": SHIPPED.replace(" [0.225, 0.175]", "\n      - 0.225\n      - 0.175").encode(),
+    "block list": SHIPPED.replace(" [0.225, 0.175]", "\n      - 0.225 # inner\n      - 0.175").encode(),
     "another node": f"other:\n  ros__parameters:\n    kinematics.lengths: [9.0]\n{SHIPPED}".encode(),
 }
 
@@ -72,6 +72,7 @@ def test_a_change_keeps_every_other_value_comment_and_the_encoding(tmp_path, lay
     change_values(path, CHANGES)
     assert read_values(path) == {**before, **CHANGES}
     assert path.read_bytes()[:300] == LAYOUTS[layout][:300]
+    assert path.read_bytes().count(b"#") == LAYOUTS[layout].count(b"#")
 
 
 def test_a_value_that_other_joints_share_by_an_anchor_is_not_changed(tmp_path):

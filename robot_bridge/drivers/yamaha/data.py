@@ -35,11 +35,8 @@ class StoredData(Readings):
         # Checked first, so that a bad comment does not leave the point half written.
         self.addressed("define_point_comment", {"point": number, "comment": point.comment})
         yield from self.execute("define_point", point=number, **fields)
-        yield from self.set_comment(number, point.comment)
-
-    def set_comment(self, point: int, comment: str) -> Steps[None]:
-        if comment != (yield from self.comment_of(point)):
-            yield from self.execute("define_point_comment", point=point, comment=comment)
+        if point.comment != (yield from self.comment_of(number)):
+            yield from self.execute("define_point_comment", point=number, comment=point.comment)
 
     def teach_point(self, name: str) -> Steps[None]:
         # The older teach command follows the display unit, so all three store the reading instead.
