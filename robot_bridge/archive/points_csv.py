@@ -61,6 +61,12 @@ class PointFile:
     def _check_header(self) -> None:
         header, place = self._header, f"{self._path}, line {self._header_line}"
         absent = self.absent
+        # Sorting a sheet may move its header down among the points.
+        for number, line in enumerate(islice(read_lines(self._path), self._header_line - 1), 1):
+            if sum(bool(readings(cell.strip('"'))) for cell in line.split(self._delimiter)) > 2:
+                raise InvalidRequest(
+                    f"{self._path}, line {number}: This looks like a point. Put the header above it."
+                )
         for name in (NAME, *self._columns):
             if header.count(name) > 1:
                 raise InvalidRequest(f"{place}: The column '{name}' is there twice.")
@@ -131,16 +137,22 @@ class PointFile:
         found = readings(cell)
         if not found:
             raise InvalidRequest(f"'{name}' is {cell!r:.80}, which is no number.")
+        if (power := re.search(r"(?:[.,](\d*))?[eE]\+?(\d+)$", cell)) and int(power[2]) > len(power[1] or ""):
+            raise InvalidRequest(
+                f"'{name}' is {cell}, which may have lost digits. Format the cell as a number."
+            )
+        # Commas between cells go with a decimal point, and semicolons with a decimal comma.
+        usual = {",": ".", ";": ","}.get(self._delimiter)
         if self._mark:
             if self._mark not in found:
                 raise InvalidRequest(
                     f"'{name}' is {cell}, but expected a decimal {_MARKS[self._mark]} ({self._marked_at})."
                 )
             # Among decimal commas, 1.125 mm is as likely a slip as it is 1125.
-            if self._mark in cell or in_pulses or self._marked_at == "--decimal" or len(found) == 1:
+            # And 12.000 pulses, unless the cells' delimiter vouches for that mark.
+            is_plain = (self._mark == usual or not in_pulses) if self._mark in cell else in_pulses
+            if is_plain or self._marked_at == "--decimal" or len(found) == 1:
                 return found[self._mark]
-        # Commas between cells go with a decimal point, and semicolons with a decimal comma.
-        usual = {",": ".", ";": ","}.get(self._delimiter)
         if not self._mark and usual and usual in cell:
             return found[usual]
         if len(set(found.values())) > 1:

@@ -31,6 +31,8 @@ class Download:
         self._robot, self._spans = robot, spans
         self._names = robot.run(ListRecords(only_points))
         self.size = sum(1 for kind, names in self._names.items() for _ in self._chosen(kind, names))
+        numbers = self._names[Kind.POINT]
+        self.last_point = numbers[-1] if isinstance(numbers, range) else None
         self.counts: Counter[str] = Counter()
         self.empty_points = 0
         self.empty_code = ""

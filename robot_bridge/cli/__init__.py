@@ -37,7 +37,7 @@ def main() -> None:
 
     A new robot takes init, doctor, calibrate and move, in that order. Each command has its own --help.
 
-    Exit codes: 0 done, 1 failed or interrupted, 2 wrong usage or settings.
+    Exit codes: 0 done, 1 refused, failed or interrupted, 2 a wrong option or setting.
     """
 
 

@@ -46,7 +46,9 @@ def connected(settings: Settings, *, yes: bool, reads_only: bool) -> Iterator["R
 
 @contextmanager
 def on_signals(handler: Callable[..., object]) -> Iterator[None]:
-    earlier = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM)}
+    # Under nohup, a hang-up stays ignored.
+    hang_up = [signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)
+    earlier = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM, *hang_up)}
     try:
         yield
     finally:

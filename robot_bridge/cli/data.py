@@ -56,7 +56,7 @@ def export_points(settings: Settings, file: Path, spans: list[range], as_json: b
     """
     from robot_bridge.archive.points_csv import write_points
 
-    with replacing(file) as text, _download(settings, spans, as_json, yes, only_points=True) as records:
+    with replacing(file) as text, _download(settings, file, spans, as_json, yes, only_points=True) as records:
         write_points(text, make_archive(settings).columns, records)
 
 
@@ -99,7 +99,10 @@ def backup(settings: Settings, file: Path, spans: list[range], as_json: bool, ye
     """
     from robot_bridge.archive.backup_file import write_backup
 
-    with replacing(file) as text, _download(settings, spans, as_json, yes, only_points=False) as records:
+    with (
+        replacing(file) as text,
+        _download(settings, file, spans, as_json, yes, only_points=False) as records,
+    ):
         write_backup(text, settings, records)
 
 
@@ -153,14 +156,20 @@ def _progress(label: str, length: int) -> Iterator[Callable[[], None]]:
 
 @contextmanager
 def _download(
-    settings: Settings, spans: list[range], as_json: bool, yes: bool, *, only_points: bool
+    settings: Settings, file: Path, spans: list[range], as_json: bool, yes: bool, *, only_points: bool
 ) -> Iterator[Iterator[Record]]:
     from robot_bridge.archive.transfer import Download
 
+    if file.exists() and file.samefile(click.get_current_context().params["config"]):
+        raise Refused(f"{file} is the settings file. Name another.")
     with connected(settings, yes=yes, reads_only=True) as robot:
         download = Download(robot, only_points=only_points, spans=spans)
+        if download.last_point is not None and any(span[-1] > download.last_point for span in spans):
+            click.echo(f"Note: the last point is P{download.last_point}.", err=True)
         with _progress("Reading", download.size) as advance:
             yield download.records(advance)
+    if not download.counts and file.exists() and file.stat().st_size:
+        raise Refused(f"The controller has none of those points, so {file} was left as it was.")
     if as_json:
         absent = {name: getattr(download, name) for name in ("empty_points", "empty_code", "unreadable")}
         click.echo(json.dumps({"read": download.counts, **absent}))
@@ -189,6 +198,8 @@ def _upload(
         raise Refused("The setting read_only refuses all writes. --dry-run works.")
     interrupted, problem = threading.Event(), ""
     with closing(Plan(make_archive(settings), str(file), lines)) as plan:
+        if not plan.size:
+            raise InvalidRequest(f"{file} holds nothing to write.")
         with connected(settings, yes=yes, reads_only=dry_run) as robot:
             upload = Upload(robot, plan, kept)
             # The record under way is finished first, so that its outcome is known.

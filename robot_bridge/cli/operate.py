@@ -60,7 +60,9 @@ def with_robot(command: Callable[..., None]) -> Callable[..., None]:
                     yield robot
                 except (Refused, ControllerError) as error:
                     moves = request.effect(settings) in (Effect.MOTION, Effect.JOG)
-                    if moves and robot.status.motion_possible is False and not (enable and home):
+                    state = robot.status
+                    would_help = (state.motion_possible is False and not enable) or state.homed is False
+                    if moves and would_help and not home:
                         hint = "--enable clears the alarm and powers up first, and --home homes."
                         raise Refused(f"{error} {hint}") from None
                     raise
@@ -169,8 +171,17 @@ def call(settings: Settings, ready: Opener, name: str, arguments: tuple[str, ...
     request = Command(
         info.name, {key: _typed(known.get(key), text) for key, text in _pairs(arguments).items()}
     )
+    position, count = request.arguments.get("position"), len(settings.axes)
+    # One too many may stem from a decimal comma, and an axis that is left out would go to zero.
+    is_whole_arm = info.effect is Effect.MOTION and not request.arguments.keys() & {"axes", "robot"}
+    if is_whole_arm and isinstance(position, list) and len(position) != count:
+        raise InvalidRequest(f"'position' has {len(position)} values, but the robot has {count} axes.")
     with ready(request) as robot:
         results = robot.run(request)
+        if info.effect is Effect.MOTION and robot.status.program_running:
+            click.echo("The program runs until it ends. Ctrl-C stops it.", err=True)
+            while robot.status.program_running:
+                time.sleep(_REFRESH)
     lines = [f"{key}: {value}" for key, value in results.items()]
     click.echo(json.dumps(results) if as_json else "\n".join(lines) or "Done.")
 

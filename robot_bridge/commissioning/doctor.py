@@ -39,7 +39,8 @@ _LINK_FAILURES = {
     "image size": r"[Ww]rong size|bytes, not \d",
     "byte order": r"-endian|link\.byte_order",
     "axis count": r"'joints'",
-    "identity": r"no status of|did not (answer|take|return)|is no answer|answers no request|No whole answer",
+    "identity": r"as the configured|no status of|"
+    r"did not (answer|take|return)|is no answer|answers no request|No whole answer",
     "heartbeat": r"heartbeat",
     "cycle timing": r"packet interval",
 }
@@ -73,6 +74,7 @@ def examine(settings: Settings) -> Iterator[Finding]:
             check = _blamed(str(error), left) if isinstance(error, LinkError) else left[0]
             left.remove(check)
             may_be_another = check in ("image size", "identity") or "Waited" in str(error)
+            may_be_another &= "'controller'" not in str(error)
             hint = " Check the setting 'controller' too." * may_be_another
             yield Finding(check, "failed", f"{error}{hint}")
     yield from (Finding(check, "skipped", "") for check in left)
@@ -121,7 +123,7 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
     yield from _state(settings, robot.status)
     yield _heartbeat(settings, watched[-1])
     if axes.verdict != "failed":
-        yield _geometry(robot)
+        yield _with_limits(settings, _geometry(robot))
     yield _timing(settings, watched)
 
 
@@ -249,26 +251,31 @@ def _geometry(robot: Robot) -> Finding:
         if is_enforced:
             text = "Joint targets need kinematics.type and kinematics.lengths, or else check_geometry: false."
             return Finding("geometry", "warning", f"{text} {remedy}")
-        return Finding("geometry", "skipped", "kinematics.type is none.")
+        return Finding("geometry", "skipped", "Without kinematics.type, the joints' types cannot be checked.")
     if problem := disagreement(settings, joints, pose):
         suspects = culprits(settings, joints, pose)
         text = f"Here {problem}. Check {suspects}, or deselect any tool or shift. {remedy}"
         return Finding("geometry", "warning" if family == "melfa" else "failed", text)
-    doubts = []
-    pairs = list(zip(settings.axes, joints, strict=True))
-    if blind := [
+    pairs = zip(settings.axes, joints, strict=True)
+    blind = [
         axis.name
         for axis, q in pairs
-        if abs(q - axis.offset) < _NEAR_ZERO[axis.unit] and axis.pulses_per_unit
-    ]:
-        doubts.append(f"A wrong scale of {', '.join(blind)} cannot show near zero: try another pose.")
-    if free := [axis.name for axis in settings.axes if math.isinf(axis.min) or math.isinf(axis.max)]:
-        doubts.append(
-            f"Set joint.<name>.min and max for {', '.join(free)}: only the controller limits them now."
+        if axis.pulses_per_unit and abs(q - axis.offset) < _NEAR_ZERO[axis.unit]
+    ]
+    if blind:
+        text = (
+            f"The joints agree with the pose, but a wrong scale of {', '.join(blind)} cannot show near zero."
         )
-    return Finding(
-        "geometry", "warning" if doubts else "ok", " ".join(["The joints agree with the pose.", *doubts])
-    )
+        return Finding("geometry", "warning", f"{text} Try another pose.")
+    return Finding("geometry", "ok", "The joints agree with the pose.")
+
+
+def _with_limits(settings: Settings, geometry: Finding) -> Finding:
+    free = [axis.name for axis in settings.axes if math.isinf(axis.min) or math.isinf(axis.max)]
+    if not free or geometry.verdict == "failed":
+        return geometry
+    text = f"Set joint.<name>.min and max for {', '.join(free)}: only the controller limits them now."
+    return Finding("geometry", "warning", f"{geometry.message} {text}")
 
 
 def _timing(settings: Settings, watched: list[CycleReport]) -> Finding:

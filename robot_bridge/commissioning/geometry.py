@@ -41,4 +41,6 @@ def culprits(settings: Settings, joints: Joints, pose: Pose) -> str:
         f"joint.{axis.name}.{'pulses_per_unit and offset' if axis.pulses_per_unit else 'offset'}"
         for axis in axes
     ]
-    return ", ".join(names + ["kinematics.lengths"] * (1 in suspects or not suspects))
+    lengths = ["kinematics.lengths"] * (1 in suspects or not suspects)
+    # Where the controller gives degrees, the lengths are the likelier mistake.
+    return ", ".join(names + lengths if settings.axes[1].pulses_per_unit else lengths + names)

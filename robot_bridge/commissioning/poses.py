@@ -57,7 +57,8 @@ def load_samples(path: Path, settings: Settings) -> list[Sample]:
             if len(part) < len(settings.axes) or not all(math.isfinite(v) and abs(v) < 2**31 for v in part):
                 raise ValueError("a pose lacks a number")
     except (OSError, ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
+        cause = "its form is another" if isinstance(error, TypeError | KeyError) else error
         raise InvalidRequest(
-            f"{path} holds no poses that 'calibrate --record' wrote for this robot: {error}"
+            f"{path} holds no poses that 'calibrate --record' wrote for this robot: {cause}"
         ) from error
     return samples

@@ -30,9 +30,10 @@ def trusted_joints(driver: Driver) -> Steps[Joints]:
     if driver.settings.check_geometry and driver.joints_need_geometry:
         pose = yield from driver.read_pose()
         if problem := disagreement(driver.settings, joints, pose):
+            scales = "joint.<name>.pulses_per_unit, " * bool(driver.settings.axes[0].pulses_per_unit)
             raise Refused(
-                f"The geometry check refuses joint targets: {problem}. Correct joint.<name>.pulses_per_unit, "
-                "joint.<name>.offset and kinematics.lengths ('robot-bridge doctor' says which), deselect any "
-                "tool or shift on the controller, or turn check_geometry off."
+                f"The geometry check refuses joint targets: {problem}. Correct {scales}joint.<name>.offset "
+                "and kinematics.lengths ('robot-bridge doctor' says which), deselect any tool or shift on "
+                "the controller, or turn check_geometry off."
             )
     return joints

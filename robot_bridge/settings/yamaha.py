@@ -21,6 +21,9 @@ class YamahaSettings:
     position_while_moving: bool = setting(
         False, "Publish a position that a running move reports. No manual promises one."
     )
+    check_controller: bool = setting(
+        True, "Refuse an RCX340 that answers as an older controller does, and the reverse."
+    )
     service_mode_input: bool = setting(False, "RCX240, YRC: hold SI02 high, for SAFE mode.")
     emergency_stop_bit: int = setting(-1, _BIT.format("emergency stop"), low=-1, high=15)
     alarm_bit: int = setting(-1, _BIT.format("alarm"), low=-1, high=15)

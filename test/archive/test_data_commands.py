@@ -43,6 +43,8 @@ def test_a_column_that_is_left_out_keeps_what_is_stored(tmp_path):
         shop.run("points", "import", STORED / "rcx340.csv")
         shop.run("points", "import", path)
         shop.run("points", "export", path, "--range", "1")
+        assert "left as it was" in shop.run("points", "export", path, "--range", "50", code=1).stderr
+        assert "settings file" in shop.run("points", "export", shop.config, code=1).stderr
         path.chmod(0o444)
         assert "write-protected" in shop.run("backup", path, code=1).stderr
     assert path.read_text().splitlines()[1] == "P1,mm,1.0,2.0,3.0,4.0,0.0,0.0,left,1,-1,'=SUM(A1)"
@@ -59,7 +61,9 @@ def test_one_bad_row_keeps_every_row_from_being_written(tmp_path):
         assert shop.look(lambda sim: (sim.machine.points, list(sim.machine.history))) == ({}, [])
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name
+)
 def test_an_interrupted_import_names_exactly_what_it_wrote(tmp_path, number):
     rows = "".join(f"P{point},mm,1,2,3,4\n" for point in range(2000))
     (path := tmp_path / "many.csv").write_text("point,unit,x,y,z,r\n" + rows)

@@ -36,6 +36,8 @@ def test_help_has_an_example(command):
         ("call read_point", "'point' is missing"),
         ("call read_point point=1.5", "whole number"),
         ("call read_point 100", "NAME=VALUE"),
+        ("call move_mm position=450,5,100,10,0", "has 5 values"),
+        ("call move_mm position=450,5", "has 2 values"),
         ("call servo_free", "allow_dangerous_commands"),
         ("call jog_joint axis=1 direction=+", "hold-to-run"),
         ("call servo_on --set read_only=true", "read_only"),

@@ -289,3 +289,11 @@ def test_scara_arm():
     assert rig.sim.arm.position[2] == approx(-0.07, abs=1e-5)
     with pytest.raises(Unsupported):
         rig.run(motions.Move(target, Path.ARCH))
+
+
+def test_a_pose_answer_is_not_taken_for_joints():
+    rig = Rig("melfa")
+    usual = rig.sim.receive
+    rig.sim.receive = lambda data, now: usual(data.replace(b"JPOSF", b"PPOSF"), now)
+    rig.until(lambda: not rig.status.connected, 5)
+    assert "another's" in rig.status.link_problem

@@ -238,3 +238,22 @@ def test_port_2_is_byte_34_as_in_the_manual_s_example():
     assert rig.driver.transmit()[34] == 0x7F
     rig.driver.receive(bytes(34) + b"\x7f" + bytes(13))
     assert [event for event in rig.events if isinstance(event, IoReading)][-1].values["SO(26)"] == 1
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("rcx340", "rcx240"), ("yrc", "rcx340")])
+def test_the_other_generation_is_refused_since_its_millimetres_differ_tenfold(ours, theirs):
+    with pytest.raises(LinkError, match=f"Set 'controller' to {theirs}"):
+        Rig(ours, None, {"controller": theirs}, strict=False)
+    assert Rig(
+        ours, {"yamaha.check_controller": False}, {"controller": theirs}, strict=False
+    ).status.connected
+
+
+def test_an_image_with_an_unknown_status_is_no_reading_and_a_run_of_them_ends_the_link():
+    rig = Rig("rcx340")
+    rig.wait(0.5)
+    rig.events.clear()
+    rig.sim.transmit = lambda: bytes(range(1, 49))
+    rig.until(lambda: not rig.status.connected, 5)
+    assert "no status" in rig.status.link_problem
+    assert [type(event).__name__ for event in rig.events] == ["Notice", "Status"]

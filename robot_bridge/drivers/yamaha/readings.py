@@ -8,7 +8,7 @@ from typing import Any, cast
 from robot_bridge.drivers.base import Steps, T
 from robot_bridge.drivers.yamaha import units
 from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS, Wire
-from robot_bridge.errors import ControllerError, Unsupported
+from robot_bridge.errors import ControllerError, LinkError, Unsupported
 from robot_bridge.model import Alarm, Identity, Joints, Mode, Pose
 from robot_bridge.protocols.yamaha.codec import Command
 from robot_bridge.protocols.yamaha.dialects import HOMED, MOTOR_POWER, PROGRAM_RUNNING, RCX340_STATE_BITS
@@ -37,6 +37,8 @@ class Readings(Wire):
 
     def connect(self) -> Steps[None]:
         yield from self.find_byte_order()
+        if self.options.check_controller:
+            yield from self._check_generation()
         yield from self.read_state()
         self.update_status(in_motion=False)
 
@@ -127,10 +129,6 @@ class Readings(Wire):
 
     def identify(self) -> Steps[Identity]:
         version = (yield from self.execute("read_version"))["host_version"]
-        # The older controllers fill these with their last three drivers, present or not. An RCX340 has none.
-        if any(self.last_answer[9:12]) == self.dialect.is_rcx340:
-            other = "rcx240 or yrc" if self.dialect.is_rcx340 else "rcx340"
-            return Identity(version=version, byte_order=self.byte_order, other_controller=other)
         build = yield from self.execute("read_configuration")
         # With a sub robot, the list holds the axes of both.
         axes = None if build.get("sub_model_number") else sum(map(bool, build["axis_models"]))
@@ -156,6 +154,20 @@ class Readings(Wire):
             answer = command.decode(words, arguments)
             if answer["unit"] == "pulse":
                 self._note_pulses(answer["position"])
+
+    def _check_generation(self) -> Steps[None]:
+        """Both generations take most codes alike, but their millimetres differ by a factor of ten."""
+        try:
+            yield from self.execute("read_version")
+        except ControllerError:
+            return
+        # The older controllers fill these with their last three drivers, present or not. An RCX340 has none.
+        if any(self.last_answer[9:12]) == self.dialect.is_rcx340:
+            raise LinkError(
+                f"The controller does not answer as the configured {self.settings.controller} would. "
+                f"Set 'controller' to {'rcx240 or yrc' if self.dialect.is_rcx340 else 'rcx340'}. "
+                "If it is right as it is, set yamaha.check_controller to false."
+            )
 
     def _stream(self) -> Steps[None]:
         name = "read_position_pulse" if self.dialect.is_rcx340 else "read_position_continuously"
