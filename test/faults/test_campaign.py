@@ -1,11 +1,13 @@
 """Seeded faults at any step of any operation, on the real scheduler and drivers in virtual time.
 
-ROBOT_BRIDGE_FAULTS sets how many each controller gets.
+ROBOT_BRIDGE_FAULTS sets how many each controller gets. From 1,000 on, moves get the step-by-step sweep too.
 """
 
 import os
+import random
 import re
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 from faults.bad_link import CALM, BadLinkRig, Weather
@@ -22,6 +24,8 @@ from robot_bridge.sim.samples import SAMPLES
 COUNT = int(os.environ.get("ROBOT_BRIDGE_FAULTS", "100"))
 # What a host cannot help when the link drops or delays its images unevenly.
 OUT_OF_STEP = "same image as its|ms after|less than 30 ms"
+# No MELFA answer names its request, so a late copy of one is noticed only when a shape no longer fits.
+ONE_AHEAD = "before the last answer"
 
 
 def cancel(rig, job):
@@ -124,7 +128,9 @@ FAULTS = [
     weather("lossy_link", lambda choice: Weather(loss=choice.uniform(0.1, 0.9)), OUT_OF_STEP),
     weather("duplicating_link", lambda choice: Weather(copies=0.5)),
     weather(
-        "reordering_link", lambda choice: Weather(jitter=choice.choice((0.02, 0.1)), copies=0.1), OUT_OF_STEP
+        "reordering_link",
+        lambda choice: Weather(jitter=choice.choice((0.02, 0.1)), copies=0.1),
+        f"{OUT_OF_STEP}|{ONE_AHEAD}",
     ),
     weather("garbage_packets", lambda choice: Weather(noise=0.3), OUT_OF_STEP),
     weather("garbage_content", lambda choice: Weather(nonsense=0.3)),
@@ -152,18 +158,23 @@ def recover(rig):
     rig.make_ready()
 
 
-def inject(controller, seed):
-    """Returns the fault's name and how the request ended."""
+class EndedBefore(Exception):
+    """The request was answered after this many cycles, before its fault was due."""
+
+
+def inject(controller, seed, fault, step, kind=None):
+    """Strike `step` cycles after the request. Returns how that ended."""
     rig = BadLinkRig(controller, {"default_speed": 1.0}).make_ready()
-    choice, arm, fault = rig.choice, rig.sim.arm, FAULTS[seed % len(FAULTS)]
+    choice, arm = rig.choice, rig.sim.arm
     choice.seed(seed)
     variable = SAMPLES[CONTROLLERS[controller].family].variable
     rig.run(SetVariable(variable, 7))
     distance = choice.choice([0.005, -0.6])
     move, jog = Move({"joint_1": distance}, speed=0.1, relative=True), Jog("joint_1", -1, speed=0.1)
-    request = choice.choice([move, move, jog, SetVariable(variable, 8), GetVariable(variable)])
+    kinds = {"move": move, "jog": jog, "write": SetVariable(variable, 8), "read": GetVariable(variable)}
+    request = kinds[kind or choice.choice(["move", *kinds])]
     request = rig.request = {vanished_jog_client: jog, cancel_at_the_end: move}.get(fault, request)
-    print(f"seed {seed}: {fault.__name__} during {request}")
+    print(f"seed {seed}: {fault.__name__} at step {step} of {request}")
     start, starts = arm.position, arm.starts
     rig.target, rig.strict, rig.excused = start[0] + distance, False, ""
     rig.sim.allow_jogging(request is jog)
@@ -171,9 +182,11 @@ def inject(controller, seed):
     rig.events.clear()
 
     job = rig.submit(request)
-    for _ in range(choice.randrange(choice.choice([12, 60, 200]))):
+    for cycles in range(1, step + 1):
         rig.keep_jogging()
         rig.tick()
+        if job in rig.answers:
+            raise EndedBefore(cycles)
     fault(rig, job)
     rig.until(lambda: job in rig.answers, 30)
     answer = rig.answers[job]
@@ -213,11 +226,33 @@ def inject(controller, seed):
         assert rig.run(GetVariable(variable)) == (7 if answer.error else 8)
     rig.run(SetVariable(variable, 9))
     assert rig.run(GetVariable(variable)) == 9
-    return fault.__name__, type(answer.error).__name__ if answer.error else "done"
+    return type(answer.error).__name__ if answer.error else "done"
 
 
 @pytest.mark.timeout(0)
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
-    faults, outcomes = map(Counter, zip(*(inject(controller, seed) for seed in range(COUNT)), strict=True))
-    print(controller, dict(faults), dict(outcomes))
+    outcomes = Counter()
+    for seed in range(COUNT):
+        choice, fault = random.Random(-seed), FAULTS[seed % len(FAULTS)]
+        try:
+            outcomes[inject(controller, seed, fault, choice.randrange(choice.choice([12, 60, 200])))] += 1
+        except EndedBefore as ended:
+            outcomes[inject(controller, seed, fault, choice.randrange(ended.args[0]))] += 1
+    print(controller, dict(outcomes))
+
+
+@pytest.mark.timeout(0)
+@pytest.mark.parametrize("kind", ["write", *["move"] * (COUNT >= 1000)])
+@pytest.mark.parametrize("controller", CONTROLLERS)
+def test_each_fault_of_the_link_at_every_step_of_the_handshake(controller, kind):
+    count = 0
+    for fault in FAULTS:
+        if fault.__name__.endswith("_link"):
+            with suppress(EndedBefore):
+                # A move is under way by then, on every controller.
+                for step in range(150):
+                    inject(controller, 1, fault, step, kind)
+                    count += 1
+    print(controller, kind, count)
+    assert count >= 12

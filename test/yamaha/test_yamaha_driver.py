@@ -257,3 +257,14 @@ def test_an_image_with_an_unknown_status_is_no_reading_and_a_run_of_them_ends_th
     rig.until(lambda: not rig.status.connected, 5)
     assert "no status" in rig.status.link_problem
     assert [type(event).__name__ for event in rig.events] == ["Notice", "Status"]
+
+
+def test_a_streamed_position_that_leaps_is_read_again_before_it_is_believed():
+    rig = Rig("rcx340")
+    rig.wait(0.5)
+    rig.events.clear()
+    rig.from_robot = lambda: b"\x00\x01" + bytes(range(2, 32)) + rig.sim.transmit()[32:]
+    rig.tick()
+    del rig.from_robot
+    rig.wait(0.2)
+    assert len({event.positions for event in rig.events if hasattr(event, "positions")}) == 1

@@ -18,6 +18,7 @@ from robot_bridge.protocols.yamaha.handshake import FAILED, READY
 _BOARDS = {"rcx240": 16, "yrc": 18}
 _STATE_PERIOD = 1.0
 _POSE_PERIOD = 0.2
+_LEAP = 1_000_000
 
 
 class Readings(Wire):
@@ -185,6 +186,10 @@ class Readings(Wire):
                 self._streams_pulses = answer["unit"] == "pulse"
                 # Zeros may be a status without data, so a single reading has to confirm them.
                 doubtful = not any(answer["position"]) and any(self.pulses)
+                # The same goes for a leap that no axis can make.
+                doubtful |= any(
+                    abs(a - b) > _LEAP for a, b in zip(answer["position"], self.pulses, strict=False)
+                )
                 if doubtful or slot.answer[0] in (READY, FAILED) or not self._streams_pulses:
                     yield from self.read_pulses()
                     return
