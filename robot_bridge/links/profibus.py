@@ -18,6 +18,9 @@ from robot_bridge.settings import narrow
 from robot_bridge.settings.links.profibus import ProfibusSettings
 
 _POLL = 0.001
+# The library reads a frame in steps: its first byte, its length, and the rest.
+_POLLS_PER_FRAME = 3
+_MOST_SURPLUS = 100
 
 
 class ProfibusLink(Link):
@@ -57,6 +60,7 @@ class ProfibusLink(Link):
             self._slave.setMasterOutData(bytearray(data))
             return self._slave.getMasterInData()
 
+        self._drop_surplus()
         answer()
         image = self._run_until(answer, "does not answer. Check the cable")
         self._unread = Received(bytes(image), time.monotonic())
@@ -64,6 +68,18 @@ class ProfibusLink(Link):
     def close(self) -> None:
         with contextlib.suppress(Exception):
             self._port.close()
+
+    def _drop_surplus(self) -> None:
+        """After a late reply and its repeat there are two, and each later request would get an old one."""
+        empty_polls = 0
+        try:
+            for _ in range(_MOST_SURPLUS * _POLLS_PER_FRAME):
+                empty_polls = 0 if self._port.pollData(0.0) else empty_polls + 1
+                if empty_polls == _POLLS_PER_FRAME:
+                    return
+        except Exception as error:
+            raise _failure(error) from error
+        raise LinkError("The PROFIBUS line is never quiet. Check that this PC is its only master.")
 
     def _describe_slave(self, link: ProfibusSettings) -> Any:
         slave = DpSlaveDesc()
@@ -91,8 +107,12 @@ class ProfibusLink(Link):
                     return found
                 select.select([], [], [], _POLL)  # time.sleep fails under libfaketime.
         except Exception as error:
-            raise LinkError(f"PROFIBUS failed: {error}. Check link.device and the cable.") from error
+            raise _failure(error) from error
         raise LinkError(f"The PROFIBUS station {failure}.")
+
+
+def _failure(error: Exception) -> LinkError:
+    return LinkError(f"PROFIBUS failed: {error}. Check link.device and the cable.")
 
 
 LINK = ProfibusLink

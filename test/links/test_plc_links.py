@@ -18,6 +18,7 @@ from robot_bridge.ros.client import wait_for
 from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.loopback import private_link
 from robot_bridge.sim.servers.base import Port
+from robot_bridge.sim.servers.profibus import ProfibusServer
 from support.ethernet_ip import SIZES, Echo
 from support.rig import CONFIG
 
@@ -211,3 +212,16 @@ def test_profibus_bears_a_stall_within_its_time_out(bus):
     for image in (IMAGE[::-1], IMAGE):
         assert exchange(link, image) == image
     assert drops == []
+
+
+def test_profibus_does_not_take_surplus_replies_for_later_requests(bus, monkeypatch):
+    settings = bus.settings("profibus", timeout_ms=5000)
+    bus.serve(settings)
+    link, usual = bus.open(settings), ProfibusServer._answer
+    with monkeypatch.context() as patch:
+        patch.setattr(ProfibusServer, "_answer", lambda server, body: usual(server, body) * 10)
+        exchange(link)
+    # One reply may be late on a busy machine, but not nine.
+    for _ in range(4):
+        link.write(IMAGE[::-1])
+    assert link.read().data == IMAGE[::-1]
