@@ -6,17 +6,32 @@ from typing import Any
 
 import click
 
-from robot_bridge.cli.catalog import commands
-from robot_bridge.cli.commission import calibrate, doctor, init
-from robot_bridge.cli.data import backup, points, restore
-from robot_bridge.cli.operate import call, jog, move, status
 from robot_bridge.cli.options import CONTROLLER, with_settings
-from robot_bridge.cli.trace import trace
+from robot_bridge.controllers import load_part
 from robot_bridge.errors import RobotBridgeError, SettingsError
 from robot_bridge.settings import Settings
 
+# Loaded on demand, so that the node does not carry them.
+_MODULES = {
+    **dict.fromkeys(("init", "doctor", "calibrate"), "commission"),
+    **dict.fromkeys(("status", "call", "move", "jog"), "operate"),
+    **dict.fromkeys(("points", "backup", "restore"), "data"),
+    "trace": "trace",
+    "commands": "catalog",
+}
+
 
 class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*_MODULES, *self.commands]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return (
+            load_part("cli", _MODULES[cmd_name], cmd_name)
+            if cmd_name in _MODULES
+            else self.commands.get(cmd_name)
+        )
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -29,7 +44,6 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[init, doctor, calibrate, status, call, move, jog, commands, points, backup, restore, trace],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 def main() -> None:

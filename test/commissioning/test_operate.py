@@ -20,7 +20,8 @@ from support.workshop import Workshop
 
 
 def leaves(group, path=()):
-    for name, command in group.commands.items():
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
         yield from leaves(command, (*path, name)) if hasattr(command, "commands") else [(*path, name)]
 
 

@@ -81,7 +81,7 @@ def test_interface_page_names_every_service_action_and_topic():
 
 def test_manual_names_every_subcommand_and_check():
     manual = "".join(page.read_text() for page in DOCS.glob("*.md"))
-    assert [name for name in main.commands if f"robot-bridge {name}" not in manual] == []
+    assert [name for name in main.list_commands(None) if f"robot-bridge {name}" not in manual] == []
     assert [check for check in CHECKS if check not in (DOCS / "commissioning.md").read_text()] == []
 
 

@@ -1,6 +1,6 @@
 """The TCP side, on pycomm3: session, identity, Forward_Open and Forward_Close."""
 
-import secrets
+import random
 import socket
 import struct
 from collections.abc import Iterator
@@ -17,6 +17,8 @@ from robot_bridge.links.ethernet_ip import packets
 from robot_bridge.links.ethernet_ip.refusals import explain
 from robot_bridge.settings.links.ethernet_ip import EthernetIpSettings
 
+# Not `secrets`, which would load OpenSSL into the cycle process for three numbers.
+_RANDOM = random.SystemRandom()
 _HEADER_SIZE = 24
 _ITEMS_START = 6  # After the interface handle and the time-out.
 _REQUEST_TIMEOUT = b"\x0a\x05"  # 5 ticks of 1024 ms, for routers on the way.
@@ -94,7 +96,7 @@ class Session:
         self._settings = settings
         self._sizes = sizes
         self._driver: _Driver | None = None
-        self._triad = struct.pack("<HHI", secrets.randbits(16), _VENDOR, secrets.randbits(32))
+        self._triad = struct.pack("<HHI", _RANDOM.getrandbits(16), _VENDOR, _RANDOM.getrandbits(32))
         self._path = _connection_path(settings)
         self._granted = False
 
@@ -137,7 +139,7 @@ class Session:
         interval = round(settings.cycle_ms * 1000)
         request = (
             _REQUEST_TIMEOUT
-            + struct.pack("<II", 0, secrets.randbits(32) | 1)
+            + struct.pack("<II", 0, _RANDOM.getrandbits(32) | 1)
             + self._triad
             + struct.pack("<B3x", settings.timeout_multiplier)
             + struct.pack("<IH", interval, _POINT_TO_POINT_SCHEDULED | output_size)
