@@ -4,6 +4,7 @@ import bisect
 import json
 import statistics
 import sys
+import tempfile
 import time
 from contextlib import ExitStack
 from typing import Any
@@ -96,6 +97,18 @@ def rcx340() -> Figures:
     return figures
 
 
+def traced_period_error() -> float:
+    """With a trace so small that its older half is dropped again and again."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Station("rcx340", {"trace.file": f"{folder}/trace", "trace.max_megabytes": 0.1}) as station,
+    ):
+        station.start_node()
+        station.start_baseline("flood", station.namespace)
+        time.sleep(SECONDS)
+        return period_error(station)
+
+
 def basics(controller: str) -> Figures:
     with Station(controller) as station:
         station.start_node()
@@ -131,6 +144,7 @@ def many_robots(count: int) -> Figures:
 
 def speed() -> Figures:
     figures = rcx340()
+    figures["period_error_p99_ms"]["bridge_with_trace"] = traced_period_error() * 1000
     figures["controllers"] = {controller: basics(controller) for controller in CONTROLLERS}
     figures["robots_at_20_ms"] = {count: many_robots(count) for count in (1, 5, 10)}
     return figures
