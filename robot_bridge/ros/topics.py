@@ -49,6 +49,7 @@ class Topics:
         host.create_timer(1.0, self._each_second)
         self._estimate_timer = host.create_timer(_ESTIMATE_PERIOD, self._publish_estimate)
         self._estimate_timer.cancel()
+        self._is_moving = False
         self._status_lock = threading.Lock()
         self._report: CycleReport | None = None
         self._status = _NO_LINK
@@ -77,11 +78,12 @@ class Topics:
             self._io.publish(IoStates(header=self._header(event.sampled), names=names, values=values))
         elif isinstance(event, MotionStarted):
             self._estimator.started(event)
+            self._is_moving = True
             self._estimate_timer.reset()
             self._node.executor.wake()
         elif isinstance(event, Status):
             if not event.in_motion:
-                self._estimate_timer.cancel()
+                self._is_moving = False
                 self._estimator.ended()
             if not event.connected:
                 self._estimator.forget()
@@ -110,6 +112,12 @@ class Topics:
             self._estimates.publish(message)
 
     def _publish_estimate(self) -> None:
+        if not self._is_moving:
+            # Here, since rclpy raises when another thread cancels a timer that it is about to call.
+            self._estimate_timer.cancel()
+            if self._is_moving:  # The next motion has started meanwhile.
+                self._estimate_timer.reset()
+            return
         position = self.position()
         if position and not position[1]:
             names = self._host.settings.joint_names

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from unittest.mock import MagicMock
 
 import pytest
 from action_msgs.msg import GoalStatus
@@ -11,8 +12,11 @@ from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
 from rclpy.parameter import Parameter
 
+from robot_bridge.model import MotionStarted, Status
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import wait_for
+from robot_bridge.ros.topics import Topics
+from robot_bridge.settings.file import load_settings
 from support.cell import Cell
 from support.rig import CONFIG
 
@@ -115,6 +119,20 @@ def test_dead_cycle_process_is_started_again():
         wait_for(lambda: cell.call("get_variable", name="SGI1").success, "a new connection")
         assert not cell.moving
         assert cell.starts == starts
+
+
+def test_only_the_executor_cancels_the_timer_of_the_estimates():
+    host = MagicMock(settings=load_settings(CONFIG / "rcx340.yaml"))
+    host.node.get_clock().now().nanoseconds = 10**9
+    topics, timer = Topics(host), host.create_timer.return_value
+    tick = host.create_timer.call_args.args[1]
+    timer.reset_mock()
+    topics.take(MotionStarted(None, 0.1, 0.0))
+    tick()
+    topics.take(Status(connected=True, in_motion=False))
+    timer.cancel.assert_not_called()
+    tick()
+    timer.cancel.assert_called_once()
 
 
 def test_watched_signal_is_published():
