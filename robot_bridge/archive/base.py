@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
-from robot_bridge.drivers import Steps
+from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.motion.limits import MAX_DISTANCE
 from robot_bridge.protocols.commands import Argument
@@ -74,6 +74,17 @@ class Archive(ABC):
 
     def keep(self, driver: Any) -> Steps[None]:
         yield from ()
+
+    def read_value(self, driver: Driver, kind: Kind, name: str) -> Steps[Any]:
+        """A variable or a parameter, where the driver's own operations lose nothing."""
+        if kind is Kind.VARIABLE:
+            return driver.get_variable(name)
+        return driver.get_parameter(*self.parameter_name(name))
+
+    def write_value(self, driver: Driver, record: Record) -> Steps[None]:
+        if record.kind is Kind.VARIABLE:
+            return driver.set_variable(record.name, record.value)
+        return driver.set_parameter(*self.parameter_name(record.name), record.value)
 
     def checked_fields(self, value: object) -> Fields:
         known = {column.name: column for column in self.columns}

@@ -92,10 +92,8 @@ class EpsonArchive(Archive):
         }
 
     def read(self, driver: EpsonDriver, kind: Kind, name: str) -> Steps[Any]:
-        if kind is Kind.VARIABLE:
-            return (yield from driver.get_variable(name))
-        if kind is Kind.PARAMETER:
-            return (yield from driver.get_parameter(*self.parameter_name(name)))
+        if kind is not Kind.POINT:
+            return (yield from self.read_value(driver, kind, name))
         call, point = driver.mailbox.call, point_number(name)
         fields: Fields = {}
         with reading(point):
@@ -112,10 +110,8 @@ class EpsonArchive(Archive):
 
     def write(self, driver: EpsonDriver, record: Record) -> Steps[None]:
         kind, name, value = record
-        if kind is Kind.VARIABLE:
-            yield from driver.set_variable(name, value)
-        elif kind is Kind.PARAMETER:
-            yield from driver.set_parameter(*self.parameter_name(name), value)
+        if kind is not Kind.POINT:
+            yield from self.write_value(driver, record)
         else:
             numbers = {flag: value.get(flag, 0) for flag in _TURN_FLAGS.get(driver.robot_type, ())}
             numbers |= {"local": value["local"]} if "local" in value else {}

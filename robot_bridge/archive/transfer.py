@@ -56,10 +56,12 @@ class Download:
     def _chosen(self, kind: Kind, names: Names) -> Iterator[str]:
         for each in names:
             name = f"P{each}" if isinstance(each, int) else each
-            if kind is not Kind.POINT or not self._spans:
+            if kind is not Kind.POINT or not self._spans or self._is_in_spans(name):
                 yield name
-            elif number := re.fullmatch(r"(?:.*/)?[PJ]([0-9]+)", name):
-                yield from [name] * any(int(number[1]) in span for span in self._spans)
+
+    def _is_in_spans(self, point: str) -> bool:
+        number = re.fullmatch(r"(?:.*/)?[PJ]([0-9]+)", point)
+        return number is not None and any(int(number[1]) in span for span in self._spans)
 
     def _note_empty(self, name: str, code: str) -> None:
         # No manual numbers "undefined". Taking every refusal for it could leave real points out.

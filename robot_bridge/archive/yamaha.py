@@ -83,10 +83,8 @@ class YamahaArchive(Archive):
 
     def read(self, driver: StoredData, kind: Kind, name: str) -> Steps[Any]:
         try:
-            if kind is Kind.VARIABLE:
-                return (yield from driver.get_variable(name))
-            if kind is Kind.PARAMETER:
-                return (yield from driver.get_parameter(*self.parameter_name(name)))
+            if kind is not Kind.POINT:
+                return (yield from self.read_value(driver, kind, name))
             number = point_number(self._dialect, name)
             answer = yield from driver.execute("read_point", point=number)
         except ControllerError as error:
@@ -100,10 +98,8 @@ class YamahaArchive(Archive):
 
     def write(self, driver: StoredData, record: Record) -> Steps[None]:
         kind, name, value = record
-        if kind is Kind.VARIABLE:
-            yield from driver.set_variable(name, value)
-        elif kind is Kind.PARAMETER:
-            yield from driver.set_parameter(*self.parameter_name(name), value)
+        if kind is not Kind.POINT:
+            yield from self.write_value(driver, record)
         else:
             number = point_number(self._dialect, name)
             yield from driver.execute("define_point", point=number, **_point_arguments(value))

@@ -84,7 +84,7 @@ def sim(settings: Settings) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, ending)
     shown = 0
     with Simulator(settings) as simulator:
-        place = getattr(settings.link, "device", f"{settings.link.host}:{settings.link.port}")
+        place = settings.link.place
         click.echo(f"Simulated {settings.controller} listening on {place} ({settings.link.type}).")
         signalled = None
         while signalled is None:

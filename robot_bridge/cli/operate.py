@@ -242,10 +242,10 @@ def move(
 
     place: str | dict[str, float] = target[0]
     if len(target) > 1 or "=" in target[0]:
-        numbers = {name: Argument(name, float) for name in _pairs(target)}
-        place = {
-            name: numbers[name].check(_typed(numbers[name], text)) for name, text in _pairs(target).items()
-        }
+        place = {}
+        for name, text in _pairs(target).items():
+            number = Argument(name, float)
+            place[name] = number.check(_typed(number, text))
     request = Move(place, speed=speed, relative=relative)
     with ready(request, place if isinstance(place, str) else "") as robot:
         robot.run(request)

@@ -90,8 +90,7 @@ def _blamed(problem: str, left: list[str]) -> str:
 def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterator[Finding]:
     settings, link = robot.settings, robot.settings.link
     robot.wait_first_attempt()
-    place = getattr(link, "device", f"{link.host}:{link.port}")
-    yield Finding("reachability", "ok", f"Connected to {place} over {link.type}.")
+    yield Finding("reachability", "ok", f"Connected to {link.place} over {link.type}.")
     yield _image_size(settings)
     try:
         identity = robot.identify()

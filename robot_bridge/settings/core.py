@@ -75,6 +75,11 @@ class LinkSettings:
     )
 
     @property
+    def place(self) -> str:
+        """The serial device, or else the address."""
+        return getattr(self, "device", f"{self.host}:{self.port}")
+
+    @property
     def cycle(self) -> float:
         return self.cycle_ms / 1000
 

@@ -11,14 +11,13 @@ from robot_bridge.errors import ControllerError, LinkError, ProtocolError, Setti
 from robot_bridge.links import ImageSizes
 from robot_bridge.model import Event
 from robot_bridge.protocols.commands import CommandInfo, Effect
-from robot_bridge.protocols.yamaha.codec import WORDS, Command, alarm_code
+from robot_bridge.protocols.yamaha.codec import PORTS_AT, WORDS, Command, alarm_code
 from robot_bridge.protocols.yamaha.dialects import DIALECTS, NO_EMERGENCY_STOP, SERVICE_MODE
 from robot_bridge.protocols.yamaha.handshake import (
+    ANSWERING,
     FAILED,
     READY,
-    RUNNING,
     SPACING,
-    SUCCEEDED,
     DedicatedInputs,
     Handshake,
 )
@@ -30,8 +29,6 @@ from robot_bridge.settings.yamaha import YamahaSettings
 IMAGE_SIZE = 48
 GENERAL_PORTS = range(2, 0o16)
 _LAYOUTS = {"little": struct.Struct(f"<{WORDS}H"), "big": struct.Struct(f">{WORDS}H")}
-_PORTS_AT = 2 * WORDS
-_STATUSES = (RUNNING, SUCCEEDED, FAILED)
 _PROBE = (0x0505, *[0] * (WORDS - 1))
 _PROGRAM_CODES = range(0x0401, 0x0409)
 
@@ -56,7 +53,7 @@ class Wire(Driver):
         self.slot = Handshake(math.ceil(dialect.scan_time / settings.link.cycle - 1e-9))
         service = SERVICE_MODE if self.options.service_mode_input and not dialect.is_rcx340 else 0
         self.inputs = DedicatedInputs(NO_EMERGENCY_STOP | dialect.no_stop | service, dialect.no_stop)
-        self.host_ports = bytearray(IMAGE_SIZE - _PORTS_AT)
+        self.host_ports = bytearray(IMAGE_SIZE - PORTS_AT)
         """SI, by port. The dedicated ports come from `inputs`."""
         self.io_command_ports = b""
         """While an IO command is sent, these stand in for the ports from SI2 on."""
@@ -87,16 +84,16 @@ class Wire(Driver):
         if len(data) != IMAGE_SIZE:
             raise ProtocolError(f"The image has {len(data)} bytes, not {IMAGE_SIZE}. Check the link's sizes.")
         orders = [self.byte_order] if self.byte_order else _LAYOUTS
-        if all(_LAYOUTS[order].unpack_from(data)[0] not in (READY, *_STATUSES) for order in orders):
+        if all(_LAYOUTS[order].unpack_from(data)[0] not in (READY, *ANSWERING) for order in orders):
             self._pass_over(data)
             return
         self._sound_at, self.image_is_sound = self.now, True
         if not self.byte_order and self.slot.code_sent:
             self.byte_order = next(
-                (o for o, layout in _LAYOUTS.items() if layout.unpack_from(data)[0] in _STATUSES), ""
+                (o for o, layout in _LAYOUTS.items() if layout.unpack_from(data)[0] in ANSWERING), ""
             )
         self.slot.receive(_LAYOUTS[self.byte_order or "little"].unpack_from(data))
-        self.controller_ports = data[_PORTS_AT:]
+        self.controller_ports = data[PORTS_AT:]
 
     def _pass_over(self, image: bytes) -> None:
         """With a status that no manual lists, nothing else in the image can be trusted either."""

@@ -10,6 +10,8 @@ from robot_bridge.protocols.yamaha.dialects import Dialect
 from robot_bridge.protocols.yamaha.fields import Field, Values, Words
 
 WORDS = 16
+PORTS_AT = 2 * WORDS
+"""The byte of an image at which its words end and its bit ports begin."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from robot_bridge.protocols.yamaha.codec import WORDS
 
 READY, RUNNING, SUCCEEDED, FAILED = 0x0000, 0x0100, 0x0200, 0x4000
+ANSWERING = (RUNNING, SUCCEEDED, FAILED)
 _ZEROS = (0,) * WORDS
 # The manual asks for 100 ms. The rest allows for packets that the network delays unequally.
 SPACING = 0.115

@@ -6,14 +6,11 @@ from typing import Any
 
 from robot_bridge.protocols.listener import Heard, Listener
 from robot_bridge.protocols.yamaha import dialects as bits
-from robot_bridge.protocols.yamaha.codec import WORDS, Command, alarm_code
-from robot_bridge.protocols.yamaha.handshake import FAILED, READY, RUNNING, SUCCEEDED
+from robot_bridge.protocols.yamaha.codec import PORTS_AT, WORDS, Command, alarm_code
+from robot_bridge.protocols.yamaha.handshake import ANSWERING, FAILED, READY, RUNNING
 from robot_bridge.protocols.yamaha.io_table import io_commands
 from robot_bridge.protocols.yamaha.table import commands
 from robot_bridge.settings import Settings
-
-_STATUSES = (RUNNING, SUCCEEDED, FAILED)
-_PORTS_AT = 2 * WORDS
 
 
 class YamahaListener(Listener):
@@ -37,13 +34,13 @@ class YamahaListener(Listener):
         self._asked: tuple[Command, dict[str, Any]] | None = None
 
     def sent(self, data: bytes) -> Iterator[Heard]:
-        ports = data[_PORTS_AT:]
+        ports = data[PORTS_AT:]
         yield from self.signals("host", _levels(ports, self._inputs))
         triggered, self._triggered = self._triggered, bool(ports[0] & bits.IO_TRIGGER)
         if self._triggered and not triggered:
             name = self._io_names.get(ports[2], f"IO{ports[2]:02X}")
             yield Heard("request", name, {"data": int.from_bytes(ports[3:5], "little")})
-        request = data[:_PORTS_AT] if any(data[:2]) else b""
+        request = data[:PORTS_AT] if any(data[:2]) else b""
         if request != self._request:
             self._request, self._answer, self._asked = request, b"", None
             # Until a status has shown the byte order, a code could be read as another.
@@ -51,17 +48,17 @@ class YamahaListener(Listener):
                 yield self._name_request()
 
     def received(self, data: bytes) -> Iterator[Heard]:
-        yield from self.signals("robot", _levels(data[_PORTS_AT:], self._outputs))
+        yield from self.signals("robot", _levels(data[PORTS_AT:], self._outputs))
         if not self._order:
-            self._order = next((o for o in "<>" if struct.unpack_from(f"{o}H", data)[0] in _STATUSES), "")
+            self._order = next((o for o in "<>" if struct.unpack_from(f"{o}H", data)[0] in ANSWERING), "")
             if self._order and self._request and not self._asked:
                 yield self._name_request()
         words = self._words(data)
-        if not self._request or words[0] == READY or data[:_PORTS_AT] == self._answer:
+        if not self._request or words[0] == READY or data[:PORTS_AT] == self._answer:
             return
-        self._answer = data[:_PORTS_AT]
+        self._answer = data[:PORTS_AT]
         name = self._asked[0].name if self._asked else "unknown"
-        if words[0] not in _STATUSES:
+        if words[0] not in ANSWERING:
             yield Heard("problem", "unknown status", {"words": _hexadecimal(words)})
         elif words[0] == FAILED:
             code = alarm_code(self._dialect, words)
