@@ -9,6 +9,7 @@ import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.messages import Answer, ShutDown, Start
 from robot_bridge.cycle.scheduler import Scheduler
@@ -36,7 +37,8 @@ class Cycle:
         self._opening: Future[Link] | None = None
         self._parent_alive = True
         self._signalled = False
-        self._last_heard = self._next_write = self._next_report = self._next_attempt = time.monotonic()
+        self._last_heard = self._next_report = self._next_attempt = time.monotonic()
+        self._beat = Beat(settings.link.cycle, self._last_heard)
         self._give_up_at = float("inf")
         self._cycles = self._connections = 0
         self._worst_lateness = 0.0
@@ -74,7 +76,7 @@ class Cycle:
         sources: list[Any] = [self._channel] if self._parent_alive else []
         if self._link and (descriptor := self._link.fileno()) is not None:
             sources.append(descriptor)
-        ready, _, _ = select.select(sources, [], [], max(0.0, self._next_write - time.monotonic()))
+        ready, _, _ = select.select(sources, [], [], max(0.0, self._beat.due - time.monotonic()))
         if self._channel in ready:
             try:
                 self._take(self._channel.receive())
@@ -103,15 +105,14 @@ class Cycle:
         received = self._read(link)
         now = time.monotonic()
         self._scheduler.update(now, received)
-        due = now >= self._next_write
+        if received and link.cyclic and link.fileno() is not None:
+            self._beat.follow(received.sampled)
+        due = now >= self._beat.due
         if due:
-            lateness = now - self._next_write
             self._cycles += 1
-            self._worst_lateness = max(self._worst_lateness, lateness)
-            # After a late cycle the period starts anew: a burst would crowd the controller's scan.
-            period = self._settings.link.cycle
-            self._next_write = (self._next_write if lateness < period / 2 else now) + period
-        if (due or not link.cyclic) and (data := session.driver.transmit()):
+            self._worst_lateness = max(self._worst_lateness, now - self._beat.due)
+            self._beat.advance(now)
+        if (due or not link.cyclic or session.driver.stop_is_unsent) and (data := session.driver.transmit()):
             if self._trace:
                 self._trace.traffic("out", data, now, cyclic=link.cyclic)
             link.write(data)
@@ -128,7 +129,7 @@ class Cycle:
 
     def _connect(self) -> None:
         now = time.monotonic()
-        self._next_write = now + _IDLE_PERIOD
+        self._beat.due = now + _IDLE_PERIOD
         self._scheduler.update(now, None)
         if self._opening is None:
             if now >= self._next_attempt:
@@ -138,7 +139,7 @@ class Cycle:
             opening, self._opening = self._opening, None
             self._link = opening.result()
             self._connections += 1
-            self._next_write = now
+            self._beat.due = now
             self._scheduler.link_opened(now)
             if self._trace:
                 self._trace.event("opened")

@@ -88,6 +88,11 @@ class Driver(ABC):
     def transmitted(self) -> None:  # noqa: B027 (optional hook)
         """The last `transmit` has left the PC, and `now` is a time after that."""
 
+    @property
+    def stop_is_unsent(self) -> bool:
+        """Whether an extra image should carry a stop now. Never while a request's data has to lead it."""
+        return False
+
     # The connection's life
 
     @abstractmethod
@@ -229,8 +234,11 @@ class Driver(ABC):
     def refresh_joints(self) -> Steps[None]:
         """Call it between the commands of a longer operation, so that `joint_states` goes on."""
         newest = max(self._refreshed, self.joints.sampled if self.joints else -math.inf)
-        is_idle = self.feeds_joints and self.motion_started is None and not self.joints_unavailable
-        if is_idle and self.now - newest > _READING_DUE:
+        if self.now - newest > _READING_DUE:
+            yield from self.feed_joints()
+
+    def feed_joints(self) -> Steps[None]:
+        if self.feeds_joints and self.motion_started is None and not self.joints_unavailable:
             self._refreshed = self.now
             # Polling meets the same failure soon, and logs it.
             with suppress(ControllerError, Refused, Unsupported):

@@ -94,10 +94,12 @@ class Rig:
     def submit_stop(self):
         job = next(self._numbers)
         self.scheduler.handle(Stop(job), self.now)
+        self._hurry_stop()
         return job
 
     def cancel(self, job):
         self.scheduler.handle(Cancel(job), self.now)
+        self._hurry_stop()
 
     def keep_jogging(self):
         self.scheduler.handle(KeepJogging(), self.now)
@@ -128,6 +130,13 @@ class Rig:
 
     def _write(self):
         self.scheduler.update(self.now, None)
+        self._send()
+
+    def _hurry_stop(self):
+        if self.scheduler.session and self.driver.stop_is_unsent:
+            self._send()
+
+    def _send(self):
         if data := self.driver.transmit():
             self.to_robot(data)
             self.driver.transmitted()
@@ -135,6 +144,7 @@ class Rig:
     def _read(self):
         data = self.from_robot()
         self.scheduler.update(self.now, Received(data, self.now) if data else None)
+        self._hurry_stop()
 
     def take(self, message):
         if isinstance(message, Answer):

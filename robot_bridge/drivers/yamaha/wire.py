@@ -116,6 +116,11 @@ class Wire(Driver):
         self.inputs.sent(self.now)
         self.images_sent += 1
 
+    @property
+    def stop_is_unsent(self) -> bool:
+        is_wanted = not self.inputs.wanted & self.dialect.no_stop
+        return is_wanted and not self.inputs.stopping and (self.slot.code_sent or not self.slot.code)
+
     def halt(self) -> None:
         self.inputs.wanted &= ~self.dialect.no_stop
 

@@ -1,0 +1,27 @@
+"""When the next image goes out. The caller brings the time."""
+
+# In periods. The lag is the time that the driver has to turn an input into the next output.
+LAG = 0.15
+LARGEST_STEP = 0.01
+_GAIN = 0.1
+
+
+class Beat:
+    def __init__(self, period: float, due: float) -> None:
+        self.due = due
+        self._period = period
+        self._step = 0.0
+
+    def follow(self, arrived: float) -> None:
+        """Ease the outputs towards the moment just after the controller's own packets.
+
+        There an image has nearly a whole period to meet a scan before the next packet. At a chance
+        phase it may miss that, and each turn of a handshake then takes two periods in place of one.
+        """
+        error = ((self.due - arrived) / self._period - LAG + 0.5) % 1 - 0.5
+        self._step = max(-LARGEST_STEP, min(LARGEST_STEP, -_GAIN * error))
+
+    def advance(self, now: float) -> None:
+        # After a late cycle the period starts anew: a burst would crowd the controller's scan.
+        start = self.due if now - self.due < self._period / 2 else now
+        self.due, self._step = start + self._period * (1 + self._step), 0.0
