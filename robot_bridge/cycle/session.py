@@ -263,10 +263,13 @@ class Session:
 
     def _read_watched(self) -> Steps[None]:
         driver = self.driver
+        driver.feeds_joints = True
         for name in driver.settings.watch_io:
             value = yield from self._attempt(driver.get_io(name), f"watch_io '{name}': ")
             if value is not None:
                 driver.report_io({name: value})
+            yield from self._attempt(driver.refresh_joints())
+        driver.feeds_joints = False
         self._watch_due = driver.now + driver.settings.watch_io_period
         driver.work_waiting = bool(self._queue or self._stop_cause or self._closing)
 

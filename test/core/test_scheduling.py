@@ -4,20 +4,24 @@ from itertools import pairwise
 
 import pytest
 
-from robot_bridge.cycle.messages import ShutDown
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.cycle.messages import Cancel, ShutDown, Stop
 from robot_bridge.cycle.motions import Jog, Move
 from robot_bridge.cycle.requests import (
     Command,
     Disable,
     Enable,
     GetAlarms,
+    GetPoint,
     GetVariable,
+    SetPoint,
     SetVariable,
     TeachPoint,
 )
 from robot_bridge.cycle.session import MAX_QUEUED
 from robot_bridge.errors import Busy, Refused, RobotBridgeError, Stopped, Unsupported
-from robot_bridge.model import JointReading, Notice, Pose
+from robot_bridge.model import IoReading, JointReading, Notice, Pose
+from robot_bridge.sim.samples import SAMPLES
 from support.rig import Rig
 
 SLOW = Move({"joint_1": -2.0}, speed=0.01)
@@ -35,6 +39,11 @@ def under_way(rig):
     return job
 
 
+def longest_gap(rig):
+    times = [event.sampled for event in rig.events if isinstance(event, JointReading)]
+    return round(max(b - a for a, b in pairwise(times)), 6)
+
+
 def test_idle_joints_come_with_every_image(rig):
     rig.wait(1)
     rig.events.clear()
@@ -47,11 +56,10 @@ def test_full_queue_is_busy_and_readings_go_on(rig):
     jobs = [rig.submit(GetVariable("SGI1")) for _ in range(MAX_QUEUED + 1)]
     assert isinstance(rig.answers[jobs[-1]].error, Busy)
     assert [rig.result(job) for job in jobs[:-1]] == [0] * MAX_QUEUED
-    times = [event.sampled for event in rig.events if isinstance(event, JointReading)]
-    assert max(b - a for a, b in pairwise(times)) <= 0.1
+    assert longest_gap(rig) <= 0.1
 
 
-@pytest.mark.parametrize("controller", ["rcx340", "rcx240", "yrc", "melfa"])
+@pytest.mark.parametrize("controller", CONTROLLERS)
 @pytest.mark.parametrize("short", [Enable(), TeachPoint("P5"), GetAlarms(10)], ids=repr)
 def test_no_short_command_starves_the_joints_or_leaves_them_stale(controller, short):
     rig = Rig(controller).make_ready()
@@ -60,11 +68,70 @@ def test_no_short_command_starves_the_joints_or_leaves_them_stale(controller, sh
     rig.wait(0.1)
     for job in [rig.submit(short) for _ in range(5)]:
         rig.result(job)
+    if controller == "epson":  # Its joints count only once two sets agree, so a leap costs it a reading.
+        rig.wait(2.5)
+    gap_before_leap = longest_gap(rig)
     rig.sim.arm.position = (0.5, *rig.sim.arm.position[1:])
     rig.wait(2.5)
-    readings = [event for event in rig.events if isinstance(event, JointReading)]
-    assert max(b.sampled - a.sampled for a, b in pairwise(readings)) <= 0.1
-    assert readings[-1].positions[0] == pytest.approx(0.5, abs=1e-3)
+    assert (gap_before_leap if controller == "epson" else longest_gap(rig)) <= 0.1
+    assert rig.driver.joints.positions[0] == pytest.approx(0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("controller", CONTROLLERS)
+def test_joints_go_on_between_calls_at_any_spacing(controller):
+    rig = Rig(controller).make_ready()
+    variable = SAMPLES[CONTROLLERS[controller].family].variable
+    rig.run(TeachPoint("P5"))
+    calls = [GetVariable(variable), SetVariable(variable, 1), GetPoint("P5")]
+    calls.append(SetPoint("P6", rig.run(calls[-1])))
+    rig.wait(0.5)
+    rig.events.clear()
+    for cycles in range(25):
+        for call in calls:
+            rig.run(call)
+            rig.wait(cycles * rig.settings.link.cycle)
+    assert longest_gap(rig) <= 0.1
+
+
+@pytest.mark.parametrize("controller", CONTROLLERS)
+def test_a_long_watch_list_does_not_starve_the_joints(controller):
+    names = {"yamaha": "DO(2{})", "epson": "Out{}", "melfa": "OUT{}"}[CONTROLLERS[controller].family]
+    watched = [names.format(bit) for bit in range(8)]
+    rig = Rig(controller, {"watch_io": watched}).make_ready()
+    rig.wait(0.5)
+    assert set(watched) <= {name for e in rig.events if isinstance(e, IoReading) for name in e.values}
+    rig.events.clear()
+    rig.wait(3)
+    assert longest_gap(rig) <= 0.1
+
+
+@pytest.mark.parametrize("controller", CONTROLLERS)
+def test_a_misspelt_watch_is_logged_and_costs_no_connection(controller):
+    rig = Rig(controller, {"watch_io": ["nonsense"]})
+    rig.wait(2)
+    assert rig.status.connected
+    assert sum("watch_io 'nonsense'" in e.text for e in rig.events if isinstance(e, Notice)) == 1
+
+
+@pytest.mark.parametrize("controller", ["rcx340", "rcx240", "yrc", "epson"])
+def test_a_stop_does_not_wait_for_the_next_cycle(controller):
+    rig = Rig(controller).make_ready()
+    job = under_way(rig)
+    assert not rig.driver.stop_is_unsent
+    rig.scheduler.handle(Cancel(job), rig.now)
+    assert rig.driver.stop_is_unsent
+    rig.driver.transmit()
+    rig.driver.transmitted()
+    assert not rig.driver.stop_is_unsent
+
+
+def test_an_extra_image_never_brings_a_code_close_behind_its_data(rig):
+    rig.submit(SetVariable("SGI1", 7))
+    rig.until(lambda: rig.driver.slot.output()[0] == 0 and any(rig.driver.slot.output()))
+    rig.scheduler.handle(Stop(-1), rig.now)
+    assert not rig.driver.stop_is_unsent
+    rig.tick()
+    assert rig.driver.inputs.stopping
 
 
 def test_stop_passes_the_queue_and_drops_a_waiting_motion(rig):

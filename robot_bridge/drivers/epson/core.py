@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC
+from collections import deque
 from collections.abc import Callable, Mapping
 
 from robot_bridge.drivers.base import Driver, Steps
@@ -13,7 +14,7 @@ from robot_bridge.links import ImageSizes
 from robot_bridge.model import Event, Identity, Joints, Mode, Pose
 from robot_bridge.protocols.commands import CommandInfo
 from robot_bridge.protocols.epson.codec import Values
-from robot_bridge.protocols.epson.handshake import Transaction
+from robot_bridge.protocols.epson.handshake import Phase, Transaction
 from robot_bridge.protocols.epson.image import ImageMap
 from robot_bridge.protocols.epson.operations import catalog, plan
 from robot_bridge.protocols.epson.poses import joint_scale, to_pose
@@ -24,7 +25,10 @@ from robot_bridge.settings.epson import UNUSED, EpsonSettings
 # In mm or degrees. Two readings this near are one position, since a servo never stands quite still.
 _SAME_PLACE = 0.01
 _READ_ATTEMPTS = 4
-_STATUS_PERIOD = 0.25
+_ERROR_PAUSE = 0.25
+_STATUS_QUERIES = ("get_error", "get_control_device", "get_motor")
+_UNDER_WAY = (Phase.REQUEST, Phase.RUN, Phase.ACKNOWLEDGE)
+_LONGEST_GAP = 0.1
 
 
 class EpsonCore(Driver, ABC):
@@ -35,21 +39,29 @@ class EpsonCore(Driver, ABC):
         self.epson = narrow(settings.family, EpsonSettings)
         _check_settings(settings, self.epson)
         self.axes = len(settings.axes)
-        self.mailbox = Mailbox(self, self.epson)
+        self.mailbox = Mailbox(self, self.epson, self._make_room)
         self.points = Points(self.mailbox, self.axes)
         self.tuning = Tuning(self.mailbox, speed_values(self.epson, settings.default_speed))
         self.robot_type = ""
         self._image = ImageMap(settings)
         self._device = "remote_io"
         self._safeguard_open = self._alarm_bit = False
-        self._status_due = 0.0
+        self._status_answers: dict[str, Values] = {}
+        self._probes = deque(_STATUS_QUERIES)
+        self._probe_is_due = False
+        self._axis_times = deque([_LONGEST_GAP], self.axes)
+        """How long the last exchanges of a joint took."""
+        self._spent = 0
+        """The other exchanges since the last set of joints."""
+        self._begun_set: list[float] = []
+        self._begun_set_expires = 0.0
         self._last_set: list[float] | None = [math.inf] * self.axes
         """The joints as last read. None: the controller has just said that it has finished a move."""
         self._pose_is_stale = True
         self._move: Transaction | None = None
         """The motion command, until it has ended well or a stop has dealt with it."""
         self._move_has_till = self._move_blends = False
-        self._stop_level = self._stop_input_works = False
+        self._stop_level = self._stop_input_works = self._stop_was_sent = False
 
     @classmethod
     def catalog(cls, controller: str) -> Mapping[str, CommandInfo]:
@@ -76,18 +88,28 @@ class EpsonCore(Driver, ABC):
 
     def transmitted(self) -> None:
         self.mailbox.handshake.sent(self.now)
+        self._stop_was_sent = self._stop_level or self.mailbox.handshake.phase is Phase.RESET
+
+    @property
+    def stop_is_unsent(self) -> bool:
+        phase = self.mailbox.handshake.phase
+        return not self._stop_was_sent and (phase is Phase.RESET or (phase is Phase.RUN and self._stop_level))
 
     def connect(self) -> Steps[None]:
         yield from self.read_status()
 
     def poll(self) -> Steps[None]:
-        # Closing a reading between two exchanges is harmless, and the mailbox finishes the one under way.
-        steps = self._poll_once()
-        for _ in steps:
-            if self.work_waiting:
-                steps.close()
-                return
-            yield
+        handshake, steps = self.mailbox.handshake, self._poll_once()
+        self.feeds_joints = True
+        try:
+            for _ in steps:
+                # Work has to wait for an exchange under way in any case, so its answer is not thrown away.
+                if self.work_waiting and handshake.phase not in _UNDER_WAY:
+                    handshake.withdraw()
+                    return
+                yield
+        finally:
+            self.feeds_joints = False
 
     def obstacle(self, *, needs_origin: bool = True) -> str:
         return super().obstacle(needs_origin=needs_origin) or self._own_obstacle()
@@ -95,33 +117,37 @@ class EpsonCore(Driver, ABC):
     # Readings
 
     def read_status(self) -> Steps[None]:
-        call = self.mailbox.call
+        answers, self._status_answers = {}, {}
         try:
-            error = (yield from call("get_error"))["error"]
-            self._device = (yield from call("get_control_device"))["device"]
-            powered = (yield from call("get_motor"))["on"]
+            for name in _STATUS_QUERIES:
+                answers[name] = yield from self.mailbox.call(name)
             if not self.robot_type:
-                self._take_type((yield from call("get_robot_type"))["robot_type"])
+                self._take_type((yield from self.mailbox.call("get_robot_type"))["robot_type"])
         except Rejected as refusal:
             if refusal.response == Code.UNKNOWN_COMMAND:
                 raise LinkError(str(refusal)) from None
             # In an error the controller may refuse everything but its reset.
             self.update_status(in_error=True, alarm_code=refusal.code, drives_powered=None)
         else:
+            self._status_answers = answers
+            error, self._device = answers["get_error"]["error"], answers["get_control_device"]["device"]
             self.update_status(
                 in_error=bool(error) or self._alarm_bit,
                 alarm_code=str(error or ""),
-                drives_powered=powered,
+                drives_powered=answers["get_motor"]["on"],
                 mode=Mode.AUTO if self._device == "remote_io" else Mode.UNKNOWN,
             )
-        self._status_due = self.now + _STATUS_PERIOD
+
+    def refresh_joints(self) -> Steps[None]:
+        """Nothing to do: the mailbox makes room ahead of each exchange."""
+        yield from ()
 
     def read_joints(self) -> Steps[Joints]:
         """A set takes an exchange per joint, so it counts only if the arm stood while it was read."""
         for _ in range(_READ_ATTEMPTS):
-            values = yield from self._read_axes("joint")
+            values = yield from self._finish_set()
             before, self._last_set = self._last_set, values
-            if before is None or all(abs(a - b) <= _SAME_PLACE for a, b in zip(before, values, strict=True)):
+            if before is None or _is_same_place(before, values):
                 pairs = zip(self.settings.axes, values, strict=True)
                 joints = tuple(value / joint_scale(axis) + axis.offset for axis, value in pairs)
                 self.update_status(in_motion=False)
@@ -132,12 +158,18 @@ class EpsonCore(Driver, ABC):
         raise Refused("Something else moves the arm, so its joints cannot be read. Wait until it stands.")
 
     def read_pose(self) -> Steps[Pose]:
-        coordinates = yield from self._read_axes("world")
+        coordinates, place = [], self._last_set
+        for axis in range(1, self.axes + 1):
+            coordinates.append(
+                (yield from self.mailbox.call("get_position", frame="world", axis=axis))["value"]
+            )
         flags: Values = {}
         if self.epson.response_words >= 5:
             flags = yield from self.mailbox.call("get_position", frame="flags")
         pose = to_pose(coordinates, flags)
-        self._pose_is_stale = False
+        # A joint reading in between may have found the arm elsewhere.
+        now_at = self._last_set
+        self._pose_is_stale = now_at is not place and not (place and now_at and _is_same_place(place, now_at))
         self.report_pose(pose)
         return pose
 
@@ -164,6 +196,7 @@ class EpsonCore(Driver, ABC):
         yield from self.mailbox.until_idle()
         self.check_ready()
         self.begin_motion(target, speed)
+        self._begun_set = []
         self._move = self.mailbox.handshake.submit([request])
         self._move_has_till, self._move_blends, self._pose_is_stale = till, bool(blends), True
         yield from self.mailbox.finish(calls, self._move, moves=True)
@@ -218,9 +251,9 @@ class EpsonCore(Driver, ABC):
         yield from self.wait_until(lambda: False, seconds)
 
     def _poll_once(self) -> Steps[None]:
-        if self.now >= self._status_due:
-            yield from self.read_status()
         try:
+            if self._probe_is_due:
+                yield from self._probe_status()
             yield from self.read_joints()
             if self._pose_is_stale:
                 yield from self.read_pose()
@@ -228,12 +261,36 @@ class EpsonCore(Driver, ABC):
             yield from self.read_status()
             if not self.status.in_error:
                 raise
-            yield from self._pause(_STATUS_PERIOD)
+            yield from self._pause(_ERROR_PAUSE)
 
-    def _read_axes(self, frame: str) -> Steps[list[float]]:
-        values = []
-        for axis in range(1, self.axes + 1):
-            values.append((yield from self.mailbox.call("get_position", frame=frame, axis=axis))["value"])
+    def _probe_status(self) -> Steps[None]:
+        """One query after each set of joints, in turn. Only a change takes all three."""
+        name = self._probes[0]
+        answer = yield from self.mailbox.call(name)
+        # An alarm that only its bit or a refusal has told of may be over.
+        if answer != self._status_answers.get(name) or self.status.in_error:
+            yield from self.read_status()
+        self._probes.rotate()
+        self._probe_is_due = False
+
+    def _make_room(self, exchanges: int) -> Steps[None]:
+        """Read the joints first, if they would else be too far apart. One command always may come between."""
+        if self._spent and (self._spent + exchanges + self.axes) * max(self._axis_times) >= _LONGEST_GAP:
+            yield from self.feed_joints()
+        self._spent += exchanges
+
+    def _finish_set(self) -> Steps[list[float]]:
+        """Go on with the joints that a short command has interrupted."""
+        if self.now > self._begun_set_expires:
+            self._begun_set = []
+        while (axis := len(self._begun_set) + 1) <= self.axes:
+            began = self.now
+            answer = yield from self.mailbox.call_at_once("get_position", frame="joint", axis=axis)
+            self._axis_times.append(self.now - began)
+            self._begun_set.append(answer["value"])
+            self._begun_set_expires = self.now + _LONGEST_GAP
+        values, self._begun_set = self._begun_set, []
+        self._spent, self._probe_is_due = 0, True
         return values
 
     def _take_type(self, robot_type: str) -> None:
@@ -250,6 +307,10 @@ class EpsonCore(Driver, ABC):
         if self._device != "remote_io":
             return f"The control device is '{self._device}'. Make it Remote I/O in RC+."
         return ""
+
+
+def _is_same_place(one: list[float], other: list[float]) -> bool:
+    return all(abs(a - b) <= _SAME_PLACE for a, b in zip(one, other, strict=True))
 
 
 def _check_settings(settings: Settings, epson: EpsonSettings) -> None:

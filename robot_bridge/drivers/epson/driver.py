@@ -81,7 +81,7 @@ class EpsonDriver(EpsonMoves):
         return Signal(name, is_variable=True).write(self.mailbox, value)
 
     def get_io(self, name: str) -> Steps[int]:
-        return Signal(name).read(self.mailbox)
+        return (yield from Signal(name).read(self.mailbox))
 
     def set_io(self, name: str, value: int) -> Steps[None]:
         return Signal(name).write(self.mailbox, value)

@@ -5,7 +5,7 @@ from typing import Any
 
 from robot_bridge.drivers.base import Driver, Steps
 from robot_bridge.errors import ControllerError, LinkError, OutcomeUnknown, Unsupported
-from robot_bridge.protocols.epson.codec import Values
+from robot_bridge.protocols.epson.codec import Values, Words
 from robot_bridge.protocols.epson.handshake import Handshake, Phase, Transaction
 from robot_bridge.protocols.epson.operations import Area, Call, plan, wear_checks
 from robot_bridge.protocols.epson.responses import Code, Rejected, fault_text, rejection
@@ -20,9 +20,15 @@ _AWAITED = {
 }
 
 
+def _encoded(calls: Sequence[Call]) -> list[Words]:
+    return [call.command.encode_request(call.values) for call in calls]
+
+
 class Mailbox:
-    def __init__(self, driver: Driver, epson: EpsonSettings) -> None:
+    def __init__(self, driver: Driver, epson: EpsonSettings, make_room: Callable[[int], Steps[None]]) -> None:
+        """`make_room` may read the joints, ahead of so many exchanges that must stay together."""
         self._driver = driver
+        self._make_room = make_room
         self._epson = epson
         self.area = Area(epson.command_words, epson.response_words)
         self.handshake = Handshake(
@@ -32,11 +38,18 @@ class Mailbox:
     def call(self, name: str, /, **values: Any) -> Steps[Values]:
         return self.run(plan(name, values, self.area))
 
-    def run(self, calls: Sequence[Call]) -> Steps[Values]:
-        """All are encoded before the first goes out, and nothing can come between them."""
-        requests = [call.command.encode_request(call.values) for call in calls]
-        yield from self.until_idle()
-        return (yield from self.finish(calls, self.handshake.submit(requests)))
+    def call_at_once(self, name: str, /, **values: Any) -> Steps[Values]:
+        """With no joint reading ahead of it."""
+        calls = plan(name, values, self.area)
+        return self._exchange(calls, _encoded(calls))
+
+    def run(self, *plans: Sequence[Call]) -> Steps[Values]:
+        """All are encoded before the first goes out, and nothing can come between the calls of one plan."""
+        results: Values = {}
+        for calls, requests in [(calls, _encoded(calls)) for calls in plans]:
+            yield from self._make_room(len(calls))
+            results |= yield from self._exchange(calls, requests)
+        return results
 
     def finish(
         self, calls: Sequence[Call], transaction: Transaction, *, moves: bool = False
@@ -90,10 +103,12 @@ class Mailbox:
                 yield from self.call(name, bit=bit)
         raise ControllerError(f"Memory bit {bit} did not change. Check whether a program writes it.")
 
+    # The controller keeps the place in these two lists, and another command might make it lose that.
+
     def model_name(self) -> Steps[str]:
         name = ""
         for index in range(_LONGEST_NAME):
-            letter = yield from self.call("get_model_name", from_top=index == 0)
+            letter = yield from self.call_at_once("get_model_name", from_top=index == 0)
             if letter["progress"] != "finished":
                 name += chr(letter["character"] & 0x7F)
             if letter["progress"] != "more":
@@ -103,11 +118,15 @@ class Mailbox:
     def parallel_outputs(self, number: int) -> Steps[Values]:
         entries: list[Values] = []
         while True:
-            entry = yield from self.call("get_parallel_outputs", list=number, from_top=not entries)
+            entry = yield from self.call_at_once("get_parallel_outputs", list=number, from_top=not entries)
             entries.append(entry)
             if len(entries) >= entry["count"]:
                 names = (slot.fields[0].name for slot in BY_NAME["get_parallel_outputs"].response[1:])
                 return {name: [each[name] for each in entries[: entry["count"]]] for name in names}
+
+    def _exchange(self, calls: Sequence[Call], requests: Sequence[Words]) -> Steps[Values]:
+        yield from self.until_idle()
+        return (yield from self.finish(calls, self.handshake.submit(requests)))
 
     def _wait(self, condition: Callable[[], bool], *, patient: bool = False) -> Steps[None]:
         epson, handshake = self._epson, self.handshake

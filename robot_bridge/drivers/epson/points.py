@@ -82,13 +82,13 @@ class Points:
                 raise InvalidRequest(f"Joint {joint} of this arm has no turn flag. Set it to 0.")
         steps += [(f"set_point_{part}", {part: number}) for part, number in (numbers or {}).items()]
         area = self._mailbox.area
-        calls = [call for name, values in steps for call in plan(name, {"point": point, **values}, area)]
+        plans = [plan(name, {"point": point, **values}, area) for name, values in steps]
         if local := (yield from self._mailbox.call("get_motion_local"))["local"]:
             raise Refused(
                 f"Local frame {local} is selected, but poses are in base. "
                 "Select 0 with the command set_motion_local."
             )
-        yield from self._mailbox.run(calls)
+        yield from self._mailbox.run(*plans)
 
     def check_reach(self, point: int) -> Steps[None]:
         with reading(point):

@@ -112,6 +112,8 @@ class Handshake:
             self._enter(Phase.REQUEST)
         elif phase is Phase.REQUEST and inputs.cmd_get:
             self._enter(Phase.RUN)
+            # A quick command has its response in the same image.
+            self.update(inputs, now)
         elif phase is Phase.RUN and inputs.resp_set:
             self._copy_response(inputs)
         elif phase is Phase.ACKNOWLEDGE and quiet:

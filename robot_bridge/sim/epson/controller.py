@@ -19,6 +19,7 @@ from robot_bridge.sim.epson.sequences import Sequences
 from robot_bridge.sim.epson.state import Error, Refusal, State
 
 _RESET_TIME = 0.030
+_SCANS_PER_COMMAND = 3
 
 
 class EpsonController(SimController):
@@ -52,6 +53,7 @@ class EpsonController(SimController):
             self.receive(bytes(self._epson.output_bytes), now)
 
     def receive(self, data: bytes, now: float) -> None:
+        self._scan_until(now)
         before, host = self._host, self._image.unpack_host(data)
         self._host = host
         inputs = self.state.bits["input"]
@@ -70,9 +72,7 @@ class EpsonController(SimController):
 
     def advance(self, now: float) -> None:
         self.arm.advance(now)
-        if now >= self._next_scan:
-            self._next_scan = now + self._switches.scan_ms / 1000
-            self._scan()
+        self._scan_until(now)
 
     def transmit(self) -> bytes:
         epson, state = self._epson, self.state
@@ -144,6 +144,14 @@ class EpsonController(SimController):
             self._expect(host.words == self._request, "The command's words changed before ExtCmdGet rose.")
         if host.resp_get != before.resp_get:
             self._expect(host.resp_get == self._out.resp_set, "ExtRespGet did not wait for ExtRespSet.")
+
+    def _scan_until(self, now: float) -> None:
+        """Scans come more often than the calls that bring the time, so those that were due are made up."""
+        period = self._switches.scan_ms / 1000
+        self._next_scan = max(self._next_scan, now - (_SCANS_PER_COMMAND - 1) * period)
+        while self._next_scan <= now:
+            self._next_scan += period
+            self._scan()
 
     def _scan(self) -> None:
         if not self._host.cmd_set:
