@@ -121,6 +121,7 @@ def basics(controller: str) -> Figures:
                 "joint_states_ceiling_hz": 1000 / beat_ms / FLOORS[controller][0],
                 "get_variable_ms": station.command_seconds(client) * 1000,
                 "get_variable_floor_ms": beat_ms * FLOORS[controller][1],
+                "longest_gap_under_calls_ms": station.longest_gap(client) * 1000,
             }
             cancels = station.cancel_moves(client, 11)
             return figures | {

@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +83,19 @@ class Station(ExitStack):
             require(_wait(client.call_async("get_variable", name=name)))
             times.append(time.monotonic() - began)
         return statistics.median(times)
+
+    def longest_gap(self, client: Client) -> float:
+        """Between two `joint_states`, by their stamps, while calls follow one another at once."""
+        name = SAMPLES[CONTROLLERS[self.settings.controller].family].variable
+        client.joint_states.clear()
+        end = time.monotonic() + SECONDS
+        while time.monotonic() < end:
+            for call in [client.call_async("get_variable", name=name) for _ in range(8)]:
+                require(_wait(call))
+        stamps = [
+            each.header.stamp.sec + each.header.stamp.nanosec / 1e9 for each in list(client.joint_states)
+        ]
+        return float(max(b - a for a, b in pairwise(stamps)))
 
     def cancel_moves(self, client: Client, count: int) -> list[tuple[float, float]]:
         """For each move: when its cancel was sent, and when its result came."""

@@ -39,10 +39,17 @@ class Robot:
 
     As a context manager it waits for the connection on entry, and stops the arm on exit. Each method
     blocks until it is done and raises a RobotBridgeError when it fails; `submit` does not block.
-    `on_event` is called from a background thread and must not block.
+    `on_event` is called from a background thread and must not block. The same goes for `can_stop`: while
+    it returns False the program counts as silent, so the arm is stopped after `parent_timeout`.
     """
 
-    def __init__(self, settings: Settings, on_event: Callable[[Event], None] | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        on_event: Callable[[Event], None] | None = None,
+        *,
+        can_stop: Callable[[], bool] = lambda: True,
+    ) -> None:
         check_usable(settings)
         self.settings = settings
         self.status = Status(link_problem=CONNECTING)
@@ -51,7 +58,7 @@ class Robot:
         self.pose: PoseReading | None = None
         self._listener = on_event or _log_notices
         self._status_changed = threading.Condition()
-        self._cycle = CycleProcess(settings, self._take)
+        self._cycle = CycleProcess(settings, self._take, can_stop)
 
     @classmethod
     def from_file(

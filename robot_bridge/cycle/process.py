@@ -46,8 +46,14 @@ class Job(Generic[T]):
 class CycleProcess:
     """`on_event` and the jobs' callbacks run in one thread of this object, in the order of events."""
 
-    def __init__(self, settings: Settings, on_event: Callable[[Event], None]) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        on_event: Callable[[Event], None],
+        can_stop: Callable[[], bool] = lambda: True,
+    ) -> None:
         self._settings = settings
+        self._can_stop = can_stop
         self._on_event = on_event
         self._numbers = itertools.count()
         self._lock = threading.Lock()
@@ -125,7 +131,9 @@ class CycleProcess:
         while True:
             # Silence is counted in our own heartbeats, so that a pause of this process does not count.
             if (now := time.monotonic()) >= next_heartbeat:
-                self.tell(Heartbeat())
+                if self._can_stop():
+                    self.tell(Heartbeat())
+                self._channel.flush()
                 next_heartbeat, unheard = now + _HEARTBEAT_SECONDS, unheard + 1
                 if unheard > patience:
                     self._process.kill()

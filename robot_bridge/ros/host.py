@@ -1,5 +1,6 @@
 """What the node's services and actions share: the robot, and a way to await it."""
 
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from robot_bridge.ros.parameters import Parameters
 from robot_bridge.settings import Settings
 
 T = TypeVar("T")
+_SPIN_CHECK_PERIOD = 0.2
 
 
 class Host:
@@ -26,6 +28,8 @@ class Host:
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.robot: Robot | None = None
         self.active = False
+        self._note_spin()
+        self.create_timer(_SPIN_CHECK_PERIOD, self._note_spin)
 
     @property
     def settings(self) -> Settings:
@@ -35,6 +39,10 @@ class Host:
         if self.robot is None or not self.active:
             raise Refused("The node is not active. Configure and activate it first.")
         return self.robot
+
+    def is_spinning(self) -> bool:
+        """False while the executor is held up, as by a huge goal, and so would not hear a stop."""
+        return time.monotonic() - self._spun_at < 2 * _SPIN_CHECK_PERIOD
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Any:
         return self.node.create_timer(period, callback, self.group, self._steady)
@@ -53,3 +61,6 @@ class Host:
         job.future.add_done_callback(wake)
         await done
         return job.result()
+
+    def _note_spin(self) -> None:
+        self._spun_at = time.monotonic()

@@ -36,7 +36,7 @@ class BridgeNode(LifecycleNode):
     def on_activate(self, state: Any) -> Any:
         self.host.active = True
         if self.host.robot is None:
-            self.host.robot = Robot(self.host.settings, self._topics.take)
+            self.host.robot = Robot(self.host.settings, self._topics.take, can_stop=self.host.is_spinning)
         self._topics.publish_status()
         return TransitionCallbackReturn.SUCCESS
 

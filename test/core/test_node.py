@@ -3,22 +3,32 @@
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from unittest.mock import MagicMock
 
 import pytest
+import rclpy
 from action_msgs.msg import GoalStatus
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
 
+from robot_bridge.cycle.motions import Move, ReturnToOrigin
+from robot_bridge.cycle.requests import Enable, ResetAlarm
+from robot_bridge.errors import Stopped
 from robot_bridge.model import MotionStarted, Status
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import wait_for
+from robot_bridge.ros.node import BridgeNode
+from robot_bridge.ros.spawn import keep_ros_on_loopback
 from robot_bridge.ros.topics import Topics
 from robot_bridge.settings.file import load_settings
-from support.cell import Cell
+from support.cell import Cell, next_domain
 from support.rig import CONFIG
+from support.workshop import Workshop
 
 
 def change_state(cell, transition):
@@ -133,6 +143,34 @@ def test_only_the_executor_cancels_the_timer_of_the_estimates():
     timer.cancel.assert_not_called()
     tick()
     timer.cancel.assert_called_once()
+
+
+def test_a_node_that_could_not_hear_a_stop_stops_the_arm(tmp_path):
+    keep_ros_on_loopback()
+    with Workshop(tmp_path, "rcx340", {"parent_timeout": 2.0}) as shop, ExitStack() as stack:
+        arguments = ["--ros-args", "--params-file", str(shop.config)]
+        rclpy.init(args=arguments, domain_id=next_domain(), signal_handler_options=SignalHandlerOptions.NO)
+        stack.callback(rclpy.shutdown)
+        node, executor = BridgeNode(), SingleThreadedExecutor()
+        stack.callback(node.destroy_node)
+        stack.callback(node.release_robot)
+        executor.add_node(node)
+
+        def spin_until(condition, what):
+            wait_for(lambda: executor.spin_once(0) or condition(), what)
+
+        node.trigger_configure()
+        node.trigger_activate()
+        robot = node.host.robot
+        spin_until(lambda: robot.status.connected, "the connection")
+        for request in (ResetAlarm(), Enable(), ReturnToOrigin()):
+            spin_until(robot.submit(request).future.done, request)
+        start = shop.look(lambda sim: sim.arm.position[0])
+        move = robot.submit(Move({"joint_1": start - 2}, speed=0.01))
+        spin_until(lambda: shop.look(lambda sim: sim.arm.position[0]) < start - 0.002, "the arm to move")
+        with pytest.raises(Stopped, match="node was silent"):
+            move.result(20)
+        assert not shop.look(lambda sim: sim.arm.moving)
 
 
 def test_watched_signal_is_published():
