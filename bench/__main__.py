@@ -65,9 +65,15 @@ def rcx340() -> Figures:
         with station.client() as client:
             figures = stream(station, client)
         with station.client() as client:
-            figures["command_extra_cycles"] = station.command_seconds(client) / cycle - HANDSHAKE_CYCLES
+            # Each connection meets the controller's scan at another phase.
+            extras = []
+            for _ in range(5):
+                station.reconnect(client)
+                extras.append(np.array(station.command_seconds(client)) / cycle - HANDSHAKE_CYCLES)
+            figures["command_extra_cycles"] = float(np.median(extras))
+            figures["command_extra_cycles_by_connection"] = np.median(extras, axis=1).tolist()
             figures["handshake_cycles"] = HANDSHAKE_CYCLES
-            cancels = station.cancel_moves(client, 40)
+            cancels = station.cancel_moves(client, 100)
         figures["stop_cycles"] = p99(station.stop_delays(cancels)) / cycle
 
         with Station("rcx340") as bare:
@@ -119,7 +125,7 @@ def basics(controller: str) -> Figures:
                 "cycle_ms": settings.link.cycle_ms,
                 "joint_states_hz": station.reading_rate(client),
                 "joint_states_ceiling_hz": 1000 / beat_ms / FLOORS[controller][0],
-                "get_variable_ms": station.command_seconds(client) * 1000,
+                "get_variable_ms": statistics.median(station.command_seconds(client)) * 1000,
                 "get_variable_floor_ms": beat_ms * FLOORS[controller][1],
                 "longest_gap_under_calls_ms": station.longest_gap(client) * 1000,
             }

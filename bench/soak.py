@@ -1,13 +1,14 @@
 """Watches a real node's threads, descriptors and memory over many commands and reconnections."""
 
-import threading
+import sys
+import time
 from typing import Any
 
 import psutil
 
-from bench.station import Station, require
+from bench.station import Station, answered_at, require
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.ros.client import Client, wait_for
+from robot_bridge.ros.client import Client
 from robot_bridge.sim.samples import SAMPLES
 
 _ROUNDS = 10
@@ -24,36 +25,37 @@ def _usage(pid: int) -> Usage:
     }
 
 
-def _send_commands(client: Client, variable: str, count: int) -> None:
-    """Each read has to return the write before it."""
-    for first in range(0, count, _AT_ONCE):
-        value = float(first % 60_000)
-        for service, fields in (("set_variable", {"value": value}), ("get_variable", {})):
-            answered = threading.Semaphore(0)
-            calls = [client.call_async(service, name=variable, **fields) for _ in range(_AT_ONCE // 2)]
-            for call in calls:
-                call.add_done_callback(lambda _, answered=answered: answered.release())
-            for _ in calls:
-                answered.acquire(timeout=30)
-            for call in calls:
-                wait_for(call.done, "an answer")
-                require(call.result())
-                if getattr(call.result(), "value", value) != value:
-                    raise SystemExit("The benchmark failed: a call got another's answer.")
+def _write_and_read(client: Client, variable: str, value: float) -> bool:
+    """Each read has to return the write before it. False when the link was lost meanwhile."""
+    for service, fields in (("set_variable", {"value": value}), ("get_variable", {})):
+        calls = [client.call_async(service, name=variable, **fields) for _ in range(_AT_ONCE // 2)]
+        for call in calls:
+            answered_at(call)
+        for answer in (call.result() for call in calls):
+            if answer.message.startswith(("The link was lost", "Not connected")):
+                print(time.strftime("%X"), answer.message, file=sys.stderr)
+                return False
+            require(answer)
+            if getattr(answer, "value", value) != value:
+                sys.exit("The benchmark failed: a call got another's answer.")
+    return True
 
 
 def soak(controller: str, commands: int, reconnections: int) -> dict[str, Any]:
     variable = SAMPLES[CONTROLLERS[controller].family].variable
-    with Station(controller, {"link.timeout_ms": 1280}, watched=False) as station:
+    link = {"link.timeout_ms": 1280, "link.cycle_ms": 2.5 if controller == "epson" else 5}
+    rounds, unplanned_losses = [], 0
+    with Station(controller, link, watched=False) as station:
         node = station.start_node()
         with station.client() as client:
-            rounds = []
-            for _ in range(_ROUNDS):
+            for number in range(1, _ROUNDS + 1):
                 for _ in range(reconnections // _ROUNDS):
-                    station.sim.plug(False)
-                    client.wait_status(connected=False)
-                    station.sim.plug(True)
-                    client.wait_status(connected=True)
-                _send_commands(client, variable, commands // _ROUNDS)
+                    station.reconnect(client)
+                for first in range(0, commands // _ROUNDS, _AT_ONCE):
+                    while not _write_and_read(client, variable, float(first % 60_000)):
+                        unplanned_losses += 1
+                        client.fresh_joints()
                 rounds.append(_usage(node))
-    return {name: [each[name] for each in rounds] for name in rounds[0]}
+                print(time.strftime("%X"), f"Round {number}: {rounds[-1]}", file=sys.stderr)
+    usage = {name: [each[name] for each in rounds] for name in rounds[0]}
+    return usage | {"unplanned_losses": unplanned_losses}

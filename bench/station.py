@@ -4,13 +4,12 @@ import bisect
 import os
 import random
 import secrets
-import statistics
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from contextlib import ExitStack, closing
 from itertools import pairwise
 from pathlib import Path
@@ -73,16 +72,22 @@ class Station(ExitStack):
         time.sleep(SECONDS)
         return len(client.joint_states) / SECONDS
 
-    def command_seconds(self, client: Client) -> float:
-        """The median of single calls, each of which interrupts idle polling at a random moment."""
+    def reconnect(self, client: Client) -> None:
+        for plugged in (False, True):
+            self.sim.plug(plugged)
+            client.wait_status(connected=plugged)
+
+    def command_seconds(self, client: Client) -> list[float]:
+        """Of single calls, each of which interrupts idle polling at a random moment."""
         name = SAMPLES[CONTROLLERS[self.settings.controller].family].variable
         times = []
-        for _ in range(40):
+        for _ in range(100):
             time.sleep(random.uniform(0.05, 0.07))
             began = time.monotonic()
-            require(_wait(client.call_async("get_variable", name=name)))
-            times.append(time.monotonic() - began)
-        return statistics.median(times)
+            call = client.call_async("get_variable", name=name)
+            times.append(answered_at(call) - began)
+            require(call.result())
+        return times
 
     def longest_gap(self, client: Client) -> float:
         """Between two `joint_states`, by their stamps, while calls follow one another at once."""
@@ -91,7 +96,8 @@ class Station(ExitStack):
         end = time.monotonic() + SECONDS
         while time.monotonic() < end:
             for call in [client.call_async("get_variable", name=name) for _ in range(8)]:
-                require(_wait(call))
+                answered_at(call)
+                require(call.result())
         stamps = [
             each.header.stamp.sec + each.header.stamp.nanosec / 1e9 for each in list(client.joint_states)
         ]
@@ -163,9 +169,8 @@ def costs(*pids: int) -> list[tuple[float, float]]:
     ]
 
 
-def _wait(future: Any) -> Any:
-    done = threading.Event()
-    future.add_done_callback(lambda _: done.set())
-    if not done.wait(30):
-        sys.exit("The benchmark failed: a call was not answered.")
-    return future.result()
+def answered_at(call: Any) -> float:
+    """When the client's executor ran the call's callback."""
+    moment: Future[float] = Future()
+    call.add_done_callback(lambda _: moment.set_result(time.monotonic()))
+    return moment.result(30)

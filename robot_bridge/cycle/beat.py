@@ -1,7 +1,7 @@
 """When the next image goes out. The caller brings the time."""
 
 # In periods. The lag is the time that the driver has to turn an input into the next output.
-LAG = 0.15
+LAG = 0.12
 LARGEST_STEP = 0.01
 _GAIN = 0.1
 

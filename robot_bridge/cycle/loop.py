@@ -12,6 +12,7 @@ from typing import Any
 from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.messages import Answer, ShutDown, Start
+from robot_bridge.cycle.priority import ask_for_short_slices
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.drivers import driver_class
 from robot_bridge.errors import RobotBridgeError
@@ -193,4 +194,5 @@ def main(descriptor: int) -> None:
         signal.signal(number, cycle.on_signal)
     # The command tables never die; scanning them in a full collection would cost a cycle.
     gc.freeze()
+    ask_for_short_slices()
     cycle.run(messages[1:])

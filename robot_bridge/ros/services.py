@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 from rclpy.qos import QoSProfile
@@ -107,13 +108,29 @@ def _serve(
     start: Callable[[Any], Job[Any]],
     to_fields: Callable[[Any], dict[str, Any]],
 ) -> None:
-    async def answer(call: Any, _: Any) -> Any:
+    def begin(call: Any, _: Any) -> Future[Any]:
         try:
-            result = await host.outcome(start(call))
+            return start(call).future
+        except RobotBridgeError as error:
+            refusal: Future[Any] = Future()
+            refusal.set_exception(error)
+            return refusal
+
+    def response(outcome: Future[Any]) -> Any:
+        try:
+            return kind.Response(success=True, message="Done.", **to_fields(outcome.result()))
         except RobotBridgeError as error:
             return kind.Response(success=False, message=str(error))
-        return kind.Response(success=True, message="Done.", **to_fields(result))
+        except Exception as error:
+            return kind.Response(success=False, message=f"Internal error: {error!r}. Please report it.")
 
     # The depth is well above the cycle's queue, so that a burst is refused as busy and not dropped unseen.
     qos = QoSProfile(depth=_SERVICE_DEPTH)
-    host.node.create_service(kind, f"~/{name}", answer, qos_profile=qos, callback_group=host.group)
+    service = host.node.create_service(kind, f"~/{name}", begin, qos_profile=qos, callback_group=host.group)
+    send = service.send_response
+
+    def send_when_done(outcome: Future[Any], header: Any) -> None:
+        outcome.add_done_callback(lambda done: send(response(done), header))
+
+    # rclpy has no deferred response. This one leaves from the robot's thread, with no turn of the executor.
+    service.send_response = send_when_done

@@ -68,9 +68,9 @@ class EthernetIpLink(Link):
                     # The kernel stamps by the wall clock, which may be stepped.
                     self._last_image = max(packet.arrived, self._last_empty, self._last_image)
                     newest = Received(image.data, self._last_image)
-        self._last_empty = now
+        pause, self._last_empty = now - self._last_empty, now
         if now - self._last_image > self.settings.timeout:
-            raise LinkError(self._explain_silence())
+            raise LinkError(self._explain_silence(pause))
         return newest
 
     def write(self, data: bytes) -> None:
@@ -111,9 +111,13 @@ class EthernetIpLink(Link):
             raise LinkError("The EtherNet/IP connection is not open.")
         return self._udp
 
-    def _explain_silence(self) -> str:
+    def _explain_silence(self, pause: float) -> str:
         counts, port = self._consumer.counts, self._facts["input_port"]
-        if self._idle:
+        if pause > self.settings.timeout / 2:
+            advice = (
+                f"This PC did not run the cycle for {pause * 1000:.0f} ms: it was overloaded or suspended."
+            )
+        elif self._idle:
             advice = "It marks its data as idle. Check its mode and 'link.input_run_idle'."
         elif counts["received"]:
             advice = "Check the cable and the controller. If this PC is overloaded, raise 'link.timeout_ms'."

@@ -1,0 +1,23 @@
+"""Asks Linux to run this thread as soon as it wakes."""
+
+import ctypes
+import os
+import struct
+
+# Python has no sched_setattr, and neither has a glibc before 2.41.
+_SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
+_ATTRIBUTES = struct.Struct("IIQiIQQQ")
+SLICE_NANOSECONDS = 500_000
+
+
+def ask_for_short_slices() -> None:
+    """From Linux 6.12, a shorter time slice lets a waking thread go ahead of a running one.
+
+    It takes no privilege and gains no larger share of the CPU. An older kernel ignores it, and a
+    policy that the user chose, as with chrt, stays.
+    """
+    number = _SCHED_SETATTR.get(os.uname().machine)
+    if number and struct.calcsize("P") == 8 and os.sched_getscheduler(0) == os.SCHED_OTHER:
+        nice = os.getpriority(os.PRIO_PROCESS, 0)
+        attributes = _ATTRIBUTES.pack(_ATTRIBUTES.size, os.SCHED_OTHER, 0, nice, 0, SLICE_NANOSECONDS, 0, 0)
+        ctypes.CDLL(None).syscall(number, 0, attributes, 0)
