@@ -31,7 +31,7 @@ class EpsonDriver(EpsonMoves):
             raise ControllerError("The motors did not come on. Look at the controller's error history.")
 
     def disable(self) -> Steps[None]:
-        yield from self.mailbox.call("set_motor", on=False)
+        yield from self.mailbox.call_at_once("set_motor", on=False)
         yield from self.read_status()
 
     def reset_alarm(self) -> Steps[None]:

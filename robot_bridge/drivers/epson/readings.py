@@ -1,0 +1,213 @@
+"""Joints, pose and status. Each takes several exchanges, and they share the mailbox with short commands."""
+
+import math
+from abc import ABC
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+from robot_bridge.drivers.base import LONGEST_GAP, Driver, Steps
+from robot_bridge.drivers.epson.mailbox import Mailbox
+from robot_bridge.errors import LinkError, Refused
+from robot_bridge.model import Event, Identity, Joints, Mode, Pose
+from robot_bridge.protocols.epson.codec import Values
+from robot_bridge.protocols.epson.handshake import Phase
+from robot_bridge.protocols.epson.poses import joint_scale, to_pose
+from robot_bridge.protocols.epson.responses import Code, Rejected
+from robot_bridge.settings import Settings, narrow
+from robot_bridge.settings.epson import EpsonSettings
+
+# In mm or degrees. Two readings this near are one position, since a servo never stands quite still.
+_SAME_PLACE = 0.01
+_READ_ATTEMPTS = 4
+_ERROR_PAUSE = 0.25
+_STATUS_QUERIES = ("get_motor", "get_control_device", "get_error")
+_UNDER_WAY = (Phase.REQUEST, Phase.RUN, Phase.ACKNOWLEDGE)
+# In seconds: of other work within one set of joints, and between two status queries.
+_LONGEST_BREAK = 0.05
+_PROBE_PERIOD = 0.25
+
+
+class EpsonReadings(Driver, ABC):
+    def __init__(self, settings: Settings, report: Callable[[Event], None]) -> None:
+        super().__init__(settings, report)
+        self.epson = narrow(settings.family, EpsonSettings)
+        self.axes = len(settings.axes)
+        self.mailbox = Mailbox(self, self.epson, self._make_room)
+        self.robot_type = ""
+        self._device = "remote_io"
+        self._alarm_bit = False
+        self._probes = deque(_STATUS_QUERIES)
+        self._probed_at = -math.inf
+        self._axis_times = deque([LONGEST_GAP], self.axes)
+        """How long the last exchanges of a joint took."""
+        self._spent = 0
+        """The other exchanges since the last set of joints."""
+        self._begun_set: list[float] = []
+        self._begun_set_expires = 0.0
+        self._pose_parts: list[Values] = [{"frame": "world", "axis": axis + 1} for axis in range(self.axes)]
+        if self.epson.response_words >= 5:
+            self._pose_parts.append({"frame": "flags"})
+        self._begun_pose: list[Values] = []
+        self._last_set: list[float] | None = [math.inf] * self.axes
+        """The joints as last read. None: the controller has just said that it has finished a move."""
+        self._pose_is_stale = True
+
+    def connect(self) -> Steps[None]:
+        yield from self.read_status()
+
+    def poll(self) -> Steps[None]:
+        handshake, steps = self.mailbox.handshake, self._poll_once()
+        self.feeds_joints = True
+        try:
+            for _ in steps:
+                # Work has to wait for an exchange under way in any case, so its answer is not thrown away.
+                if self.work_waiting and handshake.phase not in _UNDER_WAY:
+                    handshake.withdraw()
+                    return
+                yield
+        finally:
+            self.feeds_joints = False
+
+    def read_status(self) -> Steps[None]:
+        for name in _STATUS_QUERIES:
+            yield from self._make_room(1)
+            if not (yield from self._ask_status(name)):
+                return
+
+    def refresh_joints(self) -> Steps[None]:
+        """Nothing to do: the mailbox makes room ahead of each exchange."""
+        yield from ()
+
+    def read_joints(self) -> Steps[Joints]:
+        """A set takes an exchange per joint, so it counts only if the arm stood while it was read."""
+        for _ in range(_READ_ATTEMPTS):
+            if joints := (yield from self._read_set()):
+                return joints
+        self.update_status(in_motion=True)
+        raise Refused("Something else moves the arm, so its joints cannot be read. Wait until it stands.")
+
+    def read_pose(self) -> Steps[Pose]:
+        self._begun_pose = []
+        for _ in range(_READ_ATTEMPTS * len(self._pose_parts)):
+            if pose := (yield from self._read_pose_part()):
+                return pose
+        raise Refused("Something else moves the arm, so its pose cannot be read. Wait until it stands.")
+
+    def identify(self) -> Steps[Identity]:
+        model = yield from self.mailbox.model_name()
+        return Identity(model, axes={"scara": 4, "rs": 4, "six_axis": 6}.get(self.robot_type))
+
+    def frames_changed(self) -> None:
+        self._pose_is_stale, self._begun_pose = True, []
+
+    def _pause(self, seconds: float) -> Steps[None]:
+        yield from self.wait_until(lambda: False, seconds)
+
+    def _poll_once(self) -> Steps[None]:
+        try:
+            # While something else moves the arm, the joints fail before the chores have their turn.
+            yield from self._do_overdue_chores()
+            yield from self.read_joints()
+            yield from self._do_chores()
+        except Rejected:
+            yield from self.read_status()
+            if not self.status.in_error:
+                raise
+            yield from self._pause(_ERROR_PAUSE)
+
+    def _do_overdue_chores(self) -> Steps[None]:
+        if self.feeds_joints and self.now - self._probed_at > _PROBE_PERIOD:
+            yield from self._do_chores()
+
+    def _do_chores(self) -> Steps[None]:
+        """A part of a stale pose, and one status query in turn. More would keep the joints waiting."""
+        if self._pose_is_stale:
+            with suppress(Rejected):
+                yield from self._read_pose_part()
+        yield from self._keep_joints_going(1)
+        yield from self._ask_status(self._probes[0])
+        self._probes.rotate(-1)
+        self._probed_at = self.now
+
+    def _ask_status(self, name: str) -> Steps[bool]:
+        """Return whether it was answered."""
+        try:
+            answer = yield from self.mailbox.call_at_once(name)
+            if not self.robot_type:
+                self._take_type((yield from self.mailbox.call_at_once("get_robot_type"))["robot_type"])
+        except Rejected as refusal:
+            if refusal.response == Code.UNKNOWN_COMMAND:
+                raise LinkError(str(refusal)) from None
+            # In an error the controller may refuse everything but its reset.
+            self.update_status(in_error=True, alarm_code=refusal.code, drives_powered=None)
+            return False
+        if name == "get_motor":
+            self.update_status(drives_powered=answer["on"])
+        elif name == "get_control_device":
+            self._device = answer["device"]
+            self.update_status(mode=Mode.AUTO if self._device == "remote_io" else Mode.UNKNOWN)
+        # An error counts as over only once it is known what it has done to the motors.
+        elif (error := answer["error"]) or self.status.drives_powered is not None:
+            self.update_status(in_error=bool(error) or self._alarm_bit, alarm_code=str(error or ""))
+        return True
+
+    def _make_room(self, exchanges: int) -> Steps[None]:
+        """Short commands may leave no time for polling, so what is overdue goes ahead of them."""
+        yield from self._do_overdue_chores()
+        yield from self._keep_joints_going(exchanges)
+
+    def _keep_joints_going(self, exchanges: int) -> Steps[None]:
+        """Read them first, if they would else be too far apart. One command always may come between."""
+        gap = (self._spent + exchanges + self.axes) * max(self._axis_times)
+        if self.feeds_joints and self._spent and gap >= LONGEST_GAP:
+            # Polling meets the same failure soon, and logs it.
+            with suppress(Rejected):
+                yield from self._read_set()
+        self._spent += exchanges
+
+    def _read_set(self) -> Steps[Joints | None]:
+        """None when it differs from the last. It goes on where a short command has interrupted it."""
+        while len(self._begun_set) < self.axes:
+            yield from self.mailbox.until_idle()
+            began = self.now
+            if not self._begun_set or began > self._begun_set_expires:
+                self._begun_set, self._begun_set_expires = [], began + _LONGEST_BREAK
+            axis = len(self._begun_set) + 1
+            answer = yield from self.mailbox.call_at_once("get_position", frame="joint", axis=axis)
+            self._begun_set.append(answer["value"])
+            self._axis_times.append(self.now - began)
+            self._begun_set_expires += self.now - began
+        before, values = self._last_set, self._begun_set
+        self._last_set, self._begun_set, self._spent = values, [], 0
+        if before and not all(abs(a - b) <= _SAME_PLACE for a, b in zip(before, values, strict=True)):
+            self._pose_is_stale, self._begun_pose = True, []
+            return None
+        pairs = zip(self.settings.axes, values, strict=True)
+        joints = tuple(value / joint_scale(axis) + axis.offset for axis, value in pairs)
+        self.update_status(in_motion=False)
+        self.report_joints(joints)
+        return joints
+
+    def _read_pose_part(self) -> Steps[Pose | None]:
+        """The pose, after its last part. A joint reading that finds the arm elsewhere begins it anew."""
+        yield from self._keep_joints_going(1)
+        answers = self._begun_pose
+        answers.append(
+            (yield from self.mailbox.call_at_once("get_position", **self._pose_parts[len(answers)]))
+        )
+        if len(answers) < len(self._pose_parts):
+            return None
+        flags = answers[-1] if len(answers) > self.axes else {}
+        pose = to_pose([answer["value"] for answer in answers[: self.axes]], flags)
+        self._pose_is_stale, self._begun_pose = False, []
+        self.report_pose(pose)
+        return pose
+
+    def _take_type(self, robot_type: str) -> None:
+        if (robot_type == "six_axis") != (self.axes == 6):
+            raise LinkError(
+                f"The controller's arm is of type {robot_type}, but the setting 'joints' lists {self.axes} "
+                "joints. Correct the settings."
+            )
+        self.robot_type = robot_type
