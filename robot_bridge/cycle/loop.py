@@ -103,16 +103,18 @@ class Cycle:
         if link is None or session is None:
             self._connect()
             return
+        now = time.monotonic()
+        if due := now >= self._beat.due:
+            self._cycles += 1
+            self._worst_lateness = max(self._worst_lateness, now - self._beat.due)
+            self._beat.advance(now)
+            if not session.driver.stop_is_unsent:
+                link.fetch()
         received = self._read(link)
         now = time.monotonic()
         self._scheduler.update(now, received)
         if received and link.cyclic and link.fileno() is not None:
             self._beat.follow(received.sampled)
-        due = now >= self._beat.due
-        if due:
-            self._cycles += 1
-            self._worst_lateness = max(self._worst_lateness, now - self._beat.due)
-            self._beat.advance(now)
         if (due or not link.cyclic or session.driver.stop_is_unsent) and (data := session.driver.transmit()):
             if self._trace:
                 self._trace.traffic("out", data, now, cyclic=link.cyclic)

@@ -30,7 +30,11 @@ from robot_bridge.settings import Settings
 T = TypeVar("T")
 Steps = Generator[None, None, T]
 """An operation in progress. It is resumed after every input and every write, and never blocks."""
+LONGEST_GAP = 0.1
+"""The seconds between two joint readings that short commands should not exceed."""
 _READING_DUE = 0.04
+# A reading that is not quite due lets one more command pass, and then takes its own time.
+_CYCLES_AFTER_DUE = 7.5
 
 
 class Driver(ABC):
@@ -234,11 +238,9 @@ class Driver(ABC):
     def refresh_joints(self) -> Steps[None]:
         """Call it between the commands of a longer operation, so that `joint_states` goes on."""
         newest = max(self._refreshed, self.joints.sampled if self.joints else -math.inf)
-        if self.now - newest > _READING_DUE:
-            yield from self.feed_joints()
-
-    def feed_joints(self) -> Steps[None]:
-        if self.feeds_joints and self.motion_started is None and not self.joints_unavailable:
+        is_idle = self.feeds_joints and self.motion_started is None and not self.joints_unavailable
+        due = min(_READING_DUE, LONGEST_GAP - _CYCLES_AFTER_DUE * self.settings.link.cycle)
+        if is_idle and self.now - newest > max(due, _READING_DUE / 2):
             self._refreshed = self.now
             # Polling meets the same failure soon, and logs it.
             with suppress(ControllerError, Refused, Unsupported):

@@ -63,6 +63,9 @@ class Link(ABC):
     def close(self) -> None:
         """Release everything. It never raises, also not after a failed `open`."""
 
+    def fetch(self) -> None:  # noqa: B027 (optional hook)
+        """Ask for the inputs now, so that the next `write` can act on them and need not ask itself."""
+
     def fileno(self) -> int | None:
         """A descriptor that turns readable when `read` has something, if the link has one."""
         return None

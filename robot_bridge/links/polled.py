@@ -36,6 +36,7 @@ class PolledLink(Link):
     def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
         super().__init__(settings, sizes)
         self._unread: Received | None = None
+        self._has_fetched = False
         self._claim: socket.socket | None = None
         self._heartbeat = _FIRST_HEARTBEAT - 1
         self._recent_beats: deque[int] = deque(maxlen=int(settings.timeout / settings.cycle) + 2)
@@ -86,9 +87,15 @@ class PolledLink(Link):
         self._recent_beats.append(self._heartbeat)
         with self._failures_as_link_errors():
             self.put(data, self._heartbeat)
+        if not self._has_fetched:
+            self.fetch()
+        self._has_fetched = False
+
+    def fetch(self) -> None:
+        with self._failures_as_link_errors():
             inputs = self.get()
         self._check(inputs)
-        self._unread = Received(inputs.image, time.monotonic())
+        self._unread, self._has_fetched = Received(inputs.image, time.monotonic()), True
 
     @property
     def notices_dead_host(self) -> bool:
