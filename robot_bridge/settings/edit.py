@@ -10,7 +10,7 @@ import yaml
 
 from robot_bridge.errors import SettingsError
 from robot_bridge.files import replacing
-from robot_bridge.settings.file import MARKER, OUR_NODE, read_bytes, read_values
+from robot_bridge.settings.file import our_sections, read_bytes, read_values
 
 
 def as_yaml(value: object) -> str:
@@ -47,7 +47,7 @@ def change_values(path: Path, changes: Mapping[str, object]) -> None:
 def _with_value(text: str, name: str, new: object) -> str:
     value = as_yaml(new)
     readable = re.sub("[\udc80-\udcff]", "?", text).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
-    sections = list(_sections(yaml.compose(readable, yaml.SafeLoader), []))
+    sections = [section for _, section in our_sections(yaml.compose(readable, yaml.SafeLoader))]
     places = [place for section in sections for place in _places(section, name)]
     if old := [node for node, rest in places if not rest]:
         # Item by item where it can be, since comments may stand between them.
@@ -77,15 +77,6 @@ def _with_value(text: str, name: str, new: object) -> str:
 def _end(node: yaml.Node) -> int:
     is_block_list = isinstance(node, yaml.SequenceNode) and not node.flow_style
     return int((node.value[-1] if is_block_list else node).end_mark.index)
-
-
-def _sections(node: yaml.Node | None, names: list[str]) -> Iterator[yaml.Node]:
-    if isinstance(node, yaml.MappingNode) and len(names) < 8:
-        for key, child in node.value:
-            if key.value != MARKER:
-                yield from _sections(child, [*names, str(key.value)])
-            elif OUR_NODE.fullmatch("/".join(names)):
-                yield child
 
 
 def _places(node: yaml.Node, name: str) -> Iterator[tuple[yaml.CollectionNode, str]]:

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ def load_settings(path: str | os.PathLike[str], overrides: Mapping[str, object] 
 
 def read_values(path: str | os.PathLike[str]) -> dict[str, object]:
     """Return, by full name, what the file gives to this node. Sections of other nodes are passed over."""
-    sections = dict(_sections(_read_document(path), []))
+    sections = dict(our_sections(_read_document(path)))
     if not sections or sum(name.endswith("robot_bridge") for name in sections) > 1:
         raise SettingsError(
             f"{path} must describe one robot, under '/**:' and '{MARKER}:'. "
@@ -102,13 +102,17 @@ def _read_text(path: Path) -> str:
     return text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
 
 
-def _sections(node: object, names: list[str]) -> Iterator[tuple[str, object]]:
-    if isinstance(node, dict) and len(names) < _MAX_DEPTH:
-        for key, child in node.items():
-            if key != MARKER:
-                yield from _sections(child, [*names, str(key)])
-            elif OUR_NODE.fullmatch(name := "/".join(names)):
-                yield name, child
+def our_sections(node: Any, names: Sequence[str] = ()) -> Iterator[tuple[str, Any]]:
+    """The parameter blocks that apply to this node, in a loaded document or in YAML's own tree of one."""
+    if isinstance(node, yaml.MappingNode):
+        entries = [(key.value, child) for key, child in node.value]
+    else:
+        entries = list(node.items()) if isinstance(node, dict) else []
+    for key, child in entries if len(names) < _MAX_DEPTH else ():
+        if key != MARKER:
+            yield from our_sections(child, [*names, str(key)])
+        elif OUR_NODE.fullmatch(name := "/".join(names)):
+            yield name, child
 
 
 def _flatten(node: object, names: list[str]) -> Iterator[tuple[str, object]]:
