@@ -2,10 +2,12 @@
 
 import math
 import random
+from pathlib import Path
 
 import pytest
 
 from robot_bridge.commissioning.calibration import Sample, fit
+from robot_bridge.commissioning.poses import load_samples
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.motion.kinematics import forward
 from robot_bridge.settings import make_settings
@@ -129,3 +131,10 @@ def test_a_cartesian_robot_gets_a_scale_per_axis():
     values = fit(make_settings(blank), samples(true, poses, blank)).values
     assert {name: values[name] for name in true} == pytest.approx(true, rel=1e-4)
     assert "kinematics.type" not in values
+
+
+def test_stored_poses_of_version_1_still_give_their_arm():
+    settings = make_settings(BLANK)
+    stored = load_samples(Path(__file__).with_name("version_1") / "poses.json", settings)
+    assert len(stored) == 5
+    assert fit(settings, stored).values["kinematics.lengths"] == pytest.approx([0.3, 0.25], abs=5e-5)
