@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from itertools import pairwise
 
 import pytest
 from pytest import approx
@@ -221,3 +222,13 @@ def test_simulator_halts_with_9999_on_an_overlapping_request():
     for cmd_reset in (False, True):
         rig.sim.receive(image.pack_host(HostSignals(cmd_reset=cmd_reset), stop=False), rig.now)
     assert ["during" in rig.sim.violations[0], "30 ms" in rig.sim.violations[1]] == [True, True]
+
+
+def test_six_joints_stay_within_100_ms_under_calls_at_a_short_enough_cycle():
+    rig = ready({**SIX_AXES, "link.cycle_ms": 3.5})
+    rig.wait(1)
+    rig.events.clear()
+    for _ in range(30):
+        rig.run(ask.GetIo("Out0"))
+    times = [event.sampled for event in rig.events if isinstance(event, JointReading)]
+    assert max(b - a for a, b in pairwise(times)) <= 0.1

@@ -163,6 +163,14 @@ def test_scanner_times_out_when_the_controller_goes(net):
         until(lambda: link.write(bytes(48)) or (link.read() and False))
 
 
+def test_a_time_out_owns_up_to_a_stall_of_this_pc(net):
+    link, _ = quiet_link(net)
+    link.settings = net.settings(timeout_ms=20)
+    time.sleep(0.03)  # The stall.
+    with pytest.raises(LinkError, match=r"This PC did not run the cycle for \d+ ms"):
+        link.read()
+
+
 def test_no_first_packet_points_at_the_firewall(net):
     link, _ = quiet_link(net)
     link.settings = net.settings(timeout_ms=20)

@@ -81,6 +81,19 @@ def test_watchdog_drops_the_outputs_of_a_silent_pc(bus, kind):
     assert echo.events == ["up"]
 
 
+@pytest.mark.parametrize("kind", BEHIND_A_PLC)
+def test_inputs_fetched_ahead_of_a_write_are_not_asked_for_again(bus, kind):
+    settings = bus.settings(kind)
+    bus.serve(settings)
+    link = bus.open(settings)
+    wait_for(lambda: exchange(link) == IMAGE, "the echo")
+    link.fetch()
+    assert link.read().data == IMAGE
+    link.write(bytes(48))
+    assert link.read() is None
+    wait_for(lambda: link.fetch() or link.read().data == bytes(48), "the next echo")
+
+
 @pytest.mark.parametrize("kind", LINKS)
 def test_dead_station_is_a_lost_link(bus, kind):
     settings = bus.settings(kind)

@@ -113,11 +113,7 @@ class EthernetIpLink(Link):
 
     def _explain_silence(self, pause: float) -> str:
         counts, port = self._consumer.counts, self._facts["input_port"]
-        if pause > self.settings.timeout / 2:
-            advice = (
-                f"This PC did not run the cycle for {pause * 1000:.0f} ms: it was overloaded or suspended."
-            )
-        elif self._idle:
+        if self._idle:
             advice = "It marks its data as idle. Check its mode and 'link.input_run_idle'."
         elif counts["received"]:
             advice = "Check the cable and the controller. If this PC is overloaded, raise 'link.timeout_ms'."
@@ -130,4 +126,6 @@ class EthernetIpLink(Link):
                     f" Another program holds the usual port, {IO_PORT}, and the controller may insist on it."
                 )
         settings = self.settings
+        if pause > settings.timeout / 2:
+            advice = f"This PC did not run the cycle for {pause * 1000:.0f} ms. {advice}"
         return f"No data from the controller at {settings.host} for {settings.timeout_ms:g} ms. {advice}"

@@ -1,0 +1,36 @@
+"""The cycle's time slice, as the kernel reports it."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from robot_bridge.cycle.priority import SLICE_NANOSECONDS
+
+ASK = """
+import os, pathlib
+from robot_bridge.cycle.priority import ask_for_short_slices
+{before}
+ask_for_short_slices()
+print(os.sched_getscheduler(0) == os.SCHED_BATCH, os.nice(0))
+print(*(each.read_text() for each in pathlib.Path("/proc/self").glob("sched")))
+"""
+
+
+def after_asking(before):
+    return subprocess.check_output([sys.executable, "-c", ASK.format(before=before)], text=True)
+
+
+def test_the_slice_is_short_and_the_niceness_stays():
+    printed = after_asking("os.nice(40)")
+    assert printed.startswith("False 19")
+    release = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))
+    if release < (6, 12) or not (found := re.search(r"se\.slice\s*:\s*(\d+)", printed)):
+        pytest.skip("this kernel takes no time slice, or does not show it")
+    assert int(found[1]) == SLICE_NANOSECONDS
+
+
+def test_a_policy_that_the_user_chose_stays():
+    assert after_asking("os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))").startswith("True")
