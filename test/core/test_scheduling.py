@@ -20,6 +20,7 @@ from robot_bridge.cycle.requests import (
 )
 from robot_bridge.cycle.session import MAX_QUEUED
 from robot_bridge.errors import Busy, Refused, RobotBridgeError, Stopped, Unsupported
+from robot_bridge.links import Received
 from robot_bridge.model import IoReading, JointReading, Notice, Pose
 from robot_bridge.sim.samples import SAMPLES
 from support.rig import Rig
@@ -167,6 +168,19 @@ def test_shutdown_uses_the_ordinary_stop(rig):
     rig.until(lambda: rig.scheduler.finished)
     assert isinstance(rig.answers[motion].error, Stopped)
     assert not rig.sim.arm.moving
+
+
+@pytest.mark.parametrize("controller", ["rcx340", "rcx240", "yrc"])
+@pytest.mark.parametrize("status", [0x0200, 0x4000], ids=hex)
+def test_one_garbled_image_does_not_end_a_move(controller, status):
+    rig = Rig(controller).make_ready()
+    job = under_way(rig)
+    garbled = status.to_bytes(2, rig.driver.byte_order) + rig.sim.transmit()[2:]
+    rig.scheduler.update(rig.now, Received(garbled, rig.now))
+    rig.wait(0.5)
+    assert job not in rig.answers
+    assert rig.driver.slot.code_sent
+    assert rig.sim.arm.moving
 
 
 def test_stalled_move_is_stopped():

@@ -125,7 +125,7 @@ class YamahaDriver(IoChannel):
         slot = self.slot
         yield from self.wait_until(lambda: self.inputs.stopping, math.inf)
         if self._motion_in_slot and slot.code_sent:
-            yield from self.expect(lambda: slot.ended, "end the stopped motion")
+            yield from self.expect(lambda: slot.surely_ended, "end the stopped motion")
         self._motion_in_slot = False
         yield from self.end_io_command()
         yield from self.wait_for_scan()

@@ -185,8 +185,9 @@ class Wire(Driver):
         slot.begin(words)
         if command.effect in (Effect.MOTION, Effect.JOG):
             yield from self.expect(lambda: slot.answer[0] != READY, f"take {name}")
-            while not slot.ended:
-                self.while_moving(command, slot.answer, arguments)
+            while not slot.surely_ended:
+                if not slot.ended:
+                    self.while_moving(command, slot.answer, arguments)
                 yield
         else:
             streams = arguments.get("continuous")

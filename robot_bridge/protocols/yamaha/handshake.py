@@ -29,10 +29,16 @@ class Handshake:
         self.code_sent = False
         self.answer: Sequence[int] = _ZEROS
         """The latest words that answer the present request."""
+        self._status_before = READY
 
     @property
     def ended(self) -> bool:
         return self.answer[0] in (SUCCEEDED, FAILED)
+
+    @property
+    def surely_ended(self) -> bool:
+        """In two images in a row. One garbled image must not pass for the end of a motion."""
+        return self.ended and self.answer[0] == self._status_before
 
     @property
     def code(self) -> int:
@@ -62,7 +68,7 @@ class Handshake:
 
     def receive(self, words: Sequence[int]) -> None:
         if self.code_sent:
-            self.answer = words
+            self._status_before, self.answer = self.answer[0], words
         elif not self.code:
             self.ready = self._zeros_sent and words[0] == READY
 
