@@ -1,4 +1,6 @@
 import os
 
+from support.stalls import pytest_runtest_protocol, pytest_sessionstart  # noqa: F401 (hooks)
+
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
