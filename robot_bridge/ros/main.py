@@ -16,8 +16,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from robot_bridge.errors import RobotBridgeError
+from robot_bridge.ros.arguments import with_readable_files
 from robot_bridge.ros.node import BridgeNode
-from robot_bridge.settings.file import is_for_any_node, read_values, write_values
 
 _FAREWELL_SECONDS = 0.2
 
@@ -25,7 +25,7 @@ _FAREWELL_SECONDS = 0.2
 def main(arguments: list[str] | None = None) -> int:
     try:
         with tempfile.TemporaryDirectory() as folder:
-            readable = _with_readable_files(sys.argv if arguments is None else arguments, Path(folder))
+            readable = with_readable_files(sys.argv if arguments is None else arguments, Path(folder))
             # rclpy's own handlers would end the context before the stopped goals are answered.
             rclpy.init(args=readable, signal_handler_options=SignalHandlerOptions.NO)
         node = BridgeNode()
@@ -51,19 +51,6 @@ def main(arguments: list[str] | None = None) -> int:
     node.destroy_node()
     rclpy.shutdown()
     return 0
-
-
-def _with_readable_files(arguments: list[str], folder: Path) -> list[str]:
-    """Rewrite each file that is for any node, so that the node reads it as the command line does.
-
-    ROS's own parser refuses UTF-16, a code page and a list such as [0.35, 0]. It keeps the files that
-    name nodes, because it alone knows this node's name.
-    """
-    readable = list(arguments)
-    for index, path in enumerate(arguments[1:], 1):
-        if arguments[index - 1] == "--params-file" and is_for_any_node(path):
-            readable[index] = str(write_values(folder / f"{index}.yaml", read_values(path)))
-    return readable
 
 
 def _spin_once(node: BridgeNode, executor: Any, timeout: float | None) -> None:
