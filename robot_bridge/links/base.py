@@ -1,9 +1,12 @@
 """The interface of a link. A link carries bytes and knows no robot."""
 
+import os
 import socket
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import ClassVar, NamedTuple
 
+from robot_bridge.errors import LinkError
 from robot_bridge.settings import LinkSettings
 
 
@@ -31,6 +34,12 @@ def claim(name: str) -> socket.socket | None:
     return lock
 
 
+def port_is_taken(device: str) -> LinkError:
+    return LinkError(
+        f"Serial port {device} is locked by another bridge or program. End that first, or check link.device."
+    )
+
+
 class Link(ABC):
     """One connection: it is opened once, and a new Link is made for the next.
 
@@ -43,6 +52,16 @@ class Link(ABC):
     def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
         self.settings = settings
         self.sizes = sizes
+
+    @property
+    def place(self) -> str:
+        """The same for all settings that reach one robot in one way. It may have to resolve a host name."""
+        if device := getattr(self.settings, "device", ""):
+            return os.path.realpath(device)
+        host = self.settings.host
+        with suppress(OSError, TypeError, UnicodeError):
+            host = socket.gethostbyname(host)
+        return f"{host}:{self.settings.port}"
 
     @abstractmethod
     def open(self) -> None:
@@ -60,8 +79,15 @@ class Link(ABC):
         """Send once. A link that has to ask for its inputs does so here, and may block for a time-out."""
 
     @abstractmethod
+    def abort(self) -> None:
+        """Discard what is unsent, before a failure is reported. Never blocks or raises. `close` follows."""
+
+    @abstractmethod
     def close(self) -> None:
-        """Release everything. It never raises, also not after a failed `open`."""
+        """Deliver what is unsent within a time-out, or else discard it, and release everything.
+
+        It never raises, also not after a failed `open`.
+        """
 
     def fetch(self) -> None:  # noqa: B027 (optional hook)
         """Ask for the inputs now, so that the next `write` can act on them and need not ask itself."""

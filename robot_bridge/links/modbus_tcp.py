@@ -1,12 +1,13 @@
 """Modbus TCP, to a gateway or to an Epson controller."""
 
 import logging
-from typing import Any
+import socket
+from typing import Any, cast
 
 from pymodbus.client import ModbusTcpClient
 
 from robot_bridge.errors import LinkError
-from robot_bridge.links.polled import Inputs, PolledLink, to_bytes, to_words
+from robot_bridge.links.polled import PolledLink, to_bytes, to_words
 from robot_bridge.settings import narrow
 from robot_bridge.settings.links.modbus_tcp import ModbusSettings
 
@@ -20,7 +21,7 @@ class ModbusLink(PolledLink):
         link = narrow(self.settings, ModbusSettings)
         return f"register {link.output_register} of unit {link.unit}"
 
-    def connect(self) -> None:
+    def connect(self) -> socket.socket:
         link = self._link = narrow(self.settings, ModbusSettings)
         source = (link.local_host, 0) if link.local_host else None
         # No retries: a write is sent at most once.
@@ -29,21 +30,27 @@ class ModbusLink(PolledLink):
         )
         if not self._client.connect():  # type: ignore[no-untyped-call]
             raise ConnectionError("nothing accepts the connection")
+        return cast(socket.socket, self._client.socket)
 
     def disconnect(self) -> None:
         self._client.close()
 
-    def put(self, image: bytes, heartbeat: int) -> None:
-        link, write = self._link, self._client.write_registers
-        self._ask(write, link.output_register, values=to_words(image))
-        if link.heartbeat_register >= 0:
-            self._ask(write, link.heartbeat_register, values=[heartbeat])
+    def put_image(self, image: bytes) -> None:
+        self._ask(self._client.write_registers, self._link.output_register, values=to_words(image))
 
-    def get(self) -> Inputs:
-        link, size = self._link, self.sizes.from_controller
-        image = to_bytes(self._read(link.input_register, (size + 1) // 2))[:size]
-        echo = self._read(link.echo_register, 1)[0] if link.echo_register >= 0 else None
-        return Inputs(image, echo, link.fault_register >= 0 and bool(self._read(link.fault_register, 1)[0]))
+    def put_heartbeat(self, heartbeat: int) -> None:
+        if self._link.heartbeat_register >= 0:
+            self._ask(self._client.write_registers, self._link.heartbeat_register, values=[heartbeat])
+
+    def get_image(self) -> bytes:
+        size = self.sizes.from_controller
+        return to_bytes(self._read(self._link.input_register, (size + 1) // 2))[:size]
+
+    def get_echo(self) -> int | None:
+        return self._read(self._link.echo_register, 1)[0] if self._link.echo_register >= 0 else None
+
+    def station_is_dead(self) -> bool:
+        return self._link.fault_register >= 0 and bool(self._read(self._link.fault_register, 1)[0])
 
     def _read(self, register: int, count: int) -> list[int]:
         read = getattr(self._client, f"read_{self._link.input_table}_registers")

@@ -1,11 +1,12 @@
 """PROFIBUS through a Siemens PLC, whose program copies a data block to and from the bus."""
 
 import logging
+import socket
 
 from snap7.client import Client
 
 from robot_bridge.errors import LinkError
-from robot_bridge.links.polled import Inputs, PolledLink
+from robot_bridge.links.polled import PolledLink
 from robot_bridge.settings import narrow
 from robot_bridge.settings.links.s7 import S7Settings
 
@@ -19,7 +20,7 @@ class S7Link(PolledLink):
         link = narrow(self.settings, S7Settings)
         return f"DB{link.data_block}.{link.output_offset}"
 
-    def connect(self) -> None:
+    def connect(self) -> socket.socket:
         link = self._link = narrow(self.settings, S7Settings)
         if not link.data_block:
             raise LinkError("Set link.data_block to the block that the PLC copies to and from the bus.")
@@ -28,22 +29,30 @@ class S7Link(PolledLink):
         # The library takes no time-out of its own for reads.
         assert self._client.connection and self._client.connection.socket
         self._client.connection.socket.settimeout(link.timeout)
+        return self._client.connection.socket
 
     def disconnect(self) -> None:
         self._client.disconnect()
 
-    def put(self, image: bytes, heartbeat: int) -> None:
+    def put_image(self, image: bytes) -> None:
+        self._client.db_write(self._link.data_block, self._link.output_offset, bytearray(image))
+
+    def put_heartbeat(self, heartbeat: int) -> None:
         link = self._link
-        self._client.db_write(link.data_block, link.output_offset, bytearray(image))
         if link.heartbeat_offset >= 0:
             self._client.db_write(
                 link.data_block, link.heartbeat_offset, bytearray(heartbeat.to_bytes(2, "big"))
             )
 
-    def get(self) -> Inputs:
+    def get_image(self) -> bytes:
         link = self._link
-        image = self._client.db_read(link.data_block, link.input_offset, self.sizes.from_controller)
-        return Inputs(bytes(image), self._word(link.echo_offset), bool(self._word(link.fault_offset)))
+        return bytes(self._client.db_read(link.data_block, link.input_offset, self.sizes.from_controller))
+
+    def get_echo(self) -> int | None:
+        return self._word(self._link.echo_offset)
+
+    def station_is_dead(self) -> bool:
+        return bool(self._word(self._link.fault_offset))
 
     def _word(self, offset: int) -> int | None:
         return (

@@ -1,13 +1,15 @@
 """Text over RS-232, through pyserial."""
 
+import errno
 import os
 import termios
 import time
+from contextlib import suppress
 
 import serial
 
 from robot_bridge.errors import LinkError
-from robot_bridge.links.base import Link, Received
+from robot_bridge.links.base import Link, Received, port_is_taken
 from robot_bridge.settings.core import narrow
 from robot_bridge.settings.links.serial import SerialSettings
 
@@ -34,6 +36,8 @@ class SerialLink(Link):
                 exclusive=True,
             )
         except (OSError, ValueError, termios.error) as error:
+            if getattr(error, "errno", None) == errno.EWOULDBLOCK:
+                raise port_is_taken(link.device) from None
             raise self._lost(error) from None
 
     def read(self) -> Received | None:
@@ -50,6 +54,11 @@ class SerialLink(Link):
             self._port.write(data)
         except OSError as error:
             raise self._lost(error) from None
+
+    def abort(self) -> None:
+        if self._port:
+            with suppress(OSError, termios.error):
+                self._port.reset_output_buffer()
 
     def close(self) -> None:
         if self._port:

@@ -1,13 +1,14 @@
 """CC-Link through a Mitsubishi PLC. An image is sixteen words (RWw, RWr), then its bits (RY, RX)."""
 
+import socket
+
 from slmp import SlmpClient, SlmpTarget
 
 from robot_bridge.errors import LinkError
-from robot_bridge.links.polled import Inputs, PolledLink, to_bytes, to_words
+from robot_bridge.links.polled import PolledLink, to_bytes, to_words
 from robot_bridge.settings import narrow
-from robot_bridge.settings.links.slmp import SlmpSettings
+from robot_bridge.settings.links.slmp import WORD_BYTES, SlmpSettings
 
-WORD_BYTES = 32
 _OWN_CPU = SlmpTarget(network=0, station=0xFF, module_io=0x03FF, multidrop=0)
 
 
@@ -18,7 +19,7 @@ class SlmpLink(PolledLink):
     def output_place(self) -> str:
         return narrow(self.settings, SlmpSettings).rww.upper()
 
-    def connect(self) -> None:
+    def connect(self) -> socket.socket:
         link = self._link = narrow(self.settings, SlmpSettings)
         if not (link.rx and link.ry and link.rwr and link.rww):
             raise LinkError("Set link.rx, link.ry, link.rwr and link.rww to the PLC's refresh devices.")
@@ -31,28 +32,39 @@ class SlmpLink(PolledLink):
             timeout=link.timeout,
         )
         self._client.connect()
+        assert self._client._sock  # The library has no public way to it.
+        return self._client._sock
 
     def disconnect(self) -> None:
         self._client.close()
 
-    def put(self, image: bytes, heartbeat: int) -> None:
+    def put_image(self, image: bytes) -> None:
         # The bits go first, because they carry the stop.
         if bits := image[WORD_BYTES:]:
             answered = int.from_bytes(bits, "little") | self._initial_answer
             self._write(self._link.ry, to_words(answered.to_bytes(len(bits), "little")))
+            self.before_write()
         self._write(self._link.rww, to_words(image[:WORD_BYTES]))
+
+    def put_heartbeat(self, heartbeat: int) -> None:
         if self._link.heartbeat_device:
             self._write(self._link.heartbeat_device, [heartbeat])
 
-    def get(self) -> Inputs:
+    def get_image(self) -> bytes:
         link, size = self._link, self.sizes.from_controller
         words = self._read(link.rwr, min(size, WORD_BYTES))
         bits = self._read(link.rx, size - WORD_BYTES) if size > WORD_BYTES else b""
         if link.initial_request_bit >= 0:
             self._initial_answer = int.from_bytes(bits, "little") & 1 << link.initial_request_bit
-        echo = to_words(self._read(link.echo_device, 2))[0] if link.echo_device else None
-        faults = to_words(self._read(link.fault_device, 2))[0] if link.fault_device else 0
-        return Inputs(words + bits, echo, bool(faults >> link.fault_bit & 1))
+        return words + bits
+
+    def get_echo(self) -> int | None:
+        device = self._link.echo_device
+        return to_words(self._read(device, 2))[0] if device else None
+
+    def station_is_dead(self) -> bool:
+        device = self._link.fault_device
+        return bool(device and to_words(self._read(device, 2))[0] >> self._link.fault_bit & 1)
 
     def _write(self, device: str, words: list[int]) -> None:
         self._client.write_devices(device, words, bit_unit=False)

@@ -4,6 +4,7 @@ import asyncio
 import threading
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 
 import pytest
 import snap7
@@ -170,7 +171,7 @@ def in_background(bus, start):
 
 
 def test_against_pymodbus_s_server(bus):
-    settings = bus.settings("modbus_tcp", input_register=1)
+    settings = replace(bus.settings("modbus_tcp"), input_register=1)  # An overlap, so that it echoes.
 
     async def start():
         device = SimDevice(1, [SimData(0, count=400, values=0, datatype=DataType.REGISTERS)])
@@ -193,9 +194,8 @@ def test_against_aslmp_s_simulator(bus):
     host, port = in_background(bus, start).address("tcp")
     # The inputs lie on the outputs, so that this PLC echoes both the image and the heartbeat.
     devices = {"rww": "D200", "rwr": "D200", "ry": "M256", "rx": "M256", "echo_device": "D100"}
-    link = bus.open(
-        bus.settings("slmp", host=host, port=port, plc_profile="melsec:iq-f", fault_device="", **devices)
-    )
+    settings = bus.settings("slmp", host=host, port=port, plc_profile="melsec:iq-f", fault_device="")
+    link = bus.open(replace(settings, **devices))
     assert exchange(link) == IMAGE
     assert link.notices_dead_host
 

@@ -9,6 +9,7 @@ from robot_bridge.links.base import ImageSizes, Link, Received, claim
 from robot_bridge.links.ethernet_ip import udp
 from robot_bridge.links.ethernet_ip.packets import IO_PORT, RUN_HEADER, Consumer, Producer
 from robot_bridge.links.ethernet_ip.session import Session
+from robot_bridge.links.watchdog import WriteGap
 from robot_bridge.settings.core import LinkSettings, narrow
 from robot_bridge.settings.links.ethernet_ip import TIMEOUT_FACTORS, EthernetIpSettings
 
@@ -17,6 +18,7 @@ class EthernetIpLink(Link):
     settings: EthernetIpSettings
     _producer: Producer
     _consumer: Consumer
+    _gap: WriteGap
     _destination: tuple[str, int]
 
     def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
@@ -50,6 +52,7 @@ class EthernetIpLink(Link):
             peer, grant.input_id, self.sizes.from_controller, run_idle=self.settings.input_run_idle
         )
         factor = TIMEOUT_FACTORS[self.settings.timeout_multiplier]
+        self._gap = WriteGap(grant.output_interval_ms * factor / 1000, "link.timeout_ms")
         self._facts = {
             "identity": identity,
             "input_port": str(input_port),
@@ -78,12 +81,24 @@ class EthernetIpLink(Link):
             raise LinkError(
                 f"The image has {len(data)} bytes, but the connection {self.sizes.to_controller}."
             )
+        connection, began = self._socket(), time.monotonic()
+        self._gap.time_left()
+        self._gap.written(began)
         try:
             # A full queue or an earlier ICMP error loses one packet, and the next cycle sends another.
             with suppress(BlockingIOError, ConnectionRefusedError):
-                self._socket().sendto(self._producer.pack(RUN_HEADER + data), self._destination)
+                connection.sendto(self._producer.pack(RUN_HEADER + data), self._destination)
         except OSError as error:
             raise LinkError(f"Cannot send to {self.settings.host}: {error}. Check the cable.") from error
+
+    def abort(self) -> None:
+        if self._udp and self._facts:
+            # A datagram cannot be recalled. Any that still waits for the wire is followed by "idle".
+            idle = bytes(len(RUN_HEADER) + self.sizes.to_controller)
+            with suppress(OSError):
+                self._udp.sendto(self._producer.pack(idle), self._destination)
+            self._udp.close()
+            self._udp = None
 
     def close(self) -> None:
         # First, so that a slow Forward_Close cannot take packets from the next connection.

@@ -15,6 +15,7 @@ from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.links.base import ImageSizes
 from robot_bridge.links.ethernet_ip import packets
 from robot_bridge.links.ethernet_ip.refusals import explain
+from robot_bridge.links.unsent import allow_orderly_close, discard_on_close
 from robot_bridge.settings.links.ethernet_ip import EthernetIpSettings
 
 # Not `secrets`, which would load OpenSSL into the cycle process for three numbers.
@@ -78,6 +79,7 @@ class _Driver(CIPDriver):
     def __init__(self, connected: socket.socket) -> None:
         super().__init__(connected.getpeername()[0])
         self._sock = _Socket(connected)
+        self.connection = connected
 
     def identity(self) -> str:
         found = self._list_identity()  # type: ignore[no-untyped-call]
@@ -104,7 +106,8 @@ class Session:
         """Register a session. Return this PC's address and the controller's."""
         settings = self._settings
         with socket.socket(socket.AF_INET, socket.SOCK_STREAM) as tcp:
-            tcp.settimeout(max(settings.timeout, _MIN_PATIENCE))
+            patience = max(settings.timeout, _MIN_PATIENCE)
+            tcp.settimeout(patience)
             try:
                 if settings.local_host:
                     tcp.bind((settings.local_host, 0))
@@ -115,6 +118,8 @@ class Session:
                 ) from error
             with self._talking():
                 tcp.connect((settings.host, settings.port))
+                # A late Forward_Open would take the controller for a scanner that has gone.
+                discard_on_close(tcp, patience)
                 addresses = tcp.getsockname()[0], tcp.getpeername()[0]
                 self._driver = _Driver(tcp.dup())
                 if not self._driver.open():  # type: ignore[no-untyped-call]
@@ -184,6 +189,7 @@ class Session:
     def _hang_up(self) -> None:
         driver, self._driver = self._driver, None
         if driver:
+            allow_orderly_close(driver.connection)
             with suppress(PycommError):
                 driver.close()  # type: ignore[no-untyped-call]
 

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
-from robot_bridge.settings.core import LinkSettings
 from robot_bridge.settings.fields import setting
+from robot_bridge.settings.links.images import check_sizes
+from robot_bridge.settings.links.plc import Area, PlcSettings
+
+# What one request can write, and read.
+_MOST_BYTES = 246, 250
 
 
 @dataclass(frozen=True)
-class ModbusSettings(LinkSettings):
+class ModbusSettings(PlcSettings):
     port: int = setting(502, "The TCP port.", low=1, high=65535)
     unit: int = setting(1, "The unit identifier.", low=0, high=255)
     output_register: int = setting(
@@ -18,6 +22,17 @@ class ModbusSettings(LinkSettings):
     heartbeat_register: int = setting(-1, "Takes the heartbeat. -1: none.", low=-1, high=65535)
     echo_register: int = setting(-1, "Holds the heartbeat's echo. -1: none.", low=-1, high=65535)
     fault_register: int = setting(-1, "Is not zero while the station is dead. -1: none.", low=-1, high=65535)
+
+    def check_images(self, sent: int, received: int) -> None:
+        check_sizes(self.type, (sent, received), _MOST_BYTES)
+        areas = [
+            Area("output_register", "holding", self.output_register, (sent + 1) // 2),
+            Area("heartbeat_register", "holding", self.heartbeat_register, 1),
+            Area("input_register", self.input_table, self.input_register, (received + 1) // 2),
+            Area("echo_register", self.input_table, self.echo_register, 1),
+            Area("fault_register", self.input_table, self.fault_register, 1),
+        ]
+        self.check_areas(areas, 65535)
 
 
 SETTINGS = ModbusSettings

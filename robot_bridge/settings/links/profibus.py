@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from robot_bridge.settings.core import LinkSettings
 from robot_bridge.settings.fields import setting
+from robot_bridge.settings.links.images import check_sizes
+
+_MOST_BYTES = 244
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,9 @@ class ProfibusSettings(LinkSettings):
     config_bytes: tuple[int, ...] = setting(
         (), "The slave's configuration bytes, from its GSD.", low=0, high=255
     )
+
+    def check_images(self, sent: int, received: int) -> None:
+        check_sizes(self.type, (sent, received), (_MOST_BYTES, _MOST_BYTES))
 
 
 SETTINGS = ProfibusSettings

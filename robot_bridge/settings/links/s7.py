@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from robot_bridge.settings.core import LinkSettings
 from robot_bridge.settings.fields import setting
+from robot_bridge.settings.links.plc import Area, PlcSettings
 
 
 @dataclass(frozen=True)
-class S7Settings(LinkSettings):
+class S7Settings(PlcSettings):
     port: int = setting(102, "The TCP port.", low=1, high=65535)
     rack: int = setting(0, "The CPU's rack.", low=0, high=7)
     slot: int = setting(1, "The CPU's slot.", low=0, high=31)
@@ -19,6 +19,13 @@ class S7Settings(LinkSettings):
     fault_offset: int = setting(
         -1, "A word that is not zero while the station is dead. -1: none.", low=-1, high=65535
     )
+
+    def check_images(self, sent: int, received: int) -> None:
+        lengths = {"output": sent, "input": received, "heartbeat": 2, "echo": 2, "fault": 2}
+        areas = [
+            Area(f"{name}_offset", "DB", getattr(self, f"{name}_offset"), n) for name, n in lengths.items()
+        ]
+        self.check_areas(areas, 65535)
 
 
 SETTINGS = S7Settings

@@ -1,13 +1,24 @@
 """`link.*` for CC-Link through a Mitsubishi PLC."""
 
+import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 
-from robot_bridge.settings.core import LinkSettings
+from robot_bridge.errors import SettingsError
 from robot_bridge.settings.fields import setting
+from robot_bridge.settings.links.images import check_sizes
+from robot_bridge.settings.links.plc import Area, PlcSettings
+
+WORD_BYTES = 32
+# With 128 bits. More would reach into the next station's devices.
+_MOST_BYTES = WORD_BYTES + 16
+_BIT_DEVICES = ("X", "Y", "DX", "DY", "B", "SB", "M", "SM", "L", "F", "V", "S")
+_DEVICE = re.compile(r"(D?[XY]|S?[BW])([0-9A-F]{1,8})|(\S*[A-Z])([0-9]{1,10})")
 
 
 @dataclass(frozen=True)
-class SlmpSettings(LinkSettings):
+class SlmpSettings(PlcSettings):
     port: int = setting(5007, "The TCP port that is opened for binary SLMP on the PLC.", low=1, high=65535)
     plc_profile: str = setting("melsec:iq-r", "The PLC's series, as plc-comm-slmp names it.")
     ry: str = setting("", "The PLC device to which the station's first RY bit is refreshed, such as Y1000.")
@@ -24,6 +35,26 @@ class SlmpSettings(LinkSettings):
         low=-1,
         high=127,
     )
+
+    def check_images(self, sent: int, received: int) -> None:
+        check_sizes(self.type, (sent, received), (_MOST_BYTES, _MOST_BYTES))
+        sizes = {"rww": min(sent, WORD_BYTES), "ry": sent - WORD_BYTES}
+        sizes |= {"rwr": min(received, WORD_BYTES), "rx": received - WORD_BYTES}
+        sizes |= {"heartbeat_device": 2, "echo_device": 2, "fault_device": 2}
+        areas = [self._area(name, (size + 1) // 2) for name, size in sizes.items() if getattr(self, name)]
+        self.check_areas(areas, math.inf)
+
+    def _area(self, name: str, words: int) -> Area:
+        device = getattr(self, name)
+        if match := _DEVICE.fullmatch(device.strip().upper()):
+            kind = match[1] or match[3]
+            # An iQ-F numbers its inputs and outputs in octal.
+            is_octal = kind in ("X", "Y") and "iq-f" in self.plc_profile.lower()
+            with suppress(ValueError):
+                first = int(match[2] or match[4], 8 if is_octal else 16 if match[1] else 10)
+                memory = {"DX": "X", "DY": "Y"}.get(kind, kind)
+                return Area(name, memory, first, words * 16 if kind in _BIT_DEVICES else words)
+        raise SettingsError(f"Setting 'link.{name}' is {device!r:.80}, but must be a device, such as W100.")
 
 
 SETTINGS = SlmpSettings

@@ -19,6 +19,11 @@ class Port:
         """Injected loss. A direct server then drops all traffic; a PLC shows its station as dead."""
         self.delay = 0.0
         """Injected delay: a server waits this many seconds before it answers a request."""
+        self.tear_at = 0
+        """Injected tearing: a PLC passes each changed image on half updated first, in both directions.
+
+        The bytes before this one are the new ones. If it is negative, they are the old ones.
+        """
 
     def link_up(self) -> None:
         with self.lock:

@@ -9,7 +9,8 @@ from abc import abstractmethod
 from contextlib import suppress
 
 from robot_bridge.errors import LinkError
-from robot_bridge.settings import LinkSettings
+from robot_bridge.settings import LinkSettings, narrow
+from robot_bridge.settings.links.plc import PlcSettings
 from robot_bridge.sim.servers.base import Port, Server
 
 _SCAN = 0.01
@@ -23,6 +24,7 @@ class PlcServer(Server):
         self.heartbeat = 0
         self.ending = threading.Event()
         self._inputs = bytes(port.sizes.from_controller)
+        self._outputs = bytes(port.sizes.to_controller)
         self._beat_at: float | None = None
         self._bus_up = False
         self._scanner = threading.Thread(target=self._scan, name="PLC", daemon=True)
@@ -57,6 +59,9 @@ class PlcServer(Server):
                 if not self._bus_up:
                     self._bus_up = True
                     self.port.link_up()
+                if self.port.tear_at and image != self._outputs:
+                    self.port.receive(self._torn(self._outputs, image))
+                self._outputs = image
                 self.port.receive(image)
 
     def take_heartbeat(self, value: int) -> None:
@@ -67,14 +72,21 @@ class PlcServer(Server):
         """A dead station's last data stays, as it does in a PLC."""
         self.ending.wait(self.port.delay)
         if not self.station_dead:
-            self._inputs = self.port.transmit()
+            old, self._inputs = self._inputs, self.port.transmit()
+            if self.port.tear_at:
+                return self._torn(old, self._inputs)
         return self._inputs
 
+    def _torn(self, old: bytes, new: bytes) -> bytes:
+        at = self.port.tear_at
+        return new[:at] + old[at:] if at > 0 else old[:-at] + new[-at:]
+
     def _scan(self) -> None:
+        watchdog = narrow(self.settings, PlcSettings).watchdog
         while not self.ending.wait(_SCAN):
             if self.station_dead:
                 self._drop_bus()
-            elif self._beat_at is not None and time.monotonic() - self._beat_at > self.settings.timeout:
+            elif self._beat_at is not None and time.monotonic() - self._beat_at > watchdog:
                 self._beat_at = None
                 self.take_outputs(bytes(self.port.sizes.to_controller))
 
