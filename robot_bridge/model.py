@@ -82,7 +82,7 @@ class PalletCell:
 
 @dataclass(frozen=True)
 class Motion:
-    """One checked move to an absolute target. A string is the name of a stored point."""
+    """One move as it was asked for. A string is the name of a stored point."""
 
     target: Joints | Pose | str | PalletCell
     path: Path
@@ -91,7 +91,7 @@ class Motion:
     via: Pose | str | None = None
     arch_z: float = 0.0
     relative: bool = False
-    """Only with a stored point, whose values are then the offset."""
+    """The target's values are an offset from the present position."""
 
 
 @dataclass(frozen=True)

@@ -131,7 +131,7 @@ class Robot:
         via: Pose | str | None = None,
         arch_z: float = 0.0,
     ) -> None:
-        self.run(motions.Move(target, Path(path), speed, relative, via, arch_z))
+        self.run(motions.Move(target, path, speed, relative, via, arch_z))
 
     def jog(self, axis: str, direction: int, *, step: float = 0.0, speed: float = 0.0) -> None:
         """With no step it goes on while another thread calls `keep_jogging`, and then raises Stopped."""

@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple
 
 from robot_bridge.commissioning.geometry import ReadPosition, culprits
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.cycle.geometry import disagreement
 from robot_bridge.drivers import driver_class
 from robot_bridge.errors import ControllerError, LinkError, RobotBridgeError
 from robot_bridge.links import link_class
 from robot_bridge.links.polled import PolledLink
 from robot_bridge.model import CycleReport, Event, Identity, Mode, Status
+from robot_bridge.motion.kinematics import disagreement
 from robot_bridge.robot import Robot
 from robot_bridge.settings import Settings
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from robot_bridge.cycle.geometry import trusted_joints
 from robot_bridge.cycle.requests import Request
 from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import InvalidRequest, ToleranceViolated
+from robot_bridge.goals.travel import look
 from robot_bridge.model import Joints, Motion, Path
 from robot_bridge.motion.estimate import full_speed_seconds
 from robot_bridge.motion.limits import check_joints
@@ -51,7 +51,7 @@ class FollowTrajectory(Request[None]):
 
     def _follow(self, driver: Driver) -> Steps[None]:
         settings = driver.settings
-        present = held = yield from trusted_joints(driver)
+        present = held = (yield from look(driver, for_joints=True)).joints
         first = self.waypoints[0]
         if first.time == 0 and (gap := self._gap(settings, present, first, self.start_tolerance)):
             raise InvalidRequest(f"The first point is at time 0, but {gap}. Plan from the present position.")
@@ -65,7 +65,7 @@ class FollowTrajectory(Request[None]):
                 yield from driver.move(Motion(target, Path.PTP, speed))
                 present = yield from driver.read_joints()
             time = waypoint.time
-        present = yield from trusted_joints(driver)
+        present = (yield from look(driver, for_joints=True)).joints
         if gap := self._gap(settings, present, self.waypoints[-1], self.goal_tolerance):
             raise ToleranceViolated(f"The trajectory has ended, but {gap}.")
 

@@ -18,12 +18,16 @@ from robot_bridge.model import (
     Joints,
     Motion,
     MotionStarted,
+    Notice,
+    PalletCell,
     Point,
     Pose,
     PoseReading,
     Status,
     Value,
 )
+from robot_bridge.motion.conventions import Conventions
+from robot_bridge.motion.course import Course, Place, Stored
 from robot_bridge.protocols.commands import CommandInfo
 from robot_bridge.settings import Settings
 
@@ -35,6 +39,7 @@ LONGEST_GAP = 0.1
 _READING_DUE = 0.04
 # A reading that is not quite due lets one more command pass, and then takes its own time.
 _CYCLES_AFTER_DUE = 7.5
+_MOST_WARNINGS = 32
 
 
 class Driver(ABC):
@@ -67,6 +72,7 @@ class Driver(ABC):
         self.joints: JointReading | None = None
         self.pose: PoseReading | None = None
         self._io: dict[str, int] = {}
+        self._said: set[str] = set()
 
     # What needs no connection
 
@@ -150,17 +156,55 @@ class Driver(ABC):
 
     # Motion. Call `begin_motion` just before each motion command, and return at standstill.
 
-    @abstractmethod
+    @property
+    def conventions(self) -> Conventions:
+        """What resolving a goal has to know about this controller."""
+        return Conventions(self.settings)
+
+    def read_target(self, name: str | PalletCell, *, as_offset: bool = False) -> Steps[Stored]:
+        """Read a stored point or a pallet's cell whole, to move there. It fails if there is none."""
+        yield from ()
+        return Stored(name, None)
+
+    def check_course(self, course: Course) -> None:  # noqa: B027
+        """Raise unless `follow` can encode it. It sends nothing, and is quick."""
+
+    def follow(self, course: Course) -> Steps[None]:
+        """Send exactly this, and return at standstill. The caller judges where the arm has ended."""
+
+        def named(place: Place) -> Any:
+            if place.stored:
+                return place.stored.name
+            return place.pose if place.is_cartesian else place.joints
+
+        via = named(course.via) if course.via else None
+        return self.move(
+            Motion(named(course.target), course.path, course.speed, via, course.arch_z, course.relative)
+        )
+
     def move(self, motion: Motion) -> Steps[None]:
-        """Joint and pose targets are checked already; check everything else before the first command."""
+        raise Unsupported("This controller cannot move.")
+
+    def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
+        """One step of a jog along a joint (its index) or one of CARTESIAN_AXES, which ends at `course`."""
+        return self.jog(axis, 1 if distance > 0 else -1, course.speed, abs(distance))
 
     @abstractmethod
-    def jog(self, axis: int | str, direction: int, speed: float, step: float) -> Steps[None]:
-        """Jog a joint (its index) or one of CARTESIAN_AXES. With step 0, go on until closed."""
+    def jog(self, axis: int | str, direction: int, speed: float, step: float = 0.0) -> Steps[None]:
+        """Jog a joint (its index) or one of CARTESIAN_AXES until closed."""
 
-    @abstractmethod
+    def read_origin(self, joints: tuple[int, ...]) -> Steps[Stored | None]:
+        """Where `return_to_origin` goes, if that is an ordinary move. None for a search of the origin."""
+        yield from ()
+        return None
+
+    def go_to_origin(self, course: Course) -> Steps[None]:
+        """Move to what `read_origin` gave."""
+        return self.follow(course)
+
     def return_to_origin(self, joints: tuple[int, ...]) -> Steps[None]:
-        """No joints means all."""
+        """Search the origin of these joints, or of all for none, and fail unless a reading shows it found."""
+        raise Unsupported("This controller has no origin return.")
 
     @abstractmethod
     def run_program(self, name: str, repeat: bool) -> Steps[None]:
@@ -251,6 +295,12 @@ class Driver(ABC):
         """From here on, any failure stops the arm."""
         self.motion_started = self.now
         self._report(MotionStarted(target, speed, self.now))
+
+    def say_once(self, text: str) -> None:
+        """Log a warning, once on this connection."""
+        if text not in self._said and len(self._said) < _MOST_WARNINGS:
+            self._said.add(text)
+            self._report(Notice(text))
 
     def update_status(self, **changes: Any) -> None:
         """The scheduler adds `connected` and `motion_possible`, and `in_motion` during its own moves."""

@@ -1,14 +1,17 @@
 """Rotations as unit quaternions (x, y, z, w)."""
 
 import math
+from dataclasses import replace
 
 from robot_bridge.errors import InvalidRequest
-from robot_bridge.model import Pose
+from robot_bridge.model import ArmFlags, Pose
 
 Quaternion = tuple[float, float, float, float]
 Vector = tuple[float, float, float]
 
+SPIN = 3
 _LEVEL_TOLERANCE = 1e-3
+_PAST_ZERO = 1e-7
 
 
 def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
@@ -76,7 +79,33 @@ def level_yaw(pose: Pose) -> float:
     x, y, z, w = pose.orientation
     if math.hypot(x, y) > _LEVEL_TOLERANCE:
         raise InvalidRequest("This arm turns its tool about z only. Set the orientation's x and y to 0.")
-    return math.remainder(2 * math.atan2(z, w), math.tau)
+    # Half a turn is +pi however it was rounded, or a count of whole turns would hang on the last digit.
+    return nearest_turn(2 * math.atan2(z, w), _PAST_ZERO)
+
+
+def spin(pose: Pose) -> float:
+    """The rotation about z with its whole turns, which a four-axis arm's fourth turn count holds."""
+    turns = pose.flags.turns
+    return level_yaw(pose) + math.tau * (turns[SPIN] if len(turns) > SPIN else 0)
+
+
+def with_spin(flags: ArmFlags, pose: Pose, angle: float) -> ArmFlags:
+    """Set the fourth turn count, so that the pose's `spin` is as near to `angle` as it can be."""
+    turns = [*flags.turns, *[0] * (SPIN + 1 - len(flags.turns))]
+    turns[SPIN] = round((angle - level_yaw(pose)) / math.tau)
+    return replace(flags, turns=tuple(turns))
+
+
+def compose(frame: Pose, inside: Pose) -> Pose:
+    """Where `inside` is, when it is given in `frame`. It keeps the frame's flags."""
+    (x, y, z), (dx, dy, dz) = frame.position, rotate(frame.orientation, inside.position)
+    return Pose((x + dx, y + dy, z + dz), multiply(frame.orientation, inside.orientation), frame.flags)
+
+
+def inverted(pose: Pose) -> Pose:
+    back = inverse(pose.orientation)
+    x, y, z = rotate(back, pose.position)
+    return Pose((-x, -y, -z), back)
 
 
 def shifted(pose: Pose, offset: Pose) -> Pose:

@@ -1,23 +1,25 @@
 """Checks on targets. Out of range is refused, never wrapped or clamped."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+import operator
+from collections.abc import Collection, Mapping, Set
+from numbers import Real
 
 from robot_bridge.errors import InvalidRequest
-from robot_bridge.model import Pose
+from robot_bridge.model import ArmFlags, Elbow, Hand, Pose, Wrist
 from robot_bridge.settings import Joint, Settings
 
 MAX_DISTANCE = 10.0
 """Metres. None of these robots reaches further, so a larger value is a mistake of units."""
 MAX_ANGLE = 1000.0
+MAX_TURN_COUNTS = 8
 # A reading at a limit may be rounded to just past it, and must be good as a target.
-_ROUNDING = 1e-5
+ROUNDING = 1e-5
 
 
 def within_limits(axis: Joint, position: float) -> bool:
     low, high = travel(axis)
-    return low - _ROUNDING <= position <= high + _ROUNDING
+    return low - ROUNDING <= position <= high + ROUNDING
 
 
 def travel(axis: Joint) -> tuple[float, float]:
@@ -26,6 +28,8 @@ def travel(axis: Joint) -> tuple[float, float]:
 
 
 def check_finite(what: str, *values: float) -> None:
+    if not all(map(is_number, values)):
+        raise InvalidRequest(f"{what} must be a number.")
     if not all(map(math.isfinite, values)):
         raise InvalidRequest(f"{what} holds NaN or infinity. Give finite numbers.")
 
@@ -50,15 +54,42 @@ def check_distance(what: str, *coordinates: float) -> None:
         )
 
 
+def checked_numbers(what: str, values: object, count: int) -> tuple[float, ...]:
+    """Take any sequence of that many finite numbers, a NumPy array too."""
+    numbers = (
+        list(values) if isinstance(values, Collection) and not isinstance(values, Set | Mapping) else None
+    )
+    if numbers is None or len(numbers) != count or not all(map(is_number, numbers)):
+        raise InvalidRequest(f"{what} must be {count} numbers, but is {values!r:.80}.")
+    check_finite(what, *numbers)
+    return tuple(map(float, numbers))
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 def checked_pose(pose: Pose) -> Pose:
-    """Return the pose with its quaternion's rounding taken out."""
-    check_distance("The position", *pose.position)
-    check_finite("The orientation", *pose.orientation)
-    norm = math.hypot(*pose.orientation)
+    """Return the pose in plain floats, with its quaternion's rounding taken out."""
+    x, y, z = checked_numbers("The position", pose.position, 3)
+    check_distance("The position", x, y, z)
+    quaternion = checked_numbers("The orientation, a quaternion (x, y, z, w),", pose.orientation, 4)
+    norm = math.hypot(*quaternion)
     if abs(norm - 1) > 0.01:
         raise InvalidRequest(f"The orientation must be a unit quaternion, but its length is {norm:.3g}.")
-    x, y, z, w = (part / norm for part in pose.orientation)
-    return replace(pose, orientation=(x, y, z, w))
+    i, j, k, w = (part / norm for part in quaternion)
+    return Pose((x, y, z), (i, j, k, w), _checked_flags(pose.flags))
+
+
+def _checked_flags(flags: ArmFlags) -> ArmFlags:
+    try:
+        turns = tuple(map(operator.index, flags.turns))
+        checked = ArmFlags(Hand(flags.hand), Elbow(flags.elbow), Wrist(flags.wrist), turns)
+    except (AttributeError, TypeError, ValueError):
+        raise InvalidRequest(f"A pose's flags are {flags!r:.80}, but must be ArmFlags.") from None
+    if len(turns) > MAX_TURN_COUNTS or any(abs(count) > MAX_ANGLE / math.tau for count in turns):
+        raise InvalidRequest(f"The turn counts {turns!r:.80} are too many or too large for any arm.")
+    return checked
 
 
 def checked_speed(settings: Settings, speed: float) -> float:

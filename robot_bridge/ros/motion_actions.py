@@ -46,7 +46,7 @@ class ReturnToOriginAction(Action):
 
     def request(self, goal: Any) -> motions.ReturnToOrigin:
         check_joint_names(goal.joint_names)
-        return motions.ReturnToOrigin(tuple(goal.joint_names))
+        return motions.ReturnToOrigin(tuple(goal.joint_names), self.host.speed(0.0))
 
 
 def _target(goal: Any) -> motions.Target:

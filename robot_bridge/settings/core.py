@@ -59,6 +59,22 @@ class KinematicsSettings:
 
 
 @dataclass(frozen=True)
+class ToolSettings:
+    """`tool.*`"""
+
+    xyz: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0), "The tool that is selected on the controller, in m from tool0.", low=-10, high=10
+    )
+    rpy: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0), "Its roll, pitch and yaw in rad, as in a URDF.", low=-7, high=7
+    )
+
+    def __post_init__(self) -> None:
+        if len(self.xyz) != 3 or len(self.rpy) != 3:
+            raise SettingsError("The settings 'tool.xyz' and 'tool.rpy' take three numbers each.")
+
+
+@dataclass(frozen=True)
 class LinkSettings:
     """`link.*`. Each bus adds its own in a subclass, `settings.links.<type>.SETTINGS`."""
 
@@ -105,9 +121,14 @@ class TrajectorySettings:
     )
     deviation_m: float = setting(0.001, "The same for a prismatic joint.", low=0, high=1)
     goal_tolerance_rad: float = setting(
-        0.005, "A revolute joint's goal tolerance where the goal gives none.", low=1e-6, high=1
+        0.005,
+        "How near a revolute joint must end to its target, where the goal does not say.",
+        low=1e-6,
+        high=1,
     )
-    goal_tolerance_m: float = setting(0.0005, "The same for a prismatic joint.", low=1e-6, high=1)
+    goal_tolerance_m: float = setting(
+        0.0005, "The same for a prismatic joint, and for the tool.", low=1e-6, high=1
+    )
     start_tolerance_rad: float = setting(
         0.02, "How far a revolute joint may be from a first point at time 0.", low=1e-6, high=1
     )
@@ -157,6 +178,7 @@ class Settings:
 
     axes: tuple[Joint, ...]
     kinematics: KinematicsSettings
+    tool: ToolSettings
     link: LinkSettings
     trajectory: TrajectorySettings
     trace: TraceSettings

@@ -6,7 +6,14 @@ from typing import Any
 
 from robot_bridge.controllers import CONTROLLERS, load_part
 from robot_bridge.errors import SettingsError, suggestion
-from robot_bridge.settings.core import Joint, KinematicsSettings, Settings, TraceSettings, TrajectorySettings
+from robot_bridge.settings.core import (
+    Joint,
+    KinematicsSettings,
+    Settings,
+    ToolSettings,
+    TraceSettings,
+    TrajectorySettings,
+)
 from robot_bridge.settings.fields import Declaration, build, declarations
 
 MAX_JOINTS = 8
@@ -62,6 +69,7 @@ def _groups(values: Mapping[str, object]) -> dict[str, tuple[str, Any]]:
     family = CONTROLLERS[_chosen(values, "controller")].family
     return {
         "kinematics": ("kinematics.", KinematicsSettings),
+        "tool": ("tool.", ToolSettings),
         "link": ("link.", load_part("settings.links", _link_type(values), "SETTINGS")),
         "family": (f"{family}.", load_part("settings", family, "SETTINGS")),
         "trajectory": ("trajectory.", TrajectorySettings),
@@ -99,12 +107,12 @@ def _check_arm(settings: Settings) -> None:
     kind = settings.kinematics.type
     if kind in _KINEMATICS_SHAPES:
         lengths, joints = _KINEMATICS_SHAPES[kind]
-        if len(settings.kinematics.lengths) != lengths or len(names) != joints:
+        if len(settings.kinematics.lengths) != lengths or len(names) < joints:
             raise SettingsError(
                 f"With kinematics.type '{kind}', 'kinematics.lengths' must have {lengths} values "
-                f"and 'joints' {joints} names."
+                f"and 'joints' at least {joints} names."
             )
-        prismatic = [axis.is_prismatic for axis in settings.axes]
+        prismatic = [axis.is_prismatic for axis in settings.axes[:joints]]
         if prismatic != [kind == "scara" and index == 2 for index in range(joints)]:
             raise SettingsError(
                 f"The settings 'joint.<name>.type' do not fit kinematics.type '{kind}': "

@@ -9,8 +9,8 @@ from itertools import pairwise
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
-from robot_bridge.motion.kinematics import forward, solve
-from robot_bridge.motion.limits import check_joints, travel
+from robot_bridge.motion.kinematics import Chain, configured_tool, solve
+from robot_bridge.motion.limits import ROUNDING, check_joints, travel
 from robot_bridge.settings import Settings
 
 # Away from zero, so that the arm is not singular there and a wrong scale shows.
@@ -43,6 +43,9 @@ class Arm:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         home = _HOMES.get(settings.kinematics.type, (0.2,) * len(settings.axes))
+        home = (*home, *[0.02] * (len(settings.axes) - len(home)))
+        self.tool = configured_tool(settings)
+        """The selected tool, from the flange. `pose` and every pose that is planned to are this tool's."""
         self.home: Joints = self._inside_limits(home)
         self.position: Joints = self._inside_limits(tuple(1.5 * value for value in home))
         self.trail: deque[Joints] = deque([self.position], maxlen=20_000)
@@ -58,49 +61,55 @@ class Arm:
 
     @property
     def pose(self) -> Pose:
-        return forward(self._settings, self.position)
+        return self.chain.forward(self.position)
+
+    @property
+    def chain(self) -> Chain:
+        return Chain(self._settings, self.tool)
 
     def solve(self, pose: Pose) -> Joints:
-        return solve(self._settings, pose, self.position)
+        """The nearest joints. A controller that counts turns uses `chain.inverse` and its flags."""
+        return solve(self._settings, pose, self.position, self.tool)
 
     def ptp(self, target: Joints) -> list[Leg]:
-        check_joints(self._settings, dict(enumerate(target)))
+        self._check_way(target)
         return [self._leg([self.position, target])]
 
-    def line(self, target: Pose) -> list[Leg]:
+    def line(self, target: Pose, end: Joints | None = None) -> list[Leg]:
+        """Given the joints at the `end`, further axes go there, and a SCARA's tool turns all the way."""
         start = self.pose.position
 
         def place(fraction: float) -> Sequence[float]:
             return [a + (b - a) * fraction for a, b in zip(start, target.position, strict=True)]
 
-        return self._cartesian(place, target)
+        return self._cartesian(place, target, end)
 
-    def arc(self, via: Pose, target: Pose) -> list[Leg]:
+    def arc(self, via: Pose, target: Pose, end: Joints | None = None) -> list[Leg]:
         # Inverting about the start turns the circle into a line, which needs no centre or plane.
         start = self.pose.position
         ends = [[b - a for a, b in zip(start, pose.position, strict=True)] for pose in (via, target)]
-        to_via, to_target = (math.hypot(*end) for end in ends)
+        to_via, to_target = (math.hypot(*each) for each in ends)
         between = math.dist(via.position, target.position)
         sides = sorted((to_via, to_target, between))
         if sides[0] + sides[1] - sides[2] < 1e-7:
             raise InvalidRequest("The three points of the arc lie on one line.")
         half_sweep = math.pi - math.acos((to_via**2 + between**2 - to_target**2) / (2 * to_via * between))
         last = [part / to_target**2 for part in ends[1]]
-        heading = [part / to_via**2 - end for part, end in zip(ends[0], last, strict=True)]
+        heading = [part / to_via**2 - base for part, base in zip(ends[0], last, strict=True)]
         scale = math.sin(half_sweep) / to_target / math.hypot(*heading)
 
         def place(fraction: float) -> Sequence[float]:
             slide = scale * (1 / math.tan(half_sweep * fraction) - 1 / math.tan(half_sweep))
-            image = [end + slide * part for end, part in zip(last, heading, strict=True)]
+            image = [base + slide * part for base, part in zip(last, heading, strict=True)]
             return [a + part / math.hypot(*image) ** 2 for a, part in zip(start, image, strict=True)]
 
-        return self._cartesian(place, target)
+        return self._cartesian(place, target, end)
 
     def arch(self, target: Joints, height: float, axis: int = 2) -> list[Leg]:
         """Take one joint to `height`, cross, and bring it to the target."""
         corners = [(*end[:axis], height, *end[axis + 1 :]) for end in (self.position, target)]
         for point in (*corners, target):
-            check_joints(self._settings, dict(enumerate(point)))
+            self._check_way(point)
         return [self._leg(pair) for pair in pairwise([self.position, *corners, target])]
 
     def jog(self, axis: int, direction: int, *, cartesian: bool = False) -> list[Leg]:
@@ -113,7 +122,7 @@ class Arm:
         for count in range(1, 200):
             pose = frames.shifted(start, frames.along(axis, direction * step * count))
             try:
-                points.append(solve(self._settings, pose, points[-1]))
+                points.append(self._next_on_path(pose, points[-1]))
             except InvalidRequest:
                 break
         return [self._leg([*points, points[-1]], 0.005 * len(points))]
@@ -155,16 +164,41 @@ class Arm:
         if self._cruise == self._speed == 0:
             self._legs.clear()
 
-    def _cartesian(self, place: Callable[[float], Sequence[float]], target: Pose) -> list[Leg]:
-        start = self.pose
+    def _cartesian(
+        self, place: Callable[[float], Sequence[float]], target: Pose, end: Joints | None
+    ) -> list[Leg]:
+        start, chain = self.pose, self.chain
+        turn = chain.spin(end) - chain.spin(self.position) if end and chain.is_scara else None
+        samples = _PATH_SAMPLES + int(4 * abs(turn or 0))
         points, length, previous = [self.position], 0.0, start.position
-        for count in range(1, _PATH_SAMPLES + 1):
-            x, y, z = place(count / _PATH_SAMPLES)
-            turned = frames.blend(start.orientation, target.orientation, count / _PATH_SAMPLES)
-            points.append(solve(self._settings, Pose((x, y, z), turned), points[-1]))
+        for fraction in (count / samples for count in range(1, samples + 1)):
+            x, y, z = place(fraction)
+            turned = frames.blend(start.orientation, target.orientation, fraction)
+            if turn is not None:
+                turned = frames.multiply(frames.about(2, turn * fraction), start.orientation)
+            further = Leg([self.position, end or self.position], 0).at(fraction)[chain.count :]
+            points.append((*self._next_on_path(Pose((x, y, z), turned), points[-1])[: chain.count], *further))
             length += math.dist(previous, (x, y, z))
             previous = (x, y, z)
+        self._check_way(points[-1])
+        if end and math.dist(points[-1], end) > 1:
+            raise InvalidRequest("The path does not end on the target's side and in its turn.")
         return [self._leg(points, length)]
+
+    def _next_on_path(self, pose: Pose, last: Joints) -> Joints:
+        """On a path no joint can unwind."""
+        chain = self.chain
+        joints = chain.inverse(pose, chain.sides(self.position), last)
+        self._check_way(joints)
+        return joints
+
+    def _check_way(self, joints: Joints) -> None:
+        """A joint beyond a limit may stay there, or move inward."""
+        for index, (axis, here, there) in enumerate(
+            zip(self._settings.axes, self.position, joints, strict=True)
+        ):
+            if not min(here, axis.min) - ROUNDING <= there <= max(here, axis.max) + ROUNDING:
+                check_joints(self._settings, {index: there})
 
     def _leg(self, points: Sequence[Joints], tool_distance: float = 0.0) -> Leg:
         slowest = max(

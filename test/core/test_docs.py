@@ -51,6 +51,7 @@ def test_settings_page_is_current():
     lines = table("General", core.Settings, "")
     lines += table("Joints", core.Joint, "joint.<name>.")
     lines += table("Kinematics", core.KinematicsSettings, "kinematics.")
+    lines += table("Tool", core.ToolSettings, "tool.")
     lines += table("Trajectories", core.TrajectorySettings, "trajectory.")
     lines += table("Wire trace", core.TraceSettings, "trace.")
     lines += table("Every link", core.LinkSettings, "link.")

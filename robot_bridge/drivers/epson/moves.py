@@ -48,7 +48,7 @@ class EpsonMoves(EpsonCore, ABC):
         if isinstance(target, tuple):
             yield from self._confirm_arrival(target)
 
-    def jog(self, axis: int | str, direction: int, speed: float, step: float) -> Steps[None]:
+    def jog(self, axis: int | str, direction: int, speed: float, step: float = 0.0) -> Steps[None]:
         if isinstance(axis, int):
             joint = self.settings.axes[axis]
             values: Values = {"frame": "joint", "axis": axis + 1}

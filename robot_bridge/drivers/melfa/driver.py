@@ -105,7 +105,7 @@ class MelfaDriver(Data):
         yield from self.ask("exec", instruction=f"{verb} {variable}")
         yield from self._follow(target)
 
-    def jog(self, axis: int | str, direction: int, speed: float, step: float) -> Steps[None]:
+    def jog(self, axis: int | str, direction: int, speed: float, step: float = 0.0) -> Steps[None]:
         axes = (yield from self.read_axes("P" if isinstance(axis, str) else "J"))["axes"]
         if isinstance(axis, str):
             bit = CARTESIAN_AXES.index(axis)

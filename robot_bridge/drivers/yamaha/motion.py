@@ -71,7 +71,7 @@ class YamahaDriver(IoChannel):
         shown = motion.target if isinstance(motion.target, tuple | Pose) else None
         yield from self._drive(name, arguments, shown, motion.speed)
 
-    def jog(self, axis: int | str, direction: int, speed: float, step: float) -> Steps[None]:
+    def jog(self, axis: int | str, direction: int, speed: float, step: float = 0.0) -> Steps[None]:
         number = axis + 1 if isinstance(axis, int) else _JOG_AXES.get(axis, 0)
         if not 1 <= number <= len(self.settings.axes):
             raise Unsupported(f"This robot cannot move along or about {axis}.")

@@ -1,0 +1,1 @@
+"""What a client can ask for, and how a goal becomes one determined target."""

@@ -1,0 +1,226 @@
+"""The one step that decides where a goal ends: every axis, side and turn. It reads and sends nothing."""
+
+import math
+from collections.abc import Generator, Mapping
+from dataclasses import replace
+
+from robot_bridge.errors import InvalidRequest
+from robot_bridge.goals import paths
+from robot_bridge.goals.bounds import Bounds
+from robot_bridge.goals.solutions import Solutions
+from robot_bridge.model import ArmFlags, Joints, Path, Pose
+from robot_bridge.motion import frames
+from robot_bridge.motion.conventions import Conventions
+from robot_bridge.motion.course import Course, Place, Present, Stored
+from robot_bridge.motion.kinematics import Chain, disagreement
+from robot_bridge.motion.limits import checked_pose
+
+Aim = Mapping[int, float] | Pose | Stored
+"""Positions of some joints by index, a pose, or what the controller has stored."""
+
+_Z = 2
+_SAME_TURN = 0.5
+_LONGEST_TOOL = 1.0
+
+
+class Resolver:
+    """Resolves targets from one present position."""
+
+    def __init__(self, conventions: Conventions, present: Present) -> None:
+        self._conventions = conventions
+        self._settings = conventions.settings
+        self._present = present
+        self._bounds = Bounds(conventions, present.joints)
+        self._is_exact = False
+        """Whether the kinematics as configured agree with the controller."""
+        self._solutions = self._usable_kinematics()
+
+    def course(
+        self,
+        aim: Aim,
+        path: Path,
+        speed: float,
+        *,
+        relative: bool = False,
+        via: Pose | Stored | None = None,
+        arch_z: float = 0.0,
+    ) -> Generator[None, None, Course]:
+        """Raises InvalidRequest. It yields now and then while it follows a path."""
+        asked = self._absolute(aim, relative)
+        target = self._place(asked, self._present.joints)
+        through = None
+        if via is not None and path is Path.CIRCULAR:
+            halfway = tuple(
+                (a + b) / 2 for a, b in zip(self._present.joints, target.joints or (), strict=False)
+            )
+            through = self._place(
+                self._absolute(via, relative and isinstance(via, Pose)), halfway or self._present.joints
+            )
+        if path in (Path.LINEAR, Path.CIRCULAR):
+            target = yield from self._along_path(asked, target, through)
+        elif path is Path.ARCH:
+            self._check_arch(arch_z)
+        unchecked = self._unchecked(path, target, through)
+        target, through = self._vouched(target), through and self._vouched(through)
+        is_offset = relative and isinstance(asked, Stored)
+        return Course(target, path, speed, through, arch_z, is_offset, unchecked)
+
+    def joints(self, positions: Mapping[int, float]) -> Place:
+        """The joints that are not named stay."""
+        return self._vouched(self._joint_place(positions))
+
+    def _usable_kinematics(self) -> Solutions | None:
+        settings, joints, pose = self._settings, self._present.joints, self._present.pose
+        if settings.kinematics.type == "none" or not joints or pose is None:
+            return None
+        chain = Chain(settings)
+        self._is_exact = not disagreement(settings, joints, pose)
+        if not self._is_exact:
+            # Most often a tool is selected that the settings do not name. The readings then give that tool.
+            tool = frames.compose(frames.inverted(chain.flange(joints)), pose)
+            hand = self._conventions.sides(chain, joints, self._present)[0]
+            if math.hypot(*tool.position) > _LONGEST_TOOL or pose.flags.hand not in (0, hand):
+                return None
+            chain = Chain(settings, tool)
+        return Solutions(self._conventions, chain, self._present)
+
+    def _absolute(self, aim: Aim, relative: bool) -> Aim:
+        value = aim.value if isinstance(aim, Stored) else aim
+        if not relative or value is None:
+            return aim
+        if isinstance(value, Pose):
+            return self._shifted(value, aim if isinstance(aim, Stored) else None)
+        offsets = value.items() if isinstance(value, Mapping) else enumerate(value)
+        return {index: self._present.joints[index] + offset for index, offset in offsets}
+
+    def _shifted(self, offset: Pose, stored: Stored | None) -> Pose:
+        here = self._present.pose
+        assert here
+        pose = checked_pose(frames.shifted(here, offset))
+        if stored is None:
+            return pose
+        if any(stored.further.values()):
+            raise InvalidRequest(
+                f"{stored.name} has an offset for a further axis. Move that joint by itself."
+            )
+        # A stored offset's sides mean nothing, but it may hold more than half a turn.
+        if self._conventions.counts_spin and abs(turn := frames.spin(offset)) >= math.pi:
+            flags = ArmFlags(turns=here.flags.turns)
+            return replace(pose, flags=frames.with_spin(flags, pose, frames.spin(here) + turn))
+        return replace(pose, flags=ArmFlags())
+
+    def _place(self, aim: Aim, near: Joints) -> Place:
+        if isinstance(aim, Mapping):
+            return self._joint_place(aim)
+        if isinstance(aim, Pose):
+            return self._pose_place(aim, near)
+        try:
+            if isinstance(aim.value, Pose):
+                return self._pose_place(aim.value, near, aim)
+            if aim.value is not None:
+                return self._joint_place(dict(enumerate(aim.value)), aim)
+        except InvalidRequest as error:
+            name = (
+                aim.name if isinstance(aim.name, str) else f"Cell {aim.name.cell} of pallet {aim.name.pallet}"
+            )
+            raise InvalidRequest(f"{name}: {error}") from None
+        return Place(None, None, True, frozenset(range(len(self._settings.axes))), aim)
+
+    def _joint_place(self, positions: Mapping[int, float], stored: Stored | None = None) -> Place:
+        bounds = Bounds(self._conventions, self._present.joints, computed=True) if stored else self._bounds
+        for index, position in positions.items():
+            bounds.check(index, position)
+        joints = tuple(positions.get(index, here) for index, here in enumerate(self._present.joints))
+        if not stored:
+            joints = bounds.rounded_inward(joints, by_pose=self._conventions.moves_by_pose)
+        solutions = self._solutions
+        pose = solutions.flagged(joints, solutions.chain.forward(joints)) if solutions else None
+        return Place(joints, pose, False, frozenset(positions), stored)
+
+    def _pose_place(self, pose: Pose, near: Joints, stored: Stored | None = None) -> Place:
+        further = stored.further if stored else {}
+        for index, position in further.items():
+            self._bounds.check(index, position)
+        if self._solutions is None:
+            count = min(len(self._settings.axes), self._conventions.arm_axes)
+            return Place(
+                None, self._flagged_blindly(pose), True, frozenset({*range(count), *further}), stored
+            )
+        count, here = self._solutions.chain.count, self._present.joints
+        near = (*near[:count], *(further.get(index, here[index]) for index in range(count, len(here))))
+        joints, _ = self._solutions.nearest(pose, near)
+        return self._solved_place(joints, pose, stored)
+
+    def _solved_place(self, joints: Joints, pose: Pose, stored: Stored | None) -> Place:
+        solutions = self._solutions
+        assert solutions
+        chain = solutions.chain
+        if not stored and (inward := solutions.bounds.rounded_inward(joints, by_pose=True)) != joints:
+            joints, pose = inward, chain.forward(inward)
+        moved = frozenset({*range(chain.count), *(stored.further if stored else ())})
+        return Place(joints, solutions.flagged(joints, pose), True, moved, stored)
+
+    def _flagged_blindly(self, pose: Pose) -> Pose:
+        assert self._present.pose
+        asked, here = pose.flags, self._present.pose.flags
+        turns = asked.turns or self._conventions.turns_without_kinematics(pose, self._present)
+        flags = ArmFlags(asked.hand or here.hand, asked.elbow or here.elbow, asked.wrist or here.wrist, turns)
+        return replace(pose, flags=flags)
+
+    def _along_path(self, asked: Aim, target: Place, via: Place | None) -> Generator[None, None, Place]:
+        """On a path the joints cannot unwind or change side, so where they arrive is where the goal ends."""
+        solutions, start = self._solutions, self._present.joints
+        if not (solutions and target.joints and target.pose) or (via and not via.pose):
+            return target
+        chain, value = solutions.chain, asked.value if isinstance(asked, Stored) else asked
+        first, last = chain.forward(start), chain.forward(target.joints)
+        sides = chain.sides(start if chain.is_singular(target.joints) else target.joints)
+        if sides != chain.sides(start) and not chain.is_singular(start):
+            raise InvalidRequest("The target is on another side of the arm, which only a PTP path can reach.")
+        if via and via.pose:
+            curve = paths.arc(first.position, via.pose.position, last.position)
+        else:
+            curve = paths.line(first.position, last.position)
+        is_pinned = not isinstance(value, Pose) or bool(value.flags.turns)
+        turn = None
+        if is_pinned and self._conventions.counts_spin:
+            turn = chain.spin(target.joints) - chain.spin(start)
+        pose_at = paths.poses_along(curve, first, last, turn)
+        walked = yield from paths.walk(chain, solutions.bounds, pose_at, start, sides, turn or 0.0)
+        end = (*walked[: chain.count], *target.joints[chain.count :])
+        if math.dist(end, target.joints) < _SAME_TURN:
+            return target
+        if isinstance(value, Pose) and solutions.has_turns(end, value):
+            return self._solved_place(end, value, target.stored)
+        raise InvalidRequest("The path would end a whole turn away from the target. Use a PTP path.")
+
+    def _check_arch(self, height: float) -> None:
+        """An arch lifts the third joint, which differs from the tool's z by the tool's length."""
+        axes, joints, pose = self._settings.axes, self._present.joints, self._present.pose
+        if len(axes) > _Z and axes[_Z].is_prismatic:
+            try:
+                self._bounds.check(_Z, height + (joints[_Z] - pose.position[_Z] if joints and pose else 0.0))
+            except InvalidRequest as error:
+                raise InvalidRequest(f"arch_z is out of reach. {error}") from None
+
+    def _unchecked(self, path: Path, *places: Place | None) -> str:
+        given = [place for place in places if place]
+        if any(place.joints is None and place.pose is None for place in given):
+            return "Only the controller knows where a target is, so only its own limits guard the move."
+        if not (path in (Path.LINEAR, Path.CIRCULAR) or any(place.is_cartesian for place in given)):
+            return ""
+        if self._solutions is None:
+            return (
+                "Poses and paths are not checked against the joint limits, since the settings hold no "
+                "kinematics that fit this arm. Only the controller's own limits guard them."
+            )
+        if not self._is_exact:
+            return (
+                "The kinematics disagree with the controller's pose. Poses are checked as if the difference "
+                "were a selected tool. Set tool.xyz and tool.rpy, or run 'robot-bridge doctor'."
+            )
+        return ""
+
+    def _vouched(self, place: Place) -> Place:
+        """Joints that rest on a guessed tool serve for checks, but are never sent."""
+        return replace(place, joints=None) if place.is_cartesian and not self._is_exact else place

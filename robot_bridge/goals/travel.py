@@ -1,0 +1,58 @@
+"""The exchanges around a resolved move: read where the arm is, send the course, and see that it arrived."""
+
+from collections.abc import Callable
+
+from robot_bridge.drivers import Driver, Steps
+from robot_bridge.errors import ControllerError, Refused, Unsupported
+from robot_bridge.goals.arrival import miss
+from robot_bridge.motion.course import Course, Present
+from robot_bridge.motion.kinematics import disagreement
+
+# A controller may report the end while its servos still close the last gap.
+_SETTLE_SECONDS = 0.5
+
+
+def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) -> Steps[Present]:
+    """Read what a goal needs. `for_joints` raises unless joint targets can be relied on."""
+    settings = driver.settings
+    if for_joints and driver.joints_unavailable:
+        raise Unsupported(driver.joints_unavailable)
+    checks = for_joints and settings.check_geometry and driver.joints_need_geometry
+    joints = () if driver.joints_unavailable else (yield from driver.read_joints())
+    needs_pose = for_pose or checks or driver.conventions.moves_by_pose
+    pose = (yield from driver.read_pose()) if needs_pose else None
+    if checks and pose and (problem := disagreement(settings, joints, pose)):
+        scales = "joint.<name>.pulses_per_unit, " * bool(settings.axes[0].pulses_per_unit)
+        raise Refused(
+            f"The geometry check refuses joint targets: {problem}. Correct {scales}joint.<name>.offset "
+            "and kinematics.lengths ('robot-bridge doctor' says which), give the controller's selected tool "
+            "as tool.xyz and tool.rpy, or turn check_geometry off."
+        )
+    return Present(joints, pose)
+
+
+def travel(
+    driver: Driver, course: Course, before: Present, send: Callable[[Course], Steps[None]]
+) -> Steps[None]:
+    """Succeeds only when a reading shows the arm at the course's end."""
+    if course.unchecked:
+        driver.say_once(course.unchecked)
+    yield from send(course)
+    place, deadline = course.target, driver.now + _SETTLE_SECONDS
+    while True:
+        try:
+            # A wrong scale does not show while a joint reads zero, so the geometry is checked here too.
+            after = yield from look(
+                driver,
+                for_joints=not (place.is_cartesian or place.stored),
+                for_pose=place.is_cartesian and place.pose is not None,
+            )
+        except Refused as error:
+            raise ControllerError(f"The arm has moved, but maybe not to the target. {error}") from None
+        if not (problem := miss(driver.conventions, place, before, after)):
+            return
+        if driver.now > deadline:
+            raise ControllerError(
+                f"The arm stopped short of the target, or beside it: {problem}. "
+                "Look for a stop signal at the controller, and run 'robot-bridge doctor'."
+            )
