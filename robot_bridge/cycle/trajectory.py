@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from robot_bridge.cycle.requests import Request
 from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import InvalidRequest, ToleranceViolated
+from robot_bridge.goals.resolve import Resolver
 from robot_bridge.goals.travel import look
-from robot_bridge.model import Joints, Motion, Path
+from robot_bridge.model import Joints, Path
+from robot_bridge.motion.course import Course
 from robot_bridge.motion.estimate import full_speed_seconds
 from robot_bridge.motion.limits import check_joints
 from robot_bridge.protocols.commands import Effect
@@ -51,7 +53,8 @@ class FollowTrajectory(Request[None]):
 
     def _follow(self, driver: Driver) -> Steps[None]:
         settings = driver.settings
-        present = held = (yield from look(driver, for_joints=True)).joints
+        start = yield from look(driver, for_joints=True)
+        present, resolver = start.joints, Resolver(driver.conventions, start)
         first = self.waypoints[0]
         if first.time == 0 and (gap := self._gap(settings, present, first, self.start_tolerance)):
             raise InvalidRequest(f"The first point is at time 0, but {gap}. Plan from the present position.")
@@ -59,10 +62,9 @@ class FollowTrajectory(Request[None]):
         for waypoint in self.waypoints:
             if self._gap(settings, present, waypoint, self.same_place):
                 named = dict(zip(self.joints, waypoint.positions, strict=True))
-                target = tuple(named.get(index, position) for index, position in enumerate(held))
-                distances = {index: target[index] - present[index] for index in self.joints}
+                distances = {index: named[index] - present[index] for index in self.joints}
                 speed = _speed(settings, distances, waypoint.time - time)
-                yield from driver.move(Motion(target, Path.PTP, speed))
+                yield from driver.follow(Course(resolver.joints(named), Path.PTP, speed))
                 present = yield from driver.read_joints()
             time = waypoint.time
         present = (yield from look(driver, for_joints=True)).joints
