@@ -16,6 +16,11 @@ class SimController(ABC):
         """Every rule of the manual that the host has broken."""
 
     @property
+    def other_arms(self) -> list[Arm]:
+        """The arms of the controller's other robots."""
+        return []
+
+    @property
     def image_sizes(self) -> ImageSizes:
         return ImageSizes()
 
