@@ -1,0 +1,111 @@
+"""The arms that the random goals run on. Each simulator has wider limits than its bridge."""
+
+from dataclasses import dataclass, field
+
+from robot_bridge.cycle.requests import Command
+from robot_bridge.settings.file import load_settings
+from support.rig import CONFIG
+
+JOINTS = [f"joint_{number}" for number in range(1, 9)]
+SCARA_TOOL = {"tool.xyz": [0.04, 0.0, -0.06], "tool.rpy": [0.0, 0.0, 0.0]}
+SIX_AXIS_TOOL = {"tool.xyz": [0.02, -0.01, 0.09], "tool.rpy": [0.1, 0.3, 0.5]}
+GRID = {"pallet": 0, "nx": 3, "ny": 3, "nz": 1}
+PALLETS = {
+    "rcx340": ([f"P{200 + n}" for n in range(5)], Command("define_pallet", {**GRID, "first_point": 200})),
+    "rcx240": ([f"P{3996 + n}" for n in range(5)], Command("define_pallet", GRID)),
+    "yrc": ([f"P{3996 + n}" for n in range(5)], Command("define_pallet", GRID)),
+    "epson": (
+        ["P200", "P201", "P202"],
+        Command("set_pallet3", {"pallet": 0, "p1": 200, "p2": 201, "p3": 202, "columns": 3, "rows": 3}),
+    ),
+}
+PATHS = ("pose", "pose", "linear", "taught_point", "stored_offset", "step")
+JOINT_GOALS = ("joints", "joints", "linear_to_joints")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    controller: str
+    both: dict = field(default_factory=dict)
+    """Settings for the bridge and the simulator."""
+    simulator: dict = field(default_factory=dict)
+    kinds: tuple = (*PATHS, *JOINT_GOALS, "arc", "arch", "pallet_cell")
+    commands: tuple = ()
+    """Sent before the first goal."""
+
+    @property
+    def takes_poses_only(self):
+        return self.controller == "epson"
+
+    @property
+    def pallet(self):
+        return PALLETS[self.controller]
+
+    def overrides(self):
+        """For the bridge, and for the simulator. The arms are quick, which saves the campaign's time."""
+        both, own = {"sim.ramp_time": 0.01, "sim.tool_speed": 10, **self.both}, {}
+        for axis in load_settings(CONFIG / f"{self.controller}.yaml", both).axes:
+            extra = 0.02 if axis.is_prismatic else 0.15
+            name = f"joint.{axis.name}"
+            own |= {f"{name}.min": axis.min - extra, f"{name}.max": axis.max + extra}
+            own[f"{name}.max_velocity"] = 20 * axis.max_velocity
+        return both, own | self.simulator
+
+
+def limits(number, low, high):
+    return {f"joint.joint_{number}.min": low, f"joint.joint_{number}.max": high}
+
+
+def rail(number):
+    """One more axis, after the arm's own."""
+    name = f"joint.joint_{number}"
+    details = {f"{name}.type": "prismatic", f"{name}.max_velocity": 20.0, f"{name}.pulses_per_unit": 819200.0}
+    return {"joints": JOINTS[:number], **limits(number, -0.4, 0.9), **details}
+
+
+def _yamaha(controller):
+    shift = (
+        Command("define_shift", {"shift": 1, "values": [50, -20, 10, 30]}),
+        Command("select_shift", {"shift": 1}),
+    )
+    second = (
+        {"second robot": Scenario(controller, {"robot": 2, "sim.robots": 2})} if controller != "yrc" else {}
+    )
+    return {
+        "short wrist": Scenario(controller, limits(4, -3.3, 3.3)),
+        "tool": Scenario(controller, SCARA_TOOL | limits(4, -9.0, 9.0)),
+        "listed rail": Scenario(controller, rail(5)),
+        "unlisted rail": Scenario(controller, simulator=rail(5)),
+        "shift": Scenario(controller, commands=shift),
+        **second,
+    }
+
+
+def _as_six_axis():
+    values = load_settings(CONFIG / "melfa.yaml").values
+    return {name: value for name, value in values.items() if name.startswith(("joint", "kinematics"))}
+
+
+def _as_scara():
+    values = load_settings(CONFIG / "epson.yaml").values
+    return {name: value for name, value in values.items() if name.startswith(("joint", "kinematics"))}
+
+
+_MELFA_KINDS = (*PATHS, *JOINT_GOALS)
+SCENARIOS = {
+    "rcx340": _yamaha("rcx340"),
+    "rcx240": _yamaha("rcx240"),
+    "yrc": _yamaha("yrc"),
+    "epson": {
+        "short wrist": Scenario("epson", limits(4, -3.3, 3.3) | limits(1, -0.87, 4.01)),
+        "tool": Scenario("epson", SCARA_TOOL | limits(1, -3.9, 3.9) | limits(4, -9.0, 9.0)),
+        "unlisted rail": Scenario("epson", simulator=rail(5)),
+        "six axes": Scenario("epson", _as_six_axis(), kinds=(*PATHS, "arc")),
+    },
+    "melfa": {
+        "short wrist": Scenario("melfa", limits(6, -3.3, 3.3), kinds=_MELFA_KINDS),
+        "tool": Scenario("melfa", SIX_AXIS_TOOL | limits(6, -10.0, 10.0), kinds=_MELFA_KINDS),
+        "listed rail": Scenario("melfa", rail(7), kinds=_MELFA_KINDS),
+        "unlisted rail": Scenario("melfa", simulator=rail(7), kinds=_MELFA_KINDS),
+    },
+}
