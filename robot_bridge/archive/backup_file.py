@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from robot_bridge.archive.base import Kind, Record
-from robot_bridge.archive.spreadsheet import read_lines
+from robot_bridge.archive.spreadsheet import check_length, read_lines
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.settings import Settings
 
@@ -31,8 +31,9 @@ def write_backup(file: IO[str], settings: Settings, records: Iterable[Record]) -
 
 
 def read_backup(path: Path, settings: Settings) -> Iterator[tuple[int, Record | InvalidRequest]]:
-    lines = ((number, _parse(line)) for number, line in enumerate(read_lines(path), 1) if line.strip())
+    lines = ((number, _parse(line)) for number, line in read_lines(path) if line.strip())
     _check_header(path, next(lines, (0, {}))[1], settings)
+    check_length(path, overhead=2)
     count, ended = 0, False
     for number, entry in lines:
         if ended:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from robot_bridge.archive.base import Archive, Kind, Record
 from robot_bridge.errors import InvalidRequest
 
-MAX_RECORDS = 200_000
 _MOST_COMPLAINTS = 10
 
 
@@ -87,8 +86,6 @@ class Plan:
         key = (record.kind.value, record.name)
         if first := self._rows.execute("SELECT line FROM plan WHERE kind = ? AND name = ?", key).fetchone():
             raise InvalidRequest(f"{record.name} is on line {first[0]} too. Keep one of the two.")
-        if self.size == MAX_RECORDS:
-            raise InvalidRequest(f"A file may hold {MAX_RECORDS} records.")
         row = (line, *key, json.dumps(record.value), Outcome.UNTOUCHED.value, "null")
         self._rows.execute("INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?)", row)
         self.size += 1

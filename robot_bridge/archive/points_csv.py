@@ -3,18 +3,20 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from functools import lru_cache
+from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 from typing import IO
 
 from robot_bridge.archive.base import Fields, Kind, Record
-from robot_bridge.archive.spreadsheet import guarded, plain, read_lines, readings, unguarded
+from robot_bridge.archive.spreadsheet import check_length, guarded, plain, read_lines, readings, unguarded
 from robot_bridge.errors import InvalidRequest, suggestion
 from robot_bridge.protocols.commands import Argument
 
 NAME = "point"
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 50
+_MAX_LINE = 20_000
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -37,6 +39,7 @@ class PointFile:
         """Columns that mean nothing to this robot."""
         self.absent = [name for name in self._columns if name not in self._header]
         self._check_header()
+        check_length(path, len(self._titles()) + 1, self._delimiter, _MAX_LINE)
         self._mark, self._marked_at = (decimal_mark, "--decimal") if decimal_mark else self._find_mark()
 
     def __iter__(self) -> Iterator[tuple[int, Record | InvalidRequest]]:
@@ -47,8 +50,8 @@ class PointFile:
                 yield line, error
 
     def _find_header(self) -> None:
-        for number, line in enumerate(islice(read_lines(self._path), _MOST_TITLE_LINES), 1):
-            for delimiter in _DELIMITERS:
+        for number, line in islice(read_lines(self._path, longest=_MAX_LINE), _MOST_TITLE_LINES):
+            for delimiter in _DELIMITERS if NAME in plain(line).lower() else ():
                 header = [_column_name(cell) for cell in line.split(delimiter)]
                 if NAME in header and self._columns.keys() & set(header):
                     self._header, self._header_line, self._delimiter = header, number, delimiter
@@ -62,8 +65,8 @@ class PointFile:
         header, place = self._header, f"{self._path}, line {self._header_line}"
         absent = self.absent
         # Sorting a sheet may move its header down among the points.
-        for number, line in enumerate(islice(read_lines(self._path), self._header_line - 1), 1):
-            if sum(bool(readings(cell.strip('"'))) for cell in line.split(self._delimiter)) > 2:
+        for number, line in self._titles():
+            if sum(bool(readings(cell.strip('"'))) for cell in line.split(self._delimiter) if cell) > 2:
                 raise InvalidRequest(
                     f"{self._path}, line {number}: This looks like a point. Put the header above it."
                 )
@@ -79,20 +82,35 @@ class PointFile:
         if missing := [name for name in absent if self._columns[name].required]:
             raise InvalidRequest(f"{place}: The header lacks {', '.join(missing)}.")
 
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        return read_lines(self._path, self._delimiter, _MAX_LINE)
+
+    def _titles(self) -> list[tuple[int, str]]:
+        return list(takewhile(lambda each: each[0] < self._header_line, self._lines()))
+
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        lines = islice(read_lines(self._path), self._header_line, None)
-        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
-        line = self._header_line + 1
+        numbers: list[int] = []  # Of the lines that the present row spans.
+
+        def lines() -> Iterator[str]:
+            for number, line in dropwhile(lambda each: each[0] <= self._header_line, self._lines()):
+                numbers.append(number)
+                yield line
+
         try:
-            for cells in reader:
-                is_header = list(map(_column_name, cells)) == self._header
-                if any(map(plain, cells)) and not is_header and not self._is_remark(cells):
-                    yield line, cells
-                line = self._header_line + reader.line_num + 1
+            for cells in csv.reader(lines(), delimiter=self._delimiter, skipinitialspace=True, strict=True):
+                if any(map(plain, cells)) and not self._is_remark(cells) and not self._is_header(cells):
+                    yield numbers[0], cells
+                numbers.clear()
         except csv.Error as error:
             raise InvalidRequest(
-                f"{self._path}, line {line}: The row is no valid CSV ({error}). Check its quotation marks."
+                f"{self._path}, line {numbers[0]}: The row is no valid CSV ({error}). "
+                "Check its quotation marks."
             ) from None
+
+    def _is_header(self, cells: list[str]) -> bool:
+        return len(cells) == len(self._header) and all(
+            map(str.__eq__, map(_column_name, cells), self._header)
+        )
 
     def _is_remark(self, cells: list[str]) -> bool:
         """A first cell that holds free text may well begin so, in a row that names a point."""
@@ -104,7 +122,8 @@ class PointFile:
         for line, cells in self._rows():
             for name, cell in zip(self._header, cells, strict=False):
                 is_number = name in self._columns and self._columns[name].kind is not str
-                if is_number and len(found := readings(cell)) == 1:
+                has_mark = "." in cell or "," in cell or not cell.isascii()
+                if is_number and has_mark and len(found := readings(cell)) == 1:
                     return next(iter(found)), f"{plain(cell)} on line {line}"
         return "", ""
 
@@ -163,6 +182,7 @@ class PointFile:
         return found["."]
 
 
+@lru_cache(maxsize=256)
 def _column_name(cell: str) -> str:
     """'Turns 1' and 'X (mm)' are turns_1 and x."""
     name = re.sub(r" *[(\[](mm|deg|°)[)\]]$", "", plain(plain(cell).strip("\"'")).lower())

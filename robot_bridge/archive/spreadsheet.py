@@ -5,12 +5,18 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from robot_bridge.errors import InvalidRequest
 
 MAX_BYTES = 64_000_000
+MAX_RECORDS = 200_000
+MAX_LINES = 1_100_000
+"""A spreadsheet may save all of its 1,048,576 rows, however few are filled."""
 _MAX_LINE = 4_000_000
+_MARKS = "\ufeff\x1a\0"
 _NOT_TEXT = {b"PK\x03\x04": "a workbook", b"\xd0\xcf\x11\xe0": "an old Excel workbook"}
 _NUMBER = {
     mark: re.compile(
@@ -25,8 +31,24 @@ _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _NOT_PLAIN = re.compile(rf"[^A-Z].*|true|false|(?:{_MONTHS})[a-z]*[-./ ]*\d[-\d./, ]*", re.I | re.S)
 
 
-def read_lines(path: Path) -> Iterator[str]:
-    """The file's lines, one at a time, whatever its encoding and its line ends."""
+def read_lines(path: Path, filler: str = "", longest: int = _MAX_LINE) -> Iterator[tuple[int, str]]:
+    """The file's lines with their numbers, whatever its encoding and its line ends.
+
+    Those that hold only blanks and `filler` are left out.
+    """
+    for number, line in _filled_lines(path, filler, longest):
+        yield number, _from_code_page(line).strip(_MARKS)
+
+
+def check_length(path: Path, overhead: int, filler: str = "", longest: int = _MAX_LINE) -> None:
+    """Refuse too many rows before any is parsed. `overhead` lines hold no record."""
+    for number, _ in islice(_filled_lines(path, filler, longest), MAX_RECORDS + overhead, None):
+        raise InvalidRequest(f"{path}, line {number}: A file may hold {MAX_RECORDS} records or other rows.")
+
+
+def _filled_lines(path: Path, filler: str, longest: int) -> Iterator[tuple[int, str]]:
+    blank = f"{filler}\n \t\N{NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}{_MARKS}"
+    find_content = re.compile(f'[^{re.escape(blank)}"]').search
     try:
         with path.open("rb") as file:
             head = file.read(4)
@@ -37,10 +59,15 @@ def read_lines(path: Path) -> Iterator[str]:
         encoding = json.detect_encoding(head)
         errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
         with path.open(encoding=encoding, errors=errors) as text:
-            while line := text.readline(_MAX_LINE):
-                if len(line) == _MAX_LINE:
-                    raise InvalidRequest(f"{path} has a line of over {_MAX_LINE} characters.")
-                yield _from_code_page(line).strip("\ufeff\x1a\0")
+            lines = iter(partial(text.readline, longest), "")
+            for number, line in enumerate(islice(lines, MAX_LINES), 1):
+                if len(line) == longest:
+                    raise InvalidRequest(f"{path}, line {number}: A line may have {longest - 1} characters.")
+                # A quotation mark without its twin opens or ends a cell.
+                if find_content(line) or line.count('"') % 2:
+                    yield number, line
+            if text.read(1):
+                raise InvalidRequest(f"{path} has over {MAX_LINES} lines. Remove the blank ones.")
     except OSError as error:
         raise InvalidRequest(f"Cannot read {path}: {error.strerror}.") from error
 

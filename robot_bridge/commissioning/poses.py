@@ -14,6 +14,7 @@ from robot_bridge.settings.file import read_bytes
 from robot_bridge.settings.yamaha import YamahaSettings
 
 FORMAT, VERSION = "robot_bridge poses", 1
+MAX_POSES = 1000
 
 
 def read_sample(robot: Robot) -> Sample:
@@ -31,6 +32,8 @@ def read_sample(robot: Robot) -> Sample:
 
 
 def save_samples(path: Path, settings: Settings, samples: Sequence[Sample]) -> None:
+    if len(samples) > MAX_POSES:
+        raise InvalidRequest(f"{path} is full, with {MAX_POSES} poses.")
     poses = [sample._asdict() for sample in samples]
     with replacing(path) as file:
         print(
@@ -50,6 +53,8 @@ def load_samples(path: Path, settings: Settings) -> list[Sample]:
             settings.controller,
         ):
             raise ValueError("it is of another format, version or controller")
+        if len(stored["poses"]) > MAX_POSES:
+            raise ValueError(f"it has over {MAX_POSES} poses")
         samples = [
             Sample(*([*map(float, pose[part])] for part in Sample._fields)) for pose in stored["poses"]
         ]

@@ -12,6 +12,7 @@ from robot_bridge.protocols.listener import Heard, Listener
 from robot_bridge.settings import make_settings
 from robot_bridge.trace import HEADER_START, VERSION
 
+MAX_DAMAGED = 1000
 _MAX_LINE = 2_000_000
 _EVENTS = ("opened", "lost", "closed", "gap")
 
@@ -25,13 +26,18 @@ class Moment(NamedTuple):
 
 def replay(path: Path) -> Iterator[Moment]:
     player = _Player(path)
-    number = 0
+    number = damaged = 0
     for number, line in enumerate(_lines(path), 1):
         try:
             heard = list(player.take(json.loads(line)))
         except (ValueError, TypeError, LookupError, OverflowError, RecursionError, struct.error) as error:
             if number == 1:
                 raise InvalidRequest(f"{path} begins with a damaged header.") from error
+            damaged += 1
+            if damaged > MAX_DAMAGED:
+                raise InvalidRequest(
+                    f"{path}, line {number}: Over {MAX_DAMAGED} lines are damaged, so the rest is not read."
+                ) from error
             heard = [Heard("problem", "damaged line", {"text": line[:200].decode(errors="replace").strip()})]
         yield from (Moment(number, player.time, each) for each in heard)
     yield from (Moment(number, player.time, each) for each in player.listener.ended())
