@@ -15,15 +15,16 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
 from robot_bridge.description import robot_description
-from robot_bridge.launching import launch_settings
+from robot_bridge.launching import full_namespace, launch_values
 from robot_bridge.resources import share_path
+from robot_bridge.settings import make_settings
 from robot_bridge.settings.file import write_values
 
 ARGUMENTS = {
     "controller": ("", "rcx340, rcx240, yrc, epson or melfa. Empty: as in config, or rcx340."),
     "config": ("", "The settings file. Empty: the controller's simulated robot."),
     "host": ("", "Overrides link.host."),
-    "namespace": ("", "The namespace of every node and topic."),
+    "namespace": ("", "The namespace of every node and topic. It chooses the robot in a file of several."),
     "prefix": ("", "Goes before every joint and frame name."),
     "sim": ("false", "Start a simulated controller on loopback, and connect to that."),
     "robot_state_publisher": ("true", "Publish robot_description and TF."),
@@ -52,8 +53,10 @@ def start(context: Any) -> list[Any]:
     folder = Path(tempfile.mkdtemp(prefix="robot_bridge_"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     chosen = {name: text(name) for name in ("controller", "config", "host", "prefix")}
-    settings = launch_settings(**chosen, sim=flag("sim"), folder=folder)
-    config = str(write_values(folder / "settings.yaml", settings.values))
+    namespace = full_namespace(context.launch_configurations.get("ros_namespace", ""), text("namespace"))
+    values = launch_values(**chosen, sim=flag("sim"), folder=folder, namespace=namespace)
+    settings = make_settings(values)
+    config = str(write_values(folder / "settings.yaml", values))
     common = {"namespace": text("namespace") or None, "output": "screen"}
 
     actions = [

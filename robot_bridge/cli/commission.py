@@ -15,8 +15,9 @@ from robot_bridge.controllers import CONTROLLERS, REGISTER_LINKS, TEXT_LINKS
 from robot_bridge.errors import Refused, RobotBridgeError, Unsupported
 from robot_bridge.files import replacing
 from robot_bridge.settings import Settings
-from robot_bridge.settings.edit import as_yaml, change_values
+from robot_bridge.settings.edit import change_values
 from robot_bridge.settings.file import parse_assignments
+from robot_bridge.settings.yaml_text import as_yaml
 
 if TYPE_CHECKING:
     from robot_bridge.commissioning.calibration import Sample
@@ -119,12 +120,13 @@ def calibrate(
         click.echo(json.dumps({"poses": len(samples)}) if as_json else _describe(samples, settings))
         return
     result = fit(settings, load_samples(poses, settings) if poses else _collect(settings, yes))
-    config = Path(click.get_current_context().params["config"])
+    options = click.get_current_context().params
+    config = Path(options["config"])
     # First, so that a file that cannot be written does not cost the result.
     for name, value in result.values.items():
         click.echo(f"{name}: {as_yaml(value)}", err=as_json)
     if not dry_run:
-        change_values(config, result.values)
+        change_values(config, result.values, node=options["node"])
     if as_json:
         click.echo(json.dumps({**asdict(result), "written": not dry_run}))
         return

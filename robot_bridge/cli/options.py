@@ -22,12 +22,13 @@ set_option = click.option(
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Add --config and --set, and pass the command their Settings."""
+    """Add --config, --node and --set, and pass the command their Settings."""
 
     @click.option("--config", required=True, metavar="FILE", help="The ROS parameter file.")
+    @click.option("--node", metavar="NAME", help="In a file of several robots: one's node name or namespace.")
     @set_option
     @functools.wraps(command)
-    def run(config: str, assignments: tuple[str, ...], **others: Any) -> None:
-        command(load_settings(config, parse_assignments(assignments)), **others)
+    def run(config: str, node: str | None, assignments: tuple[str, ...], **others: Any) -> None:
+        command(load_settings(config, parse_assignments(assignments), node=node), **others)
 
     return run

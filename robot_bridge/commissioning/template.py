@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.errors import SettingsError
 from robot_bridge.settings import make_settings
-from robot_bridge.settings.edit import as_yaml
 from robot_bridge.settings.fields import Declaration
 from robot_bridge.settings.schema import declared
+from robot_bridge.settings.yaml_text import as_yaml
 
 _REVOLUTE, _PRISMATIC = "revolute", "prismatic"
 ARMS = {

@@ -2,53 +2,58 @@
 
 import json
 import re
-import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import yaml
 
 from robot_bridge.errors import SettingsError
 from robot_bridge.files import replacing
-from robot_bridge.settings.file import our_sections, read_bytes, read_values
+from robot_bridge.settings.file import parse_sections, read_bytes
+from robot_bridge.settings.sections import Section, find_node, merged
+from robot_bridge.settings.yaml_text import as_yaml
 
 
-def as_yaml(value: object) -> str:
-    """On one line."""
-    dumped = yaml.safe_dump(
-        [list(value) if isinstance(value, tuple) else value], default_flow_style=True, width=1 << 30
-    )
-    return dumped.strip()[1:-1]
-
-
-def change_values(path: Path, changes: Mapping[str, object]) -> None:
-    expected, data = {**read_values(path), **changes}, read_bytes(path)
+def change_values(path: Path, changes: Mapping[str, object], *, node: str | None = None) -> None:
+    """Only this node's robot changes: a section that another one takes too is left alone."""
+    data = read_bytes(path)
     encoding = json.detect_encoding(data)
     # Bytes of a legacy code page pass through as they are.
     text = data.decode(encoding, "surrogateescape")
+    before = after = parse_sections(text, str(path))[0]
+    node = find_node(before, node)
+    others = {each.node for each in before if each.is_for_a_bridge and not each.matches(node)}
     try:
         for name, value in changes.items():
-            text = _with_value(text, name, value)
-        with tempfile.NamedTemporaryFile() as trial:
-            trial.write(text.encode(encoding, "surrogateescape"))
-            trial.flush()
-            is_right = read_values(trial.name) == expected
-    except (yaml.YAMLError, SettingsError, IndexError):
+            own = [each for each in after if each.matches(node) and not any(map(each.matches, others))]
+            text = _with_value(text, own, name, value)
+            after = parse_sections(text, str(path))[0]
+        is_right = _values(after, node) == {**_values(before, node), **changes} and all(
+            repr(old.values) == repr(new.values)
+            for old, new in zip(before, after, strict=True)
+            if not old.matches(node) or any(map(old.matches, others))
+        )
+    except (SettingsError, IndexError, ValueError):
         is_right = False
     if not is_right:
         lines = "".join(f"\n{name}: {as_yaml(value)}" for name, value in changes.items())
         raise SettingsError(
-            f"{path} is unchanged, since it shares values by anchors or the like. Enter:{lines}"
+            f"{path} is unchanged, since it shares values by anchors or between robots. Enter:{lines}"
         )
     with replacing(path, encoding) as file:
         file.write(text)
 
 
-def _with_value(text: str, name: str, new: object) -> str:
+def _values(sections: Sequence[Section], node: str) -> dict[str, object]:
+    return merged(section for section in sections if section.matches(node))
+
+
+def _with_value(text: str, sections: Sequence[Section], name: str, new: object) -> str:
     value = as_yaml(new)
-    readable = re.sub("[\udc80-\udcff]", "?", text).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
-    sections = [section for _, section in our_sections(yaml.compose(readable, yaml.SafeLoader))]
-    places = [place for section in sections for place in _places(section, name)]
+    # A new entry goes where the node is named most closely.
+    blocks = [each.block for each in sections if each.block and (name in each.values or not each.is_shared)]
+    blocks = blocks or [each.block for each in sections if each.block]
+    places = [place for block in blocks for place in _places(block, name)]
     if old := [node for node, rest in places if not rest]:
         # Item by item where it can be, since comments may stand between them.
         if (
@@ -63,7 +68,7 @@ def _with_value(text: str, name: str, new: object) -> str:
         if isinstance(old[-1], yaml.SequenceNode) and not old[-1].flow_style:
             value = f"  {value}"  # A block list may stand level with its key, which a value may not.
         return text[:start] + value + text[end:]
-    mapping, rest = min(places, key=lambda place: len(place[1]))
+    mapping, rest = min(reversed(places), key=lambda place: len(place[1]))
     first = mapping.value[0][0].start_mark
     if mapping.flow_style:
         return f"{text[: first.index]}{rest}: {value}, {text[first.index :]}"

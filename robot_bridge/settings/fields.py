@@ -47,11 +47,13 @@ class Declaration:
 
     def _check_item(self, value: object) -> Any:
         if self.kind is bool:
+            if value in ("y", "Y", "n", "N"):  # Truth values to ROS, and text to other readers of YAML.
+                return value in ("y", "Y")
             if not isinstance(value, bool):
                 raise self._refuse(value, "true or false")
             return value
         if isinstance(value, bool) or not isinstance(value, int | float | str):
-            raise self._refuse(value, "text" if self.kind is str else "a number")
+            raise self._refuse(value, "text (put it in quotes)" if self.kind is str else "a number")
         return self._check_text(value) if self.kind is str else self._check_number(value)
 
     def _check_text(self, value: float | str) -> str:

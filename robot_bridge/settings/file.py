@@ -2,55 +2,56 @@
 
 import json
 import os
-import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import yaml
 
 from robot_bridge.errors import SettingsError
 from robot_bridge.settings.core import Settings
 from robot_bridge.settings.schema import make_settings
+from robot_bridge.settings.sections import GROUPS, Section, find_node, log, merged, select, topic
+from robot_bridge.settings.yaml_text import UNKNOWN, Tree, as_document, entries, value_of
 
 MAX_BYTES = 1_000_000
+MAX_SECTIONS = 500
 _MAX_DEPTH = 8
 MARKER = "ros__parameters"
-OUR_NODE = re.compile(r"(.*/)?(\*\*?|robot_bridge)")
 
 
-def load_settings(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Settings:
-    return make_settings({**read_values(path), **(overrides or {})})
+def load_settings(
+    path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None, *, node: str | None = None
+) -> Settings:
+    return make_settings({**read_values(path, node=node), **(overrides or {})})
 
 
-def read_values(path: str | os.PathLike[str]) -> dict[str, object]:
-    """Return, by full name, what the file gives to this node. Sections of other nodes are passed over."""
-    sections = dict(our_sections(_read_document(path)))
-    if not sections or sum(name.endswith("robot_bridge") for name in sections) > 1:
+def read_values(path: str | os.PathLike[str], *, node: str | None = None) -> dict[str, object]:
+    """Return, by full name, what the file gives to a bridge.
+
+    `node` is the bridge's name or namespace. Without it, the file must describe one robot.
+    """
+    sections = read_sections(path)
+    if not (taken := select(sections, find_node(sections, node))):
         raise SettingsError(
             f"{path} must describe one robot, under '/**:' and '{MARKER}:'. "
             "The files in config/ are complete examples."
         )
-    return {name: value for section in sections.values() for name, value in _flatten(section, [])}
-
-
-def is_for_any_node(path: str | os.PathLike[str]) -> bool:
-    document = _read_document(path)
-    return (
-        isinstance(document, dict) and list(document) == ["/**"] and list(document["/**"] or ()) == [MARKER]
-    )
+    return merged(taken)
 
 
 def write_values(path: Path, values: Mapping[str, object]) -> Path:
-    """Write a file that ROS reads too, which takes no empty list and no list of mixed numbers."""
-    plain: dict[str, object] = {}
-    for name, value in values.items():
-        if isinstance(value, list | tuple) and any(isinstance(item, float) for item in value):
-            plain[name] = [float(item) for item in value]
-        elif value not in ([], ()):
-            plain[name] = value
-    path.write_text(yaml.safe_dump({"/**": {MARKER: plain}}))
+    """Write a file that ROS reads too, which takes no empty value and no list of mixed types."""
+    plain = {name: _uniform(value) for name, value in values.items() if value not in (None, [], ())}
+    path.write_text(as_document({"/**": {MARKER: plain}}))
     return path
+
+
+def _uniform(value: object) -> object:
+    if isinstance(value, list | tuple):
+        for kind in (str, float):
+            if any(isinstance(item, kind) for item in value):
+                return [kind(item) for item in value]
+    return value
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
@@ -59,70 +60,123 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
     for assignment in assignments:
         name, separator, text = assignment.partition("=")
         if not separator:
-            raise SettingsError(f"Write {assignment!r} as NAME=VALUE.")
+            raise SettingsError(f"Write {assignment!r:.80} as NAME=VALUE.")
+        name = name.removesuffix(":").strip()
         try:
-            values[name.removesuffix(":").strip()] = yaml.safe_load(text) if text else ""
-        except yaml.YAMLError as error:
-            raise SettingsError(f"The value in {assignment!r} is not valid YAML.") from error
+            first, *more = [value_of(document) for document in Tree(text).documents] or [None if text else ""]
+            if more:
+                raise yaml.YAMLError("it holds several documents")
+        except (yaml.YAMLError, RecursionError) as error:
+            raise SettingsError(
+                f"The value in {assignment!r:.80} is not valid YAML: {_cause(error)}"
+            ) from error
+        if problem := _encoding_problem(name, first):
+            raise SettingsError(problem)
+        values[name] = first
     return values
-
-
-class _Loader(yaml.SafeLoader):
-    """PyYAML lets the last of two equal keys win, which would hide a limit or read_only."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise yaml.YAMLError(f"line {key.start_mark.line + 1} repeats the key '{key.value}'")
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-def _read_document(path: str | os.PathLike[str]) -> object:
-    try:
-        return yaml.load(_read_text(Path(path)), _Loader)
-    except (OSError, RecursionError, yaml.YAMLError) as error:
-        cause = str(error).replace('"<unicode string>", ', "")
-        raise SettingsError(f"Cannot read the settings file {path}: {cause}") from error
 
 
 def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
-        raise SettingsError(f"{path} is larger than {MAX_BYTES} bytes, so it is no settings file.")
+        raise SettingsError(f"{path} is larger than the limit of {MAX_BYTES} bytes.")
     return data
 
 
-def _read_text(path: Path) -> str:
-    data = read_bytes(path)
-    # A file in a legacy code page is readable as long as only its comments leave ASCII; `_flatten` checks.
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    return text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a\0")
+def read_sections(path: str | os.PathLike[str]) -> list[Section]:
+    """Every node's sections, in the order in which ROS applies them."""
+    try:
+        data = read_bytes(Path(path))
+    except OSError as error:
+        raise SettingsError(f"Cannot read the settings file {path}: {error}") from error
+    # A file in a legacy code page is readable as long as only its comments leave ASCII.
+    sections, strays = parse_sections(data.decode(json.detect_encoding(data), "replace"), str(path))
+    if strays:
+        log.warning("%s: %r stands outside '%s', and is passed over.", path, strays[0][:80], MARKER)
+    return sections
 
 
-def our_sections(node: Any, names: Sequence[str] = ()) -> Iterator[tuple[str, Any]]:
-    """The parameter blocks that apply to this node, in a loaded document or in YAML's own tree of one."""
-    if isinstance(node, yaml.MappingNode):
-        entries = [(key.value, child) for key, child in node.value]
-    else:
-        entries = list(node.items()) if isinstance(node, dict) else []
-    for key, child in entries if len(names) < _MAX_DEPTH else ():
-        if key != MARKER:
-            yield from our_sections(child, [*names, str(key)])
-        elif OUR_NODE.fullmatch(name := "/".join(names)):
-            yield name, child
+def parse_sections(text: str, source: str) -> tuple[list[Section], list[str]]:
+    """Also returns the keys that stand outside every section, which are none of ours."""
+    try:
+        finder = _Finder(Tree(text), source)
+    except (yaml.YAMLError, RecursionError) as error:
+        raise SettingsError(f"Cannot read the settings file {source}: {_cause(error)}") from error
+    return [section for same in finder.sections.values() for section in same], finder.strays
 
 
-def _flatten(node: object, names: list[str]) -> Iterator[tuple[str, object]]:
-    name = ".".join(names)
-    if isinstance(node, dict) and len(names) < _MAX_DEPTH:
-        for key, child in node.items():
-            yield from _flatten(child, [*names, str(key)])
-    elif any(
-        "\ufffd" in item for item in (node if isinstance(node, list) else [node]) if isinstance(item, str)
-    ):
-        raise SettingsError(f"Setting '{name}' holds text in an unknown encoding. Save the file as UTF-8.")
-    else:
-        yield name, node
+def _cause(error: Exception) -> str:
+    return str(error).replace('"<unicode string>", ', "")
+
+
+class _Finder:
+    def __init__(self, tree: Tree, source: str) -> None:
+        self._tree, self._source = tree, source
+        self._given: dict[str, dict[str, object]] = {}
+        self._blocks = 0
+        self.sections: dict[str, list[Section]] = {}
+        """ROS applies the sections of one name together, at the place of the first."""
+        self.strays: list[str] = []
+        for document in tree.documents:
+            if isinstance(document, yaml.MappingNode):
+                self._search(document, [], is_anchored=False)
+            elif document.value:
+                self._pass_over(document, [str(value_of(document))])
+
+    def _search(self, mapping: yaml.Node, keys: list[str], *, is_anchored: bool) -> None:
+        for key, child in entries(mapping).items():
+            # What an alias repeats elsewhere is not lost.
+            is_kept = is_anchored or child in self._tree.aliased
+            if key == MARKER and keys:
+                self._add("/".join([*(each.removesuffix("/") for each in keys[:-1]), keys[-1]]), child)
+            elif isinstance(child, yaml.MappingNode) and len(keys) < _MAX_DEPTH:
+                self._search(child, [*keys, key], is_anchored=is_kept)
+            elif not is_kept:
+                self._pass_over(child, [*keys, key])
+
+    def _pass_over(self, node: yaml.Node, keys: list[str]) -> None:
+        place = ": ".join(keys)
+        if len(self.strays) == MAX_SECTIONS or any(key in GROUPS or topic(key) for key in keys):
+            raise SettingsError(
+                f"{self._source}, line {node.start_mark.line + 1}: {place!r:.120} is in no node's section. "
+                f"A setting stands under a name such as '/**:' and then '{MARKER}:', with two underscores. "
+                "Check the spelling and the indentation."
+            )
+        self.strays.append(place)
+
+    def _add(self, name: str, block: yaml.Node) -> None:
+        self._blocks += 1
+        if self._blocks > MAX_SECTIONS:
+            raise yaml.YAMLError(f"it has over {MAX_SECTIONS} sections")
+        given = self._given.setdefault(name, {})
+        values, problem = {}, ""
+        content = value_of(block)
+        if not isinstance(content, dict | None):
+            problem = f"'{MARKER}' must be followed by lines of the form 'name: value'."
+        for setting, value in _flatten(content if isinstance(content, dict) else {}, ""):
+            if given.setdefault(setting, value) is not value and given[setting] != value:
+                problem = (
+                    f"Setting {setting!r:.80} is both {given[setting]!r:.80} and {value!r:.80}. Keep one."
+                )
+            problem = problem or _encoding_problem(setting, value)
+            values[setting] = value
+        self.sections.setdefault(name, []).append(Section(self._source, name, values, block, problem))
+
+
+def _flatten(mapping: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:
+    for key, value in mapping.items():
+        name = prefix + key
+        # An empty mapping is an empty group, or else a wrong value.
+        is_group = value or name in GROUPS or name.rpartition(".")[0] == "joint"
+        if isinstance(value, dict) and is_group and name.count(".") < _MAX_DEPTH:
+            yield from _flatten(value, f"{name}.")
+        else:
+            yield name, value
+
+
+def _encoding_problem(name: str, value: object) -> str:
+    items = value if isinstance(value, list) else [value]
+    if any(isinstance(item, str) and UNKNOWN in item for item in items):
+        return f"Setting '{name}' holds a control code or an unknown encoding. Save the file as UTF-8."
+    return ""

@@ -18,7 +18,7 @@ from robot_bridge.settings.fields import Declaration, build, declarations
 
 MAX_JOINTS = 8
 # ROS itself declares these on a node, so a shared parameter file may hold them.
-_ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
+ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 _KINEMATICS_SHAPES = {"scara": (2, 4), "six_axis": (6, 6)}
 
 
@@ -33,7 +33,7 @@ def declared(values: Mapping[str, object]) -> dict[str, Declaration]:
 
 
 def make_settings(values: Mapping[str, object]) -> Settings:
-    values = {name: value for name, value in values.items() if not _ROS_OWN.fullmatch(name)}
+    values = {name: value for name, value in values.items() if not ROS_OWN.fullmatch(name)}
     # The families look alike on the wire but differ in scale, so no controller is assumed.
     if "controller" not in values:
         raise SettingsError(
@@ -47,6 +47,16 @@ def make_settings(values: Mapping[str, object]) -> Settings:
     settings = build(Settings, "", values, axes=axes, values=values, **parts)
     _check_arm(settings)
     return settings
+
+
+def checked_values(values: Mapping[str, object]) -> dict[str, object]:
+    """What a node is to be given: each setting in its declared type, and ROS's own parameters."""
+    given = make_settings(values).values
+    known = declared(given)
+    return {
+        **{name: value for name, value in values.items() if ROS_OWN.fullmatch(name)},
+        **{name: known[name].check(value) if name in known else value for name, value in given.items()},
+    }
 
 
 def _chosen(values: Mapping[str, object], name: str) -> Any:
