@@ -15,6 +15,7 @@ from robot_bridge.settings.core import (
     TrajectorySettings,
 )
 from robot_bridge.settings.fields import Declaration, build, declarations
+from robot_bridge.settings.links.images import check_link
 
 MAX_JOINTS = 8
 # ROS itself declares these on a node, so a shared parameter file may hold them.
@@ -46,6 +47,7 @@ def make_settings(values: Mapping[str, object]) -> Settings:
     axes = tuple(build(Joint, f"joint.{name}.", values, name=name) for name in _chosen(values, "joints"))
     settings = build(Settings, "", values, axes=axes, values=values, **parts)
     _check_arm(settings)
+    check_link(settings)
     return settings
 
 
