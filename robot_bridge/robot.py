@@ -62,9 +62,14 @@ class Robot:
 
     @classmethod
     def from_file(
-        cls, path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+        cls,
+        path: str | os.PathLike[str],
+        overrides: Mapping[str, object] | None = None,
+        *,
+        node: str | None = None,
     ) -> "Robot":
-        return cls(load_settings(path, overrides))
+        """`node` chooses the robot in a file of several, by its node's name or namespace."""
+        return cls(load_settings(path, overrides, node=node))
 
     def __enter__(self) -> "Robot":
         try:
