@@ -105,6 +105,9 @@ class Driver(ABC):
 
     # The connection's life
 
+    def take_over(self, previous: "Driver") -> None:  # noqa: B027 (optional hook)
+        """Before `connect`: keep what the last connection's driver knew and a stop still needs."""
+
     @abstractmethod
     def connect(self) -> Steps[None]:
         """Bring the protocol to ready and fill `status`. It moves, powers and clears nothing."""

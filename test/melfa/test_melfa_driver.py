@@ -259,8 +259,9 @@ def test_flags_and_turns_as_the_controller_writes_them():
     axes = dict(zip("XYZABC", (400.0, 0.0, 600.0, 0.0, 0.0, 90.0), strict=True))
     pose = units.to_pose(axes, (6, 0xF00000))
     assert (pose.flags.wrist, pose.flags.turns[5]) == (Wrist.FLIP, -1)
-    assert units.pose_text(pose, axes, (7, 0)).endswith(",90.000)(6,15728640)")
-    assert units.pose_text(replace(pose, flags=ArmFlags()), axes, (7, 0)).endswith("(7,0)")
+    present = units.Position(axes, (7, 0))
+    assert units.from_pose(pose, present).text.endswith(",90.000)(6,15728640)")
+    assert units.from_pose(replace(pose, flags=ArmFlags()), present).text.endswith("(7,0)")
 
 
 def test_five_axis_arm():

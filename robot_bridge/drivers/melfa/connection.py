@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from robot_bridge.drivers.base import Driver, Steps
-from robot_bridge.drivers.melfa import units
+from robot_bridge.drivers.melfa import five_axes, units
+from robot_bridge.drivers.melfa.conventions import MelfaConventions
+from robot_bridge.drivers.melfa.poses import NO_OFFSET, Poses
+from robot_bridge.drivers.melfa.units import Position
 from robot_bridge.errors import ControllerError, LinkError, NotFound, ProtocolError
 from robot_bridge.model import Alarm, Event, Identity, Joints, Mode, Pose
 from robot_bridge.protocols.commands import CommandInfo
@@ -16,6 +19,8 @@ from robot_bridge.settings.core import narrow
 from robot_bridge.settings.melfa import TERMINATORS, MelfaSettings
 
 Answer = dict[str, Any]
+FLICKER = 1.5 * units.LAST_DIGIT
+"""The last digit of a reading may change at standstill."""
 _NO_SUCH_PROGRAM = 4140
 _DEFAULT_TASKS = 8
 
@@ -32,6 +37,10 @@ class Connection(Driver):
         self.took_right = False
         self.preparing = False
         """The run bit is due to our own instruction, not to a program."""
+        self.latest: dict[str, Position] = {}
+        """The newest reading of the joints (J) and of the pose (P)."""
+        self._base = NO_OFFSET
+        self._conventions = MelfaConventions(settings)
         self._opened: Answer = {}
         self._sampled = 0.0
         self._polls = 0
@@ -40,6 +49,15 @@ class Connection(Driver):
     @classmethod
     def catalog(cls, controller: str) -> Mapping[str, CommandInfo]:
         return CATALOG
+
+    @property
+    def conventions(self) -> MelfaConventions:
+        return self._conventions
+
+    @property
+    def poses(self) -> Poses:
+        """After `read_pose`."""
+        return Poses(self.latest["J"], self.latest["P"], self._base)
 
     def receive(self, data: bytes) -> None:
         self.exchange.receive(data, self.received_at)
@@ -97,7 +115,7 @@ class Connection(Driver):
             pass  # Some controllers are reported to work although they refuse OPEN=.
         try:
             yield from self.read_state()
-            yield from self._read_origin()
+            yield from self._read_calibration()
         except ControllerError as error:
             raise LinkError(str(error)) from None
 
@@ -119,7 +137,7 @@ class Connection(Driver):
             banks = (("IN", signals["inputs"]), ("OUT", signals["outputs"]))
             self.report_io({f"{bank}{bit}": bits >> bit & 1 for bank, bits in banks for bit in range(16)})
         if not self.work_waiting and not self.status.homed:
-            yield from self._read_origin()
+            yield from self._read_calibration()
 
     def read_state(self) -> Steps[Answer]:
         state = yield from self.ask("dstate")
@@ -148,36 +166,30 @@ class Connection(Driver):
             return "The controller's origin is not set. Calibrate the arm at the pendant."
         return super().obstacle(needs_origin=needs_origin)
 
-    def read_axes(self, kind: str) -> Steps[Answer]:
+    def read_position(self, kind: str) -> Steps[Position]:
         """Read and report the joints (J) or the pose (P), and return the controller's own figures."""
-        answer = yield from self.ask("pos", switch=kind)
-        if ("J1" in answer["axes"]) != (kind == "J"):
-            raise ProtocolError(
-                f"The answer to {kind}POSF has the axes {', '.join(answer['axes'])}, so it is another's."
-            )
-        if kind == "P":
-            self.report_pose(units.to_pose(answer["axes"], answer["flags"]), self._sampled)
-        else:
-            joints = units.to_joints(self.settings, answer["axes"])
-            self.update_status(in_motion=self._has_moved(joints))
-            self.report_joints(joints, self._sampled)
-        return answer
+        yield from self.read_joints() if kind == "J" else self.read_pose()
+        return self.latest[kind]
 
     def read_joints(self) -> Steps[Joints]:
-        return units.to_joints(self.settings, (yield from self.read_axes("J"))["axes"])
+        before, position = self.latest.get("J"), (yield from self._ask_position("J"))
+        joints = units.to_joints(self.settings, position.axes)
+        self._conventions.name_joints(units.joint_axes(self.settings, position.axes))
+        self.update_status(in_motion=before is not None and position.distance(before) > FLICKER)
+        self.report_joints(joints, self._sampled)
+        return joints
 
     def read_pose(self) -> Steps[Pose]:
-        answer = yield from self.read_axes("P")
-        return units.to_pose(answer["axes"], answer["flags"])
-
-    def distance(self, a: Joints, b: Joints) -> float:
-        """The largest difference of a joint, in degrees or millimetres."""
-        return max(
-            abs(p - q) * units.scale(joint) for joint, p, q in zip(self.settings.axes, a, b, strict=True)
-        )
+        if "J" not in self.latest or five_axes.has_five(self.latest["J"].axes):
+            yield from self.read_joints()
+        position = yield from self._ask_position("P")
+        pose = self.poses.read(position)
+        assert pose
+        self.report_pose(pose, self._sampled)
+        return pose
 
     def identify(self) -> Steps[Identity]:
-        axes = (yield from self.read_axes("J"))["axes"]
+        axes = (yield from self.read_position("J")).axes
         model = " ".join(self._opened[key] for key in ("robot_type", "controller") if key in self._opened)
         return Identity(
             model, self._opened.get("version", ""), sum(each is not None for each in axes.values())
@@ -191,11 +203,16 @@ class Connection(Driver):
             alarms.append(Alarm(f"{entry['error']:04d}", entry["text"]))
         return alarms
 
-    def _has_moved(self, joints: Joints) -> bool:
-        # The last digit, 0.01, may flicker at standstill.
-        return self.joints is not None and self.distance(joints, self.joints.positions) > 0.015
+    def _ask_position(self, kind: str) -> Steps[Position]:
+        answer = yield from self.ask("pos", switch=kind)
+        if ("J1" in answer["axes"]) != (kind == "J"):
+            raise ProtocolError(
+                f"The answer to {kind}POSF has the axes {', '.join(answer['axes'])}, so it is another's."
+            )
+        self.latest[kind] = Position(answer["axes"], answer["flags"] if kind == "P" else ())
+        return self.latest[kind]
 
-    def _read_origin(self) -> Steps[None]:
+    def _read_calibration(self) -> Steps[None]:
         self.update_status(homed=(yield from self.ask("calib"))["defined"])
 
     def _error_text(self, number: int) -> Steps[str]:

@@ -2,12 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from robot_bridge.drivers.base import Steps, T
 from robot_bridge.drivers.melfa import units
-from robot_bridge.drivers.melfa.connection import Answer, Connection
-from robot_bridge.errors import InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
-from robot_bridge.model import Point, Pose, Value
+from robot_bridge.drivers.melfa.connection import FLICKER, Answer, Connection
+from robot_bridge.drivers.melfa.units import Position
+from robot_bridge.goals.bounds import Bounds
+from robot_bridge.goals.resolve import Resolver
+from robot_bridge.motion.course import Present, Stored
+from robot_bridge.motion.limits import check_joints
+from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
+from robot_bridge.model import PalletCell, Path, Point, Pose, Value
 from robot_bridge.protocols.melfa import answers
 from robot_bridge.protocols.melfa.exchange import Ticket
 
@@ -38,6 +44,13 @@ def number_text(value: float) -> str:
     return f"{value:.15G}"
 
 
+def not_taken(name: str) -> ControllerError:
+    return ControllerError(
+        f"The controller accepted {name}, but reads back something else. "
+        "Look for a program, a protection or a dedicated signal that has a hold on it."
+    )
+
+
 def _signal(name: str) -> tuple[str, int, int]:
     """The command that reads it, the first of its sixteen signals, and its bit."""
     match = _SIGNAL.fullmatch(name.strip(" ").upper())
@@ -57,20 +70,38 @@ class Data(Connection):
     def runs_beside_motion(self, signal: str | None) -> bool:
         return signal is not None
 
-    def get_point(self, name: str) -> Steps[Point]:
+    def read_target(self, name: str | PalletCell, *, as_offset: bool = False) -> Steps[Stored]:
+        if isinstance(name, PalletCell):
+            raise Unsupported("MELFA pallets belong to programs. Give the cell's pose, or run a program.")
+        if as_offset:
+            raise Unsupported("A MELFA point cannot be an offset. Give the offset as a pose or as joints.")
         name = point_name(name)
-        program = self.home_program()
-        stored: Answer = {}
-        if (yield from self._exists(program)):
-            stored = yield from self.within(program, self.ask("listp", place=name))
-        if not stored:
-            raise NotFound(f"Program {program} has no point {name}. Set or teach it first.")
-        axes = units.stored_axes(stored["values"], (yield from self.read_axes(name[0]))["axes"])
-        return Point(
-            units.to_joints(self.settings, axes) if name[0] == "J" else units.to_pose(axes, stored["flags"])
-        )
+        position = yield from self._stored(name)
+        if position is None:
+            raise NotFound(f"Program {self.home_program()} has no point {name}. Set or teach it first.")
+        if not position.is_pose:
+            return Stored(name, units.to_joints(self.settings, position.axes), record=position)
+        pose = self.poses.read(position)
+        if pose and position.flags:
+            pose = replace(pose, flags=replace(pose.flags, turns=units.turn_counts(position.flags[1])))
+        taught = units.further_as_taught(self.latest["J"], position)
+        joints = zip(units.joint_axes(self.settings, taught.axes), units.to_joints(self.settings, taught.axes), strict=True)
+        further = {index: value for index, (axis, value) in enumerate(joints) if axis in units.FURTHER_AXES}
+        if pose is None:
+            check_joints(self.settings, further)
+        return Stored(name, pose, further, position)
+
+    def get_point(self, name: str) -> Steps[Point]:
+        stored = yield from self.read_target(name)
+        if stored.value is None:
+            raise Unsupported(
+                f"The tool is tilted at {stored.name}, and a five-axis arm's A cannot be translated there. "
+                "A move to it works, and the command 'listp' gives its figures."
+            )
+        return Point(stored.value)
 
     def set_point(self, name: str, point: Point) -> Steps[None]:
+        """Axes that the value does not hold stay as the point has them, or else as the arm stands."""
         name, value = point_name(name), point.value
         if point.comment:
             raise Unsupported("A MELFA point has no comment. Leave it empty.")
@@ -78,18 +109,49 @@ class Data(Connection):
             raise InvalidRequest(
                 f"{name} cannot hold this: a pose's name begins with P, and that of joints with J."
             )
-        present = yield from self.read_axes(name[0])
+        before = (yield from self._stored(name)) or self.latest[name[0]]
         if isinstance(value, Pose):
-            text = units.pose_text(value, present["axes"], present["flags"])
+            position = self.poses.write((yield from self._with_all_flags(value)))
+            position = position.with_axes({axis: before.axes.get(axis) for axis in units.FURTHER_AXES.values()})
         else:
-            text = units.joint_text(self.settings, value, present["axes"])
-        write = self.ticket("edata", line=f"{name}={text}")
-        yield from self.within(self.home_program(), self.send(write), save=True)
+            inward = Bounds(self.conventions, ()).rounded_inward(value, by_pose=False)
+            position = units.from_joints(self.settings, inward, before)
+        yield from self._store(name, position)
 
     def teach_point(self, name: str) -> Steps[None]:
-        is_joints = point_name(name)[0] == "J"
-        value = (yield from self.read_joints()) if is_joints else (yield from self.read_pose())
-        yield from self.set_point(name, Point(value))
+        name = point_name(name)
+        yield from self._store(name, (yield from self.read_position(name[0])))
+
+    def _stored(self, name: str) -> Steps[Position | None]:
+        program = self.home_program()
+        stored: Answer = {}
+        if (yield from self._exists(program)):
+            stored = yield from self.within(program, self.ask("listp", place=name))
+        present = yield from self.read_position(name[0])
+        return units.stored_position(stored["values"], stored["flags"], present) if stored else None
+
+    def _store(self, name: str, position: Position) -> Steps[None]:
+        write = self.ticket("edata", line=f"{name}={position.text}")
+        yield from self.within(self.home_program(), self.send(write), save=True)
+        found = yield from self._stored(name)
+        if not (found and found.distance(position) < FLICKER and tuple(found.flags) == tuple(position.flags)):
+            raise not_taken(name)
+
+    def _with_all_flags(self, pose: Pose) -> Steps[Pose]:
+        """A pose that names no turns is stored as a move from here would reach it."""
+        flags = pose.flags
+        if flags.turns:
+            return pose
+        if flags.hand and flags.elbow and flags.wrist:  # That is how a reading with no turns looks.
+            return replace(pose, flags=replace(flags, turns=(0,)))
+        assert self.pose
+        present = Present((yield from self.read_joints()), self.pose.pose)
+        try:
+            course = yield from Resolver(self.conventions, present).course(pose, Path.PTP, 1.0)
+        except InvalidRequest:
+            return pose  # It may be an offset for a program. A move to it is checked in its turn.
+        assert course.target.pose
+        return replace(pose, flags=course.target.pose.flags)
 
     def get_variable(self, name: str) -> Steps[Value]:
         name = _variable_name(name)
@@ -256,7 +318,7 @@ class Data(Connection):
         items = [item.strip() for item in answer["value"].split(",")]
         if joint is None:
             return items, None
-        axes = (yield from self.read_axes("J"))["axes"]
+        axes = (yield from self.read_position("J")).axes
         index = int(units.joint_axes(self.settings, axes)[joint][1:]) - 1
         if not max(index + 1, len(self.settings.axes)) <= len(items) <= 8:
             raise InvalidRequest(f"{name} does not hold one value per joint. Leave the joint out.")

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import Any
 
 from robot_bridge.drivers.base import Steps
-from robot_bridge.drivers.melfa import units
-from robot_bridge.drivers.melfa.connection import Answer
+from robot_bridge.drivers.melfa import courses, units
+from robot_bridge.drivers.melfa.units import Position
+from robot_bridge.motion.course import Course, Stored
+from robot_bridge.drivers.melfa.connection import FLICKER, Answer
 from robot_bridge.drivers.melfa.data import Data
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused, Unsupported
-from robot_bridge.model import CARTESIAN_AXES, Joints, Motion, PalletCell, Path, Pose
-from robot_bridge.motion import frames
-from robot_bridge.motion.limits import check_joints, checked_pose, travel
+from robot_bridge.model import CARTESIAN_AXES
+from robot_bridge.motion.limits import travel
 from robot_bridge.protocols.commands import CommandInfo, Effect
 from robot_bridge.protocols.melfa import answers
 from robot_bridge.protocols.melfa.exchange import Ticket
@@ -20,10 +21,6 @@ from robot_bridge.protocols.melfa.exchange import Ticket
 _JOG_REPEAT = 0.06
 _JOG_LATEST = 0.11
 _STILL_SECONDS = 0.06
-
-
-def _percent(fraction: float) -> int:
-    return max(1, round(100 * fraction))
 
 
 class MelfaDriver(Data):
@@ -55,7 +52,7 @@ class MelfaDriver(Data):
             raise ControllerError(f"The alarm stays. {self.obstacle()}", self.status.alarm_code)
 
     def set_speed(self, speed: float) -> Steps[None]:
-        yield from self.ask("ovrd_set", override=_percent(speed))
+        yield from self.ask("ovrd_set", override=units.percent(speed))
         self._override_to_restore = None
 
     def halt(self) -> None:
@@ -67,12 +64,12 @@ class MelfaDriver(Data):
             halting, self._halting = self._halting, None
             yield from self.answer_to(halting)
         deadline = self.now + self.own.settle_timeout
-        resting, since = (yield from self.read_joints()), self.now
+        resting, since = (yield from self.read_position("J")), self.now
         while True:
             running = (yield from self.read_state())["running"]
             asked = self.now
-            joints = yield from self.read_joints()
-            if running or self.distance(joints, resting) > 0.015:
+            joints = yield from self.read_position("J")
+            if running or joints.distance(resting) > FLICKER:
                 resting, since = joints, self.now
             elif asked - since >= _STILL_SECONDS:
                 break
@@ -80,46 +77,32 @@ class MelfaDriver(Data):
                 raise OutcomeUnknown("The controller still runs after STOP. Use the emergency stop.")
         yield from self._restore_override()
 
-    def move(self, motion: Motion) -> Steps[None]:
-        target = motion.target
-        if isinstance(target, PalletCell) or motion.path not in (Path.PTP, Path.LINEAR):
-            raise Unsupported(
-                "MELFA moves are PTP or linear, to joints, a pose or a point. Use a program for more."
-            )
-        if isinstance(target, str):
-            target = yield from self._point_target(target, motion.relative)
-        if isinstance(target, Pose):
-            present = yield from self.read_axes("P")
-            variable, text = "PBRIDGE", units.pose_text(target, present["axes"], present["flags"])
-        else:
-            axes = (yield from self.read_axes("J"))["axes"]
-            if self.distance(target, units.to_joints(self.settings, axes)) < 0.0051:
-                return
-            variable, text = "JBRIDGE", units.joint_text(self.settings, target, axes)
-        verb, pace = "MOV", f"JOVRD {_percent(motion.speed)}"
-        if motion.path is Path.LINEAR:
-            verb, pace = "MVS", f"SPD {max(0.01, 1000 * self.own.linear_speed * motion.speed):.2f}"
-        for instruction in (pace, f"{variable}={text}"):
-            yield from self._prepare(instruction)
-        self.begin_motion(target, motion.speed)
-        yield from self.ask("exec", instruction=f"{verb} {variable}")
-        yield from self._follow(target)
+    def check_course(self, course: Course) -> None:
+        courses.encode(self, course)
 
-    def jog(self, axis: int | str, direction: int, speed: float, step: float = 0.0) -> Steps[None]:
-        axes = (yield from self.read_axes("P" if isinstance(axis, str) else "J"))["axes"]
+    def follow(self, course: Course) -> Steps[None]:
+        instructions = courses.encode(self, course)
+        if self._stands_at(instructions.target):
+            return
+        for instruction in instructions.preparations:
+            yield from self._prepare(instruction)
+        self.begin_motion(course.shown, course.speed)
+        yield from self.ask("exec", instruction=instructions.move)
+        yield from self._await_standstill(instructions.target)
+        if course.shown is None and not (yield from self._is_near(instructions.target)):
+            raise ControllerError("The arm stopped short of the point. Look for a stop signal at the controller.")
+
+    def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
+        return self.follow(course)
+
+    def jog(self, axis: int | str, direction: int, speed: float) -> Steps[None]:
+        axes = (yield from self.read_position("P" if isinstance(axis, str) else "J")).axes
         if isinstance(axis, str):
             bit = CARTESIAN_AXES.index(axis)
             if axes.get(units.POSE_AXES[bit]) is None or (bit > 2 and axes.get("C") is None):
                 raise Unsupported(f"This arm cannot jog along {axis}. Jog a joint.")
-            if step:
-                pose = frames.shifted(units.to_pose(axes, ()), frames.along(bit, direction * step))
-                return (yield from self.move(Motion(pose, Path.LINEAR, speed)))
         else:
             bit = int(units.joint_axes(self.settings, axes)[axis][1:]) - 1
-            if step:
-                joints = list(units.to_joints(self.settings, axes))
-                joints[axis] += direction * step
-                return (yield from self.move(Motion(tuple(joints), Path.PTP, speed)))
             self._check_travel(axis, direction)
         yield from self._slow_down(speed)
         mask = "plus_mask" if direction > 0 else "minus_mask"
@@ -128,22 +111,27 @@ class MelfaDriver(Data):
                 self._check_travel(axis, direction)
             yield
 
-    def return_to_origin(self, joints: tuple[int, ...]) -> Steps[None]:
+    def read_origin(self, joints: tuple[int, ...]) -> Steps[Stored]:
         if 0 < len(joints) < len(self.settings.axes):
             raise Unsupported("MOVSP moves all joints to the safe position. Leave joint_names empty.")
         self.check_ready()
         text = str((yield from self.get_parameter("JSAFE", None)))
         values = [value for item in text.split(",") if (value := answers.number(item)) is not None]
-        axes = (yield from self.read_axes("J"))["axes"]
-        target = units.to_joints(self.settings, units.stored_axes(values, axes))
-        check_joints(self.settings, dict(enumerate(target)))
-        if self.distance(target, units.to_joints(self.settings, axes)) < 0.0051:
-            return
-        yield from self._slow_down(self.settings.default_speed)
-        self.begin_motion(target, self.settings.default_speed)
-        yield from self.ask("movsp")
-        yield from self._follow(target)
-        yield from self._restore_override()
+        safe = units.stored_position(values, (), (yield from self.read_position("J")))
+        return Stored("The safe position, JSAFE", units.to_joints(self.settings, safe.axes))
+
+    def go_to_origin(self, course: Course) -> Steps[None]:
+        target = courses.encode(self, course).target
+        has_unlisted_axes = sum(value is not None for value in target.axes.values()) > len(self.settings.axes)
+        # MOVSP would move those too, and it has only the override for a speed.
+        if has_unlisted_axes or course.speed * (yield from self.ask("ovrd"))["override"] < 1:
+            yield from self.follow(course)
+        elif not self._stands_at(target):
+            yield from self._slow_down(course.speed)
+            self.begin_motion(course.shown, course.speed)
+            yield from self.ask("movsp")
+            yield from self._await_standstill(target)
+            yield from self._restore_override()
 
     def run_program(self, name: str, repeat: bool) -> Steps[None]:
         name = yield from self.existing_program(name)
@@ -174,7 +162,7 @@ class MelfaDriver(Data):
             yield from self.read_joints()
             self.begin_motion(None, 0.0)
             yield from self.send(ticket)
-            yield from self._follow(None)
+            yield from self._await_standstill(None)
         return {}
 
     def _switch_servos(self, *, on: bool) -> Steps[None]:
@@ -210,17 +198,12 @@ class MelfaDriver(Data):
         self._check_faults(needs_servos=False)
         self.update_status(program_running=self.state["running"])
 
-    def _point_target(self, name: str, relative: bool) -> Steps[Joints | Pose]:
-        value = (yield from self.get_point(name)).value
-        if relative:
-            raise Unsupported("A MELFA point cannot be an offset. Give the offset as a pose or as joints.")
-        if isinstance(value, Pose):
-            return checked_pose(value)
-        check_joints(self.settings, dict(enumerate(value)))
-        return value
+    def _stands_at(self, target: Position) -> bool:
+        present = self.latest["P" if target.is_pose else "J"]
+        return target.distance(present) < 0.51 * units.LAST_DIGIT and tuple(target.flags) == tuple(present.flags)
 
-    def _follow(self, target: Joints | Pose | None) -> Steps[None]:
-        """Wait for the end. Before the first sign of life, an idle controller has only not started yet."""
+    def _await_standstill(self, target: Position | None) -> Steps[None]:
+        """Before the first sign of life, an idle controller has only not started yet."""
         started, last_activity = False, self.now
         while True:
             running = (yield from self.read_state())["running"]
@@ -231,23 +214,21 @@ class MelfaDriver(Data):
                 continue
             idle = self.now - last_activity
             overdue = idle > self.own.start_timeout
-            if target is None:
-                if overdue or (started and idle >= _STILL_SECONDS):
-                    return
-            elif (started or overdue) and (yield from self._miss(target)) <= self.own.arrival_tolerance:
+            if started and idle >= _STILL_SECONDS:
                 return
-            elif overdue:
-                what = (
-                    "stopped short of the target" if started else "did not start within melfa.start_timeout"
+            if target is None:
+                if overdue:
+                    return
+            elif (started or overdue) and (yield from self._is_near(target)):
+                return
+            elif overdue and not started:
+                raise ControllerError(
+                    "The arm did not start within melfa.start_timeout. Look for a stop signal at the controller."
                 )
-                raise ControllerError(f"The arm {what}. Look for a stop signal at the controller.")
 
-    def _miss(self, target: Joints | Pose) -> Steps[float]:
-        if not isinstance(target, Pose):
-            return self.distance(target, (yield from self.read_joints()))
-        pose = yield from self.read_pose()
-        angle = frames.angle_between(pose.orientation, target.orientation)
-        return max(1000 * math.dist(pose.position, target.position), math.degrees(angle))
+    def _is_near(self, target: Position) -> Steps[bool]:
+        present = (yield from self.read_position("P")) if target.is_pose else self.latest["J"]
+        return target.distance(present) <= self.own.arrival_tolerance
 
     def _check_faults(self, *, needs_servos: bool = True) -> None:
         state = self.state
@@ -292,7 +273,7 @@ class MelfaDriver(Data):
         """JOG and MOVSP have no speed of their own, so the override is lowered for as long as they last."""
         if self._override_to_restore is None:
             self._override_to_restore = int((yield from self.ask("ovrd"))["override"])
-        yield from self.ask("ovrd_set", override=_percent(speed * self._override_to_restore / 100))
+        yield from self.ask("ovrd_set", override=max(1, units.percent(speed * self._override_to_restore / 100)))
 
     def _restore_override(self) -> Steps[None]:
         if self._override_to_restore is not None and not self.state["teach"]:

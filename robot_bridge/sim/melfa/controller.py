@@ -128,7 +128,7 @@ class MelfaController(Tasks):
         self._outgoing.extend(whole[a:b] for a, b in zip(cuts, [*cuts[1:], None], strict=True))
 
     def do_open(self, device: str) -> str:
-        mask = f"{(1 << len(self.scales)) - 1 & ~(8 * self.switches.five_axes):02X}"
+        mask = f"{self.mechanism.mask:02X}"
         series = "CRn-5xx" if self.switches.old_controller else "CRn-7xx"
         maker = f"RV-SIM;{series};MELFA;20-01-01;Ver.S1;ENG;SIMULATED"
         return f"{mask};{mask};7,0;3,5,A,1E,32,46,64;MB5;PRM;{maker};1;1;{EDIT_SLOT - 1};"

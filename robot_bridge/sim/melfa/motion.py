@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 
 from robot_bridge.errors import RobotBridgeError
-from robot_bridge.model import ArmFlags, Elbow, Hand, Joints, Pose, Wrist
+from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
-from robot_bridge.motion.kinematics import forward
+from robot_bridge.sim.melfa.mechanism import pose_of
 from robot_bridge.settings import Settings
 from robot_bridge.sim.arm import Leg
 from robot_bridge.sim.melfa.files import POSITION, Files
@@ -25,6 +25,12 @@ _JOG_WINDOW = 0.14
 _SERVO_DELAY = 0.1
 
 
+def _shortened(leg: Leg, gap: float) -> Leg:
+    way = max(abs(b - a) for a, b in zip(leg.points[0], leg.points[-1], strict=True))
+    share, count = 1 - gap / max(way, gap), len(leg.points) - 1
+    return Leg([leg.at(share * index / count) for index in range(count + 1)], leg.seconds * share)
+
+
 class Motion(Files):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
@@ -39,7 +45,13 @@ class Motion(Files):
         self.starting: tuple[float, list[Leg], float] | None = None
         """An accepted move that shows no sign yet: when it starts, its legs and its speed."""
         self.jogging: tuple[object, float] | None = None
+        self.stops_short = 0.0
+        """A fault: every move ends this far, in rad or m, before its target."""
         self._target = self.arm.position
+
+    @property
+    def base(self) -> Pose:
+        return pose_of([float(item) for item in self.parameters["MEXBS"].split(",")])
 
     @property
     def servo(self) -> bool:
@@ -50,10 +62,10 @@ class Motion(Files):
         return self.arm.moving or self.starting is not None
 
     def advance_arm(self, seconds: float) -> None:
-        before = self.arm.position
+        before = self.mechanism.figures(self.arm.position)
         self.arm.advance(self.now)
-        for index, (a, b, scale) in enumerate(zip(before, self.arm.position, self.scales, strict=True)):
-            self.speeds[index] = (b - a) * scale / seconds
+        for index, (a, b) in enumerate(zip(before, self.mechanism.figures(self.arm.position), strict=True)):
+            self.speeds[index] = (b - a) / seconds
             self.top_speeds[index] = max(self.top_speeds[index], abs(self.speeds[index]))
         if self.starting and self.now >= self.starting[0]:
             self.arm.start(*self.starting[1:])
@@ -80,6 +92,8 @@ class Motion(Files):
         except RobotBridgeError:
             raise Rejected(OUT_OF_RANGE) from None
         self._target = legs[-1].points[-1]
+        if self.stops_short:
+            legs[-1] = _shortened(legs[-1], self.stops_short)
         if not self.machine_lock:
             self.starting = (self.now + delay, legs, speed * self.override / 100)
 
@@ -87,57 +101,30 @@ class Motion(Files):
         match = re.fullmatch(POSITION, text)
         if not match:
             raise Rejected(SYNTAX)
-        values = [float(item) for item in match[1].split(",")] + [0.0] * 5
+        values = [float(item) for item in match[1].split(",")]
 
         def plan() -> list[Leg]:
             if is_joints:
-                axes = zip(values, self.scales, self.settings.axes, strict=False)
-                joints = tuple(value / scale + axis.offset for value, scale, axis in axes)
-                return self.arm.line(forward(self.settings, joints)) if linear else self.arm.ptp(joints)
-            pose = self._pose_of(values, match[2])
-            return self.arm.line(pose) if linear else self.arm.ptp(self.arm.solve(pose))
+                joints = self.mechanism.joints(values)
+            else:
+                joints = self.mechanism.solve(values, int(match[2] or 7), int(match[3] or 0), self.base)
+            return self.arm.line(self.arm.chain.forward(joints), joints) if linear else self.arm.ptp(joints)
 
         self._plan(plan, self.path_speed if linear else self.joint_speed, self.switches.start_delay)
 
-    def _pose_of(self, values: list[float], sides: str | None) -> Pose:
-        x, y, z = (value / 1000 for value in values[:3])
-        a, b, c = map(math.radians, values[3:6])
-        turn = frames.from_rpy(a, b, c)
-        if self.switches.five_axes:
-            turn = frames.multiply(
-                frames.about(2, math.atan2(y, x)), frames.multiply(frames.about(1, b), frames.about(2, a))
-            )
-        if sides is None:
-            return Pose((x, y, z), turn)
-        right, above, no_flip = (2 - (int(sides) >> bit & 1) for bit in (2, 1, 0))
-        return Pose((x, y, z), turn, ArmFlags(Hand(right), Elbow(above), Wrist(no_flip)))
-
     def _position(self, joints: Joints, kind: str, axis: str) -> str:
-        texts = {f"J{index}": f"{value:.2f}" for index, value in enumerate(self.to_controller(joints), 1)}
-        flags = "****,****"
-        if self.switches.five_axes:
-            texts["J4"] = "****"
+        values, flags = self.mechanism.joint_reading(joints), "****,****"
         if kind != "J":
             if self.settings.kinematics.type == "none":
                 raise Rejected(OUT_OF_RANGE)
-            pose = forward(self.settings, joints)
-            x, y, z = (1000 * part for part in pose.position)
-            angles = dict(zip("ABC", frames.to_rpy(pose.orientation), strict=True))
-            if self.switches.five_axes:
-                angles = {"A": joints[5], "B": joints[1] + joints[2] + joints[4]}
-            elif self.settings.kinematics.type == "scara":
-                angles = {"C": angles["C"]}
-            elif kind == "X":
-                angles = dict(zip("ABC", joints[3:], strict=True))
-            place = (
-                {"R": math.hypot(x, y), "T": math.degrees(math.atan2(y, x))}
-                if kind == "R"
-                else {"X": x, "Y": y}
-            )
-            values = place | {"Z": z} | {name: math.degrees(angle) for name, angle in angles.items()}
-            texts = {name: f"{value:.2f}" for name, value in values.items()}
-            sides = pose.flags
-            flags = f"{4 * (sides.hand == 1) + 2 * (sides.elbow == 1) + (sides.wrist == 1)},0"
+            pose = self.mechanism.pose_reading(joints, self.base)
+            if kind == "X" and pose.keys() >= {"A", "C"}:
+                pose |= zip("ABC", self.mechanism.figures(joints)[3:], strict=False)
+            elif kind == "R":
+                x, y = pose.pop("X"), pose.pop("Y")
+                pose = {"R": math.hypot(x, y), "T": math.degrees(math.atan2(y, x))} | pose
+            values, flags = {**pose}, ",".join(map(str, self.mechanism.flags(joints)))
+        texts = {name: "****" if value is None else f"{value:.2f}" for name, value in values.items()}
         fields = [joined(*pair) for pair in texts.items()]
         if axis != "F" and not (fields := fields[int(axis) - 1 : int(axis)]):
             raise Rejected(OUT_OF_RANGE)
@@ -166,14 +153,17 @@ class Motion(Files):
         self.check_may_move()
         wanted, mask = (mode, minus_mask, plus_mask), minus_mask ^ plus_mask
         axis = (mask & -mask).bit_length() - 1
-        if axis >= (len(self.scales) if mode == "00" else 6):
-            raise Rejected(OUT_OF_RANGE)
+        is_cartesian = mode != "00" and axis < 6
+        if mask and not is_cartesian:
+            if not self.mechanism.mask >> axis & 1:
+                raise Rejected(OUT_OF_RANGE)
+            axis = self.mechanism.places.index(axis)
         if not mask or (self.jogging and self.jogging[0] != wanted):
             self.brake()
         elif self.jogging or not self.moves:
             if not self.jogging:
-                direction, speed = 1 if plus_mask >> axis & 1 else -1, 0.5 if inching == "00" else 0.01
-                self._plan(lambda: self.arm.jog(axis, direction, cartesian=mode != "00"), speed, 0.0)
+                direction, speed = 1 if plus_mask & mask & -mask else -1, 0.5 if inching == "00" else 0.01
+                self._plan(lambda: self.arm.jog(axis, direction, cartesian=is_cartesian), speed, 0.0)
             self.jogging = (wanted, self.now + _JOG_WINDOW)
 
     def do_srv(self, switch: str) -> None:
@@ -212,7 +202,7 @@ class Motion(Files):
         self.released_brakes = axes_mask
 
     def do_calib(self) -> str:
-        return "N" + 2 * f"{(1 << len(self.scales)) - 1:02X}"
+        return "N" + 2 * f"{self.mechanism.mask:02X}"
 
     def do_home(self, method: str, axes_mask: int) -> None:
         for axis, position in enumerate(self.arm.position):

@@ -9,6 +9,7 @@ from robot_bridge.settings import Settings
 from robot_bridge.settings.core import narrow
 from robot_bridge.settings.melfa import MelfaSimSettings
 from robot_bridge.sim.base import SimController
+from robot_bridge.sim.melfa.mechanism import Mechanism
 
 # The manual explains 60 and 4140; users report the next five. Those from 9000 are the simulator's own.
 EMERGENCY, NO_PROGRAM = 60, 4140
@@ -62,20 +63,18 @@ class Records(SimController):
         self.now = 0.0
         self.error: LogEntry | None = None
         self.outputs = self.inputs = 0
-        self.scales = [1000.0 if axis.is_prismatic else math.degrees(1) for axis in settings.axes]
-        if self.switches.five_axes:
-            self.arm.home, self.arm.position = (
-                (*q[:3], 0.0, *q[4:]) for q in (self.arm.home, self.arm.position)
-            )
-        safe = self.to_controller(self.arm.home)
-        lows, highs = (self.to_controller(ends) for ends in zip(*map(travel, settings.axes), strict=True))
+        self.mechanism = Mechanism(settings, self.arm, five_axes=self.switches.five_axes)
+        safe = self.mechanism.figures(self.arm.home)
+        lows, highs = (self.mechanism.figures(ends) for ends in zip(*map(travel, settings.axes), strict=True))
+        tool = [*(1000 * part for part in settings.tool.xyz), *map(math.degrees, settings.tool.rpy)]
         self._factory = {
             "MEJAR": ", ".join(f"{low:.2f}, {high:.2f}" for low, high in zip(lows, highs, strict=True)),
             "BZR": "1",
             "HANDDLY": "0",
             "TASKMAX": "8",
-            "MEXTL": ", ".join(["0.00"] * 6),
-            "JSAFE": ", ".join(f"{value:.2f}" for value in (safe + [0.0] * 8)[:8]),
+            "MEXTL": ", ".join(f"{value:.2f}" for value in tool),
+            "MEXBS": ", ".join(["0.00"] * 6),
+            "JSAFE": ", ".join(f"{value:.2f}" for value in safe),
         }
         self.parameters = dict(self._factory)
         self.after_restart: dict[str, str] = {}
@@ -92,11 +91,6 @@ class Records(SimController):
         self._clock_set = (_EPOCH, 0.0)
         self._maintained: dict[tuple[int, int], list[datetime]] = {}
         self.uptime = 0.0
-
-    def to_controller(self, joints: tuple[float, ...]) -> list[float]:
-        return [
-            (q - axis.offset) * k for q, axis, k in zip(joints, self.settings.axes, self.scales, strict=True)
-        ]
 
     @property
     def clock(self) -> datetime:
@@ -275,7 +269,7 @@ class Records(SimController):
         return joined(*(max(0, 24000 - age // timedelta(hours=1)) for age in ages))
 
     def do_srvenc(self) -> str:
-        counts = [round(1000 * value) for value in (self.to_controller(self.arm.position) + [0.0] * 8)[:8]]
+        counts = [round(1000 * value) for value in self.mechanism.figures(self.arm.position)]
         return joined(*(joined(count, 0, 0, count) for count in counts))
 
     def do_srvspd(self) -> str:
