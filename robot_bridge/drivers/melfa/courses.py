@@ -30,9 +30,15 @@ def encode(connection: Connection, course: Course) -> Instructions:
         hundredths = math.floor(1e5 * connection.own.linear_speed * course.speed + 1e-9)
         verb, pace, slowest = "MVS", f"SPD {hundredths / 100:.2f}", 1e-5 / connection.own.linear_speed
     else:
-        verb, pace, slowest = "MOV", f"JOVRD {units.percent(course.speed)}", connection.conventions.slowest_speed
+        verb, pace, slowest = (
+            "MOV",
+            f"JOVRD {units.percent(course.speed)}",
+            connection.conventions.slowest_speed,
+        )
     if course.speed < slowest * (1 - 1e-12):
-        raise InvalidRequest(f"The speed is {course.speed:g}, but this move can be no slower than {slowest:g}.")
+        raise InvalidRequest(
+            f"The speed is {course.speed:g}, but this move can be no slower than {slowest:g}."
+        )
     return Instructions(target, (pace, f"{variable}={target.text}"), f"{verb} {variable}")
 
 

@@ -8,12 +8,12 @@ from robot_bridge.drivers.base import Steps, T
 from robot_bridge.drivers.melfa import units
 from robot_bridge.drivers.melfa.connection import FLICKER, Answer, Connection
 from robot_bridge.drivers.melfa.units import Position
+from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
 from robot_bridge.goals.bounds import Bounds
 from robot_bridge.goals.resolve import Resolver
+from robot_bridge.model import PalletCell, Path, Point, Pose, Value
 from robot_bridge.motion.course import Present, Stored
 from robot_bridge.motion.limits import check_joints
-from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
-from robot_bridge.model import PalletCell, Path, Point, Pose, Value
 from robot_bridge.protocols.melfa import answers
 from robot_bridge.protocols.melfa.exchange import Ticket
 
@@ -85,7 +85,11 @@ class Data(Connection):
         if pose and position.flags:
             pose = replace(pose, flags=replace(pose.flags, turns=units.turn_counts(position.flags[1])))
         taught = units.further_as_taught(self.latest["J"], position)
-        joints = zip(units.joint_axes(self.settings, taught.axes), units.to_joints(self.settings, taught.axes), strict=True)
+        joints = zip(
+            units.joint_axes(self.settings, taught.axes),
+            units.to_joints(self.settings, taught.axes),
+            strict=True,
+        )
         further = {index: value for index, (axis, value) in enumerate(joints) if axis in units.FURTHER_AXES}
         if pose is None:
             check_joints(self.settings, further)
@@ -112,7 +116,9 @@ class Data(Connection):
         before = (yield from self._stored(name)) or self.latest[name[0]]
         if isinstance(value, Pose):
             position = self.poses.write((yield from self._with_all_flags(value)))
-            position = position.with_axes({axis: before.axes.get(axis) for axis in units.FURTHER_AXES.values()})
+            position = position.with_axes(
+                {axis: before.axes.get(axis) for axis in units.FURTHER_AXES.values()}
+            )
         else:
             inward = Bounds(self.conventions, ()).rounded_inward(value, by_pose=False)
             position = units.from_joints(self.settings, inward, before)

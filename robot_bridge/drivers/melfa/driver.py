@@ -6,12 +6,12 @@ from typing import Any
 
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.melfa import courses, units
-from robot_bridge.drivers.melfa.units import Position
-from robot_bridge.motion.course import Course, Stored
 from robot_bridge.drivers.melfa.connection import FLICKER, Answer
 from robot_bridge.drivers.melfa.data import Data
+from robot_bridge.drivers.melfa.units import Position
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused, Unsupported
 from robot_bridge.model import CARTESIAN_AXES
+from robot_bridge.motion.course import Course, Stored
 from robot_bridge.motion.limits import travel
 from robot_bridge.protocols.commands import CommandInfo, Effect
 from robot_bridge.protocols.melfa import answers
@@ -90,7 +90,9 @@ class MelfaDriver(Data):
         yield from self.ask("exec", instruction=instructions.move)
         yield from self._await_standstill(instructions.target)
         if course.shown is None and not (yield from self._is_near(instructions.target)):
-            raise ControllerError("The arm stopped short of the point. Look for a stop signal at the controller.")
+            raise ControllerError(
+                "The arm stopped short of the point. Look for a stop signal at the controller."
+            )
 
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
         return self.follow(course)
@@ -200,7 +202,9 @@ class MelfaDriver(Data):
 
     def _stands_at(self, target: Position) -> bool:
         present = self.latest["P" if target.is_pose else "J"]
-        return target.distance(present) < 0.51 * units.LAST_DIGIT and tuple(target.flags) == tuple(present.flags)
+        return target.distance(present) < 0.51 * units.LAST_DIGIT and tuple(target.flags) == tuple(
+            present.flags
+        )
 
     def _await_standstill(self, target: Position | None) -> Steps[None]:
         """Before the first sign of life, an idle controller has only not started yet."""
@@ -273,7 +277,9 @@ class MelfaDriver(Data):
         """JOG and MOVSP have no speed of their own, so the override is lowered for as long as they last."""
         if self._override_to_restore is None:
             self._override_to_restore = int((yield from self.ask("ovrd"))["override"])
-        yield from self.ask("ovrd_set", override=max(1, units.percent(speed * self._override_to_restore / 100)))
+        yield from self.ask(
+            "ovrd_set", override=max(1, units.percent(speed * self._override_to_restore / 100))
+        )
 
     def _restore_override(self) -> Steps[None]:
         if self._override_to_restore is not None and not self.state["teach"]:

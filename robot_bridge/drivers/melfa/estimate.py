@@ -32,7 +32,9 @@ def estimate(joints: Mapping[str, float], start: Pose, end: Pose) -> Estimates:
     (x0, y0, _), (x, y, _) = start.position, end.position
     swing = math.atan2(x0 * y - y0 * x, x0 * x + y0 * y)
     if {"J2", "J3", "J5", "J6"} <= joints.keys():
-        return _articulated(joints, change, swing, way, start.flags.wrist != (end.flags.wrist or start.flags.wrist))
+        return _articulated(
+            joints, change, swing, way, start.flags.wrist != (end.flags.wrist or start.flags.wrist)
+        )
     bend = max(abs(math.sin(joints.get("J2", 0.0))), _STRAIGHT)
     doubt = _doubt((math.hypot(x - x0, y - y0) + _TOOL_OFF_AXIS * angle) / bend)
     found = {"J1": (joints["J1"] + swing, doubt)}

@@ -86,7 +86,9 @@ def stored_position(values: Sequence[float], flags: Sequence[int], present: Posi
 
 
 def further_as_taught(joints: Position, pose: Position) -> Position:
-    return joints.with_axes({joint: pose.axes[name] for joint, name in FURTHER_AXES.items() if name in pose.axes})
+    return joints.with_axes(
+        {joint: pose.axes[name] for joint, name in FURTHER_AXES.items() if name in pose.axes}
+    )
 
 
 def to_pose(axes: Axes, flags: Sequence[int]) -> Pose:

@@ -54,7 +54,9 @@ class Mechanism:
 
     def joint_reading(self, joints: Joints) -> dict[str, float | None]:
         values = self.figures(joints)[: self.places[-1] + 1]
-        return {f"J{place + 1}": value if self.mask >> place & 1 else None for place, value in enumerate(values)}
+        return {
+            f"J{place + 1}": value if self.mask >> place & 1 else None for place, value in enumerate(values)
+        }
 
     def pose_reading(self, joints: Joints, base: Pose) -> dict[str, float]:
         pose, figures = frames.compose(base, self.arm.chain.forward(joints)), self.figures(joints)
@@ -71,7 +73,9 @@ class Mechanism:
     def flags(self, joints: Joints) -> tuple[int, int]:
         hand, elbow, wrist = self.arm.chain.sides(joints)
         flag2 = 0
-        for place, (axis, degrees) in enumerate(zip(self._axes[: self._own], self.figures(joints), strict=False)):
+        for place, (axis, degrees) in enumerate(
+            zip(self._axes[: self._own], self.figures(joints), strict=False)
+        ):
             if not axis.is_prismatic:
                 turns = math.ceil((abs(degrees) - 180) / 360)
                 flag2 += (turns if degrees > 0 else (16 - turns) % 16) * 16**place

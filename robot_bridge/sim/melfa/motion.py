@@ -7,10 +7,10 @@ from collections.abc import Callable
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
-from robot_bridge.sim.melfa.mechanism import pose_of
 from robot_bridge.settings import Settings
 from robot_bridge.sim.arm import Leg
 from robot_bridge.sim.melfa.files import POSITION, Files
+from robot_bridge.sim.melfa.mechanism import pose_of
 from robot_bridge.sim.melfa.records import (
     ERROR_ACTIVE,
     NOT_READY,
