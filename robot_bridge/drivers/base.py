@@ -190,10 +190,10 @@ class Driver(ABC):
 
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
         """One step of a jog along a joint (its index) or one of CARTESIAN_AXES, which ends at `course`."""
-        return self.jog(axis, 1 if distance > 0 else -1, course.speed, abs(distance))
+        return self.jog(axis, 1 if distance > 0 else -1, course.speed, abs(distance))  # type: ignore[call-arg]
 
     @abstractmethod
-    def jog(self, axis: int | str, direction: int, speed: float, step: float = 0.0) -> Steps[None]:
+    def jog(self, axis: int | str, direction: int, speed: float) -> Steps[None]:
         """Jog a joint (its index) or one of CARTESIAN_AXES until closed."""
 
     def read_origin(self, joints: tuple[int, ...]) -> Steps[Stored | None]:

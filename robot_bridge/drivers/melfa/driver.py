@@ -227,7 +227,7 @@ class MelfaDriver(Data):
                 return
             elif overdue and not started:
                 raise ControllerError(
-                    "The arm did not start within melfa.start_timeout. Look for a stop signal at the controller."
+                    "The arm did not start within melfa.start_timeout. Look for a stop signal."
                 )
 
     def _is_near(self, target: Position) -> Steps[bool]:
