@@ -14,7 +14,7 @@ from robot_bridge.archive.base import (
     no_programs,
 )
 from robot_bridge.drivers import Steps
-from robot_bridge.drivers.yamaha.data import StoredData, parameter_arguments
+from robot_bridge.drivers.yamaha.data import WRITE_ONLY_PARAMETERS, StoredData, parameter_arguments
 from robot_bridge.errors import ControllerError, InvalidRequest, NotFound
 from robot_bridge.protocols.commands import Argument
 from robot_bridge.protocols.yamaha.dialects import DIALECTS
@@ -23,7 +23,6 @@ from robot_bridge.protocols.yamaha.table import commands
 from robot_bridge.settings import Settings
 
 _AXES = "xyzrab"
-_WRITE_ONLY = ("TORQUE",)
 _FLAGS = ("hand", "turns_1", "turns_2")
 
 
@@ -77,7 +76,7 @@ class YamahaArchive(Archive):
                 each
                 for name, known in dialect.parameters.items()
                 for each in self.per_axis(name, known.per_axis)
-                if name not in _WRITE_ONLY
+                if name not in WRITE_ONLY_PARAMETERS
             ],
         }
 

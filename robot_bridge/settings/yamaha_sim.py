@@ -30,6 +30,9 @@ class YamahaSimSettings(SimSettings):
     move_needs_auto: bool = setting(
         True, "Simulator, RCX240 and YRC: MOVE and DRIVE are refused in MANUAL mode."
     )
+    unknown_program_fails: bool = setting(
+        False, "Simulator, RCX240 and YRC: selecting a program that does not exist ends with an alarm."
+    )
     display_unit: str = setting(
         "pulse", "Simulator, RCX240 and YRC: the display unit at power-up.", choices=("pulse", "mm", "tool")
     )

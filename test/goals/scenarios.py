@@ -68,16 +68,16 @@ def _yamaha(controller):
         Command("define_shift", {"shift": 1, "values": [50, -20, 10, 30]}),
         Command("select_shift", {"shift": 1}),
     )
-    second = (
-        {"second robot": Scenario(controller, {"robot": 2, "sim.robots": 2})} if controller != "yrc" else {}
-    )
+    more = {
+        "listed rail": Scenario(controller, rail(5)),
+        "unlisted rail": Scenario(controller, simulator=rail(5)),
+        "second robot": Scenario(controller, {"robot": 2, "sim.robots": 2}),
+    }
     return {
         "short wrist": Scenario(controller, limits(4, -3.3, 3.3)),
         "tool": Scenario(controller, SCARA_TOOL | limits(4, -9.0, 9.0)),
-        "listed rail": Scenario(controller, rail(5)),
-        "unlisted rail": Scenario(controller, simulator=rail(5)),
         "shift": Scenario(controller, commands=shift),
-        **second,
+        **({} if controller == "yrc" else more),  # A YRC has one robot of four axes.
     }
 
 

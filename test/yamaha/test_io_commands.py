@@ -90,7 +90,8 @@ def test_settings_and_servos(robot_number):
 
 def test_absolute_reset():
     rig = Rig("yrc", {"link.type": "ethernet_ip", "allow_dangerous_commands": True, "sim.mark_axes": [2]})
-    rig.make_ready()
+    with pytest.raises(ControllerError, match="joint_2 unhomed"):
+        rig.make_ready()
     run(rig, "io_move_to_reset_position", axis=2, direction="-")
     assert (pulses(rig)[1] % 4096, rig.sim.machine.robots[0].homed[1]) == (0, False)
     run(rig, "io_absolute_reset", axis=2)

@@ -17,7 +17,7 @@ RELATIVE_BY_POINT = (0x09, 0x0A, 0x14, 0x44, 0x45)
 # build, a suspended task, and an obstacle to push against.
 NOT_SIMULATED = {
     **dict.fromkeys((0x4B, 0x4C, 0x4D, 0x513, 0x50B, 0x50C), (3,)),
-    0x502: (3, 13, 14),
+    0x502: (13, 14),
     0x507: (6,),
 }
 

@@ -1,16 +1,23 @@
 """Points, variables, parameters and signals."""
 
+import struct
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.yamaha import units
+from robot_bridge.drivers.yamaha.axes import POSITION_VALUES
+from robot_bridge.drivers.yamaha.conventions import whole_percent
 from robot_bridge.drivers.yamaha.readings import Readings
 from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS
 from robot_bridge.errors import ControllerError, InvalidRequest, Unsupported, suggestion
 from robot_bridge.model import Point, Pose, Value
 from robot_bridge.protocols.yamaha.dialects import Dialect
 from robot_bridge.protocols.yamaha.names import Signal, parse_signal, point_number
+
+WRITE_ONLY_PARAMETERS = ("TORQUE",)
+_ZEROS: Sequence[int] = (0,) * POSITION_VALUES
 
 
 class StoredData(Readings):
@@ -19,6 +26,7 @@ class StoredData(Readings):
         answer = yield from self.execute("read_point", point=point)
         comment = yield from self.comment_of(point)
         if answer["unit"] == "mm":
+            yield from self._check_frame()
             return Point(units.to_pose(answer), comment)
         if self.joints_unavailable:
             raise Unsupported(f"P{point} is stored in pulses. {self.joints_unavailable}")
@@ -26,23 +34,27 @@ class StoredData(Readings):
 
     def set_point(self, name: str, point: Point) -> Steps[None]:
         number, value = point_number(self.dialect, name), point.value
-        fields: dict[str, Any]
-        if isinstance(value, Pose):
-            position = units.to_millimetres(self.settings, value)
-            fields = {"unit": "mm", "position": position, **units.flag_arguments(value.flags)}
-        else:
-            fields = {"unit": "pulse", "position": units.to_pulses(self.settings, value)}
         # Checked first, so that a bad comment does not leave the point half written.
         self.addressed("define_point_comment", {"point": number, "comment": point.comment})
-        yield from self.execute("define_point", point=number, **fields)
-        if point.comment != (yield from self.comment_of(number)):
+        has_more_axes = self.axes.unlisted or self.axes.listed > self.conventions.arm_axes
+        if not isinstance(value, Pose):
+            pulses = (yield from self.read_pulses()) if self.axes.unlisted else _ZEROS
+            fields = units.joint_fields(self.settings, value, pulses)
+        else:
+            yield from self.read_pose() if has_more_axes else self._check_frame()
+            fields = units.pose_fields(self.settings, value, self.millimetres if has_more_axes else _ZEROS)
+        yield from self._store(number, fields)
+        if point.comment.rstrip(" ") != (yield from self.comment_of(number)):
             yield from self.execute("define_point_comment", point=number, comment=point.comment)
+            _confirm(
+                f"The comment of P{number}", point.comment.rstrip(" "), (yield from self.comment_of(number))
+            )
 
     def teach_point(self, name: str) -> Steps[None]:
         # The older teach command follows the display unit, so all three store the reading instead.
         number = point_number(self.dialect, name)
         flags = units.flag_arguments((yield from self.read_pose()).flags)
-        yield from self.execute("define_point", point=number, unit="mm", position=self.millimetres, **flags)
+        yield from self._store(number, {"unit": "mm", "position": self.millimetres, **flags})
 
     def get_variable(self, name: str) -> Steps[Value]:
         value: Value = (yield from self.execute("read_variable", variable=name))["value"]
@@ -50,6 +62,10 @@ class StoredData(Readings):
 
     def set_variable(self, name: str, value: Value) -> Steps[None]:
         yield from self.execute("set_variable", variable=name, value=value)
+        is_real = name.strip().upper().startswith("SGR")
+        stored = yield from self.get_variable(name)
+        if not self.status.program_running:  # A program may answer a value by changing it at once.
+            _confirm(name, struct.unpack("f", struct.pack("f", value))[0] if is_real else value, stored)
 
     def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
         value: Value = (
@@ -61,9 +77,17 @@ class StoredData(Readings):
         yield from self.execute(
             "set_parameter", value=value, **parameter_arguments(self.dialect, name, joint)
         )
+        if name.strip().upper() not in WRITE_ONLY_PARAMETERS:
+            _confirm(name, value, (yield from self.get_parameter(name, joint)))
 
     def set_speed(self, speed: float) -> Steps[None]:
-        yield from self.execute("set_auto_speed", speed_percent=round(speed * 100))
+        percent = whole_percent(speed)
+        yield from self.execute("set_auto_speed", speed_percent=percent)
+        is_sub_robot = self.settings.robot == 2 and not self.dialect.is_rcx340
+        speeds = yield from self.execute("read_speeds")
+        _confirm(
+            "The automatic speed", percent, speeds["sub_auto_percent" if is_sub_robot else "auto_percent"]
+        )
 
     def runs_beside_motion(self, signal: str | None) -> bool:
         return signal is not None and _is_cyclic(parse_signal(self.dialect, signal))
@@ -92,11 +116,37 @@ class StoredData(Readings):
             yield from self.execute(
                 "write_port" if signal.bit is None else "write_bit", signal=name, value=int(value)
             )
+            port = (yield from self.execute("read_port", signal=f"{signal.kind}{signal.port:o}()"))["value"]
+            if not self.status.program_running:
+                _confirm(name, int(value), port >> (signal.bit or 0) & highest)
 
     def comment_of(self, point: int) -> Steps[str]:
         with suppress(ControllerError):  # The manuals do not say what a point without a comment answers.
             return str((yield from self.execute("read_point_comment", point=point))["comment"])
         return ""
+
+    def _store(self, number: int, fields: units.Fields) -> Steps[None]:
+        yield from self.execute("define_point", point=number, **fields)
+        stored = units.point_fields((yield from self.execute("read_point", point=number)))
+        scale = self.dialect.scale if fields["unit"] == "mm" else 1
+        rounded = [round(value * scale) / scale for value in fields["position"]]
+        # What the controller keeps of axes that the robot lacks is its own affair.
+        count = self.axes.count or self.axes.listed
+        _confirm(
+            f"P{number}",
+            fields | {"position": rounded[:count]},
+            stored | {"position": stored["position"][:count]},
+        )
+
+    def _check_frame(self) -> Steps[None]:
+        """Cartesian points count from a selected shift too."""
+        with suppress(ControllerError):  # A robot that is not homed may give no pose.
+            yield from self.read_pose()
+
+
+def _confirm(what: str, written: object, read: object) -> None:
+    if read != written:
+        raise ControllerError(f"{what} reads {read!r} after {written!r} was written.")
 
 
 def parameter_arguments(dialect: Dialect, name: str, joint: int | None) -> dict[str, Any]:

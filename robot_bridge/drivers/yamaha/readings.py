@@ -3,13 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, cast
 
 from robot_bridge.drivers.base import Steps, T
 from robot_bridge.drivers.yamaha import units
+from robot_bridge.drivers.yamaha.axes import Axes
+from robot_bridge.drivers.yamaha.conventions import YamahaConventions
+from robot_bridge.drivers.yamaha.shifts import Interrupted, Shifts
 from robot_bridge.drivers.yamaha.wire import GENERAL_PORTS, Wire
-from robot_bridge.errors import ControllerError, LinkError, Unsupported
-from robot_bridge.model import Alarm, Identity, Joints, Mode, Pose
+from robot_bridge.errors import ControllerError, LinkError, Refused, Unsupported
+from robot_bridge.model import Alarm, Identity, Joints, Mode, Notice, Pose
 from robot_bridge.protocols.yamaha.codec import Command
 from robot_bridge.protocols.yamaha.dialects import HOMED, MOTOR_POWER, PROGRAM_RUNNING, RCX340_STATE_BITS
 from robot_bridge.protocols.yamaha.handshake import FAILED, READY
@@ -18,6 +22,9 @@ from robot_bridge.protocols.yamaha.handshake import FAILED, READY
 _BOARDS = {"rcx240": 16, "yrc": 18}
 _STATE_PERIOD = 1.0
 _POSE_PERIOD = 0.2
+# A hand or a shift that is selected at the pendant changes the pose of an arm that stands.
+_STANDING_POSE_PERIOD = 2.0
+_JOINT_PERIOD = 0.04
 _LEAP = 1_000_000
 
 
@@ -27,10 +34,20 @@ class Readings(Wire):
     pulses_at_pose: Sequence[int] = ()
     """Empty when the pose has to be read again."""
     state_due = 0.0
+    program_starts = 0
+    axes: Axes
     _ports_seen = b""
     _moved_at = _pose_at = _noted_at = -math.inf
     _streams_pulses = True
     _all_homed: bool | None = None
+
+    @cached_property
+    def conventions(self) -> YamahaConventions:
+        return YamahaConventions(self.settings)
+
+    @cached_property
+    def shifts(self) -> Shifts:
+        return Shifts(self)
 
     @property
     def joints_unavailable(self) -> str:
@@ -40,6 +57,7 @@ class Readings(Wire):
         yield from self.find_byte_order()
         if self.options.check_controller:
             yield from self._check_generation()
+        yield from self._count_axes()
         yield from self.read_state()
         self.update_status(in_motion=False)
 
@@ -67,7 +85,8 @@ class Readings(Wire):
             yield from self.read_state()
         elif self._pose_is_due():
             yield from self.read_pulses()
-            yield from self.read_pose()
+            with suppress(Interrupted):
+                yield from self._read_cartesian(gives_way=True)
         elif self._streams_pulses:
             yield from self._stream()
         else:
@@ -100,11 +119,29 @@ class Readings(Wire):
         return units.to_joints(self.settings, (yield from self.read_pulses()))
 
     def read_pose(self) -> Steps[Pose]:
-        answer = yield from self.execute("read_position_mm")
-        self.millimetres, self.pulses_at_pose, self._pose_at = answer["position"], self.pulses, self.now
-        pose = units.to_pose(answer)
-        self.report_pose(pose)
+        pose = yield from self._read_cartesian(gives_way=False)
+        if self.shifts.problem:
+            raise Refused(self.shifts.problem)
         return pose
+
+    def read_origins(self) -> Steps[Sequence[str]]:
+        """For each listed axis: done, not_done or absent."""
+        try:
+            answer = yield from self.execute("read_origin_states")
+        except ControllerError:
+            if self.dialect.is_rcx340:
+                raise
+            answer = yield from self.execute("read_absolute_reset_states")  # Early firmware has only this.
+        origins = self.axes.ours(answer["axes"])
+        self.update_status(homed="not_done" not in origins)
+        return origins
+
+    def read_servos(self) -> Steps[set[str]]:
+        """The states that the listed axes are in."""
+        servos = set(self.axes.ours((yield from self.execute("read_servo_states"))["axes"])) - {"absent"}
+        if not self.dialect.is_rcx340:
+            self.update_status(drives_powered=servos <= {"on"})
+        return servos
 
     def read_state(self) -> Steps[None]:
         """What the dedicated outputs do not tell."""
@@ -116,26 +153,22 @@ class Readings(Wire):
                         self.update_status(alarm_code=alarm.code, alarm_text=alarm.text)
         # The RCX340's signal speaks for all of its robots, and ours may be homed without the others.
         if not self._all_homed:
-            with suppress(ControllerError):  # Early firmware lacks this command.
-                axes = (yield from self.execute("read_origin_states"))["axes"]
-                self.update_status(homed=self._all_homed or "not_done" not in axes)
+            with suppress(ControllerError):
+                yield from self.read_origins()
         if not self.dialect.is_rcx340:
             # This interrupts the stream once a second, so a reading goes between the two.
             if self.pulses and self.motion_started is None:
                 with suppress(ControllerError):
                     yield from self.read_pulses()
-            servos = (yield from self.execute("read_servo_states"))["axes"]
-            self.update_status(drives_powered=set(servos) <= {"on", "absent"})
+            yield from self.read_servos()
             self._streams_pulses = True
 
     def identify(self) -> Steps[Identity]:
         version = (yield from self.execute("read_version"))["host_version"]
         build = yield from self.execute("read_configuration")
-        # With a sub robot, the list holds the axes of both.
-        axes = None if build.get("sub_model_number") else sum(map(bool, build["axis_models"]))
         fitting = [name for name, board in _BOARDS.items() if board in build.get("boards", ())]
         other = fitting[0] if fitting and self.settings.controller not in fitting else ""
-        return Identity(str(build["model_number"]), version, axes, self.byte_order, other)
+        return Identity(str(build["model_number"]), version, self.axes.count, self.byte_order, other)
 
     def get_alarms(self, count: int) -> Steps[list[Alarm]]:
         alarms = []
@@ -155,6 +188,53 @@ class Readings(Wire):
             answer = command.decode(words, arguments)
             if answer["unit"] == "pulse":
                 self._note_pulses(answer["position"])
+
+    def _count_axes(self) -> Steps[None]:
+        self.axes = Axes(len(self.settings.axes))
+        with suppress(ControllerError):
+            self.axes = Axes.from_configuration(
+                self.settings, (yield from self.execute("read_configuration"))
+            )
+        if self.axes.count and self.axes.unlisted:
+            self.say_once(
+                f"The robot has {self.axes.count} axes, but 'joints' lists {self.axes.listed}. "
+                "The bridge neither moves nor homes the others."
+            )
+
+    def _read_cartesian(self, *, gives_way: bool) -> Steps[Pose]:
+        """Report the pose, unless a shift may be selected."""
+
+        def between() -> Steps[bool]:
+            if self.now - self._noted_at > _JOINT_PERIOD:
+                yield from self.read_pulses()
+            return not (gives_way and self.work_waiting)
+
+        shifts, pose = self.shifts, (yield from self._read_millimetres())
+        sampled, had_problem = self.received_at, bool(shifts.problem)
+        if not shifts.can_compare:
+            yield from shifts.judge_blindly()
+        elif not (self.pulses and shifts.agrees(units.to_joints(self.settings, self.pulses), pose)):
+            # The two readings count only if the arm stood between them. While it moves, the verdict stays.
+            before = yield from self.read_pulses()
+            pose, sampled = (yield from self._read_millimetres()), self.received_at
+            joints = units.to_joints(self.settings, before)
+            if not shifts.agrees(joints, pose):
+                yield from self.read_pulses()
+                if not self.differs(before):
+                    self.pulses_at_pose = ()
+                    yield from shifts.judge(joints, pose, between)
+                    self.pulses_at_pose = before
+        if not shifts.problem:
+            self.report_pose(pose, sampled)
+        elif not had_problem:
+            self.pose = None
+            self._report(Notice(f"The tool's pose is withheld. {shifts.problem}"))
+        return pose
+
+    def _read_millimetres(self) -> Steps[Pose]:
+        answer = yield from self.execute("read_position_mm")
+        self.millimetres, self.pulses_at_pose, self._pose_at = answer["position"], self.pulses, self.now
+        return units.to_pose(answer)
 
     def _check_generation(self) -> Steps[None]:
         """Both generations take most codes alike, but their millimetres differ by a factor of ten."""
@@ -201,7 +281,8 @@ class Readings(Wire):
         return self.image_is_sound and self.received_at > self._noted_at
 
     def _pose_is_due(self) -> bool:
-        return self.now - self._pose_at > _POSE_PERIOD and self.differs(self.pulses_at_pose)
+        age = self.now - self._pose_at
+        return age > _STANDING_POSE_PERIOD or (age > _POSE_PERIOD and self.differs(self.pulses_at_pose))
 
     def _note_pulses(self, pulses: Sequence[int]) -> None:
         # The bridge's own motions are reported by the scheduler; this finds the pendant's and a program's.
@@ -225,6 +306,7 @@ class Readings(Wire):
         if in_error != self.status.in_error:
             self.update_status(alarm_code="", alarm_text="")
             self.state_due = 0.0
+        self.program_starts += bool(outputs & PROGRAM_RUNNING) and not self.status.program_running
         self.update_status(
             e_stopped=e_stopped,
             in_error=in_error,

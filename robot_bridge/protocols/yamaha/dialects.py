@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 # Dedicated inputs and outputs, as masks in bytes 32 (low) and 33 (high) of the image.
 NO_EMERGENCY_STOP, SERVO_ON, SERVICE_MODE, IO_TRIGGER, ALARM_RESET = 0x0001, 0x0002, 0x0004, 0x0020, 0x4000
 MOTOR_POWER, HOMED, PROGRAM_RUNNING, IO_SUCCEEDED, IO_BUSY = 0x0004, 0x0200, 0x0800, 0x4000, 0x8000
+PROGRAM_RESET = 0x1000
 # SO00, SO03 and SO10, by their places. The older manuals do not locate theirs.
 RCX340_STATE_BITS = {"emergency_stop": 0, "alarm": 3, "auto_mode": 8}
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from robot_bridge.links import ImageSizes
 from robot_bridge.settings import Settings
+from robot_bridge.sim.arm import Arm
 from robot_bridge.sim.base import SimController
 from robot_bridge.sim.yamaha import operation, programs
 from robot_bridge.sim.yamaha.dialects import EMERGENCY_INPUT, READY, Alarm, Refused
@@ -33,6 +34,10 @@ class YamahaController(SimController):
         self._scanned: float | None = None
         self._next_scan = 0.0
         self._boot()
+
+    @property
+    def other_arms(self) -> list[Arm]:
+        return [robot.arm for robot in self.machine.robots if robot.arm is not self.arm]
 
     @property
     def image_sizes(self) -> ImageSizes:

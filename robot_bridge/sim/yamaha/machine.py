@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from robot_bridge.errors import SettingsError
+from robot_bridge.model import Joints
 from robot_bridge.settings import Settings
 from robot_bridge.settings.core import narrow
 from robot_bridge.settings.yamaha_sim import YamahaSimSettings
@@ -60,6 +61,8 @@ class Machine:
                 f"The {settings.controller} has at most {dialect.mask_axes} axes on a robot, and only "
                 "the rcx340 has over 2 robots. Check the settings 'joints', 'robot' and 'sim.robots'."
             )
+        if count * len(settings.axes) > 8 and not dialect.is_rcx340:
+            raise SettingsError(f"The {settings.controller} has at most 8 axes on its two robots.")
         arms = [arm if number == settings.robot else Arm(settings) for number in range(1, count + 1)]
         self.robots = [Robot(settings, dialect, each) for each in arms]
         self.points: dict[int, Point] = {}
@@ -132,8 +135,14 @@ class Machine:
         for axis in axes:
             if robot.servos[robot.present(axis)] != SERVO_ON:
                 raise Refused(Alarm.SERVO_OFF, axis)
-        if homed and not all(robot.homed):
-            raise Refused(Alarm.NOT_HOMED, robot.homed.index(False))
+        if homed:
+            self.require_homed(robot, robot.arm.position)
+
+    def require_homed(self, robot: Robot, end: Joints) -> None:
+        """A further axis needs its origin only to move."""
+        for axis in robot.axes:
+            if not robot.homed[axis] and (axis < 4 or abs(end[axis] - robot.arm.position[axis]) > 1e-9):
+                raise Refused(Alarm.NOT_HOMED, axis)
 
     def set_all_servos(self, state: int) -> None:
         self.motor_power = state == SERVO_ON

@@ -6,7 +6,6 @@ from enum import Enum, auto
 
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.model import Hand, Joints
-from robot_bridge.motion.kinematics import forward
 from robot_bridge.sim.arm import Leg
 from robot_bridge.sim.yamaha.dialects import Alarm, Malformed, Refused
 from robot_bridge.sim.yamaha.machine import Handler, Machine, Motion
@@ -64,6 +63,7 @@ class _Move:
             end = robot.unfinished[1]
         else:
             end = self._end(robot, point, axes)
+        machine.require_homed(robot, end)
         legs = self._legs(machine, robot, request, end)
         robot.unfinished = (key, end) if self.relative and not self.in_tool_frame else None
 
@@ -148,7 +148,9 @@ class _Move:
         in_mm = self.target is _Target.MM
         if self._one_axis:
             return Point((request.long(4),) * 6, in_mm)
-        return Point(tuple(request.longs(4, machine.dialect.mask_axes)), in_mm | flags >> 2 & 0b110)
+        return Point(
+            tuple(request.longs(4, machine.dialect.mask_axes)), in_mm | (flags & _SIDE_AND_TURNS) >> 2
+        )
 
     def _end(self, robot: Robot, point: Point, axes: Sequence[int]) -> Joints:
         here = robot.here(point.in_mm)
@@ -161,8 +163,16 @@ class _Move:
             here[axis] + given[axis] if self.relative else given[axis] if axis in axes else here[axis]
             for axis in robot.axes
         ]
-        keeps_side = self.relative or self.path in (_Path.LINE, _Path.ARC) or not {0, 1} & set(axes)
-        return robot.joints_at(values, point.in_mm, point.side or (Hand.ANY if keeps_side else robot.side))
+        # A point without a side takes the selected one, even where the arm then has to swing over.
+        stays = self.relative or not {0, 1} & set(axes)
+        side = point.side or (Hand.ANY if stays else robot.side)
+        end = robot.joints_at(values, point.in_mm, side, None if stays else point.turns)
+        # What rounding leaves of a further axis's present value is no move.
+        digit = 0.5 + 1e-6
+        return tuple(
+            robot.arm.position[axis] if axis > 3 and abs(values[axis] - here[axis]) <= digit else end[axis]
+            for axis in robot.axes
+        )
 
     def _legs(self, machine: Machine, robot: Robot, request: Request, end: Joints) -> list[Leg]:
         if self.path is _Path.ARCH:
@@ -175,11 +185,16 @@ class _Move:
 
 
 def line(robot: Robot, end: Joints) -> list[Leg]:
+    if robot.is_scara:
+        try:
+            return robot.arm.line(robot.arm.chain.forward(end), end)
+        except InvalidRequest:
+            raise Refused(Alarm.SOFT_LIMIT) from None
     pairs = list(zip(robot.here(True), robot.values_at(end, True), strict=True))
-    between = (
+    between = [
         robot.joints_at([a + (b - a) * count / _LINE_SAMPLES for a, b in pairs], True)
         for count in range(1, _LINE_SAMPLES)
-    )
+    ]
     return robot.straight([robot.arm.position, *between, end])
 
 
@@ -187,9 +202,9 @@ def _arc(machine: Machine, robot: Robot, request: Request, end: Joints) -> list[
     point = machine.point(machine.point_number(request, 4))
     if not robot.is_scara:
         raise Refused(Alarm.ILLEGAL_OPTION)
-    via = robot.joints_at(point.values, point.in_mm)
+    via = robot.joints_at(point.values, point.in_mm, point.side)
     try:
-        return robot.arm.arc(forward(robot.settings, via), forward(robot.settings, end))
+        return robot.arm.arc(robot.arm.chain.forward(via), robot.arm.chain.forward(end), end)
     except InvalidRequest:
         raise Refused(Alarm.SOFT_LIMIT) from None
 

@@ -100,21 +100,20 @@ def require_marks_homed(machine: Machine) -> None:
                 raise Refused(Alarm.NOT_HOMED, axis)
 
 
-def _home_axis(machine: Machine, request: Request) -> Motion:
+def _home_axis(machine: Machine, request: Request, kind: int = 0) -> Motion:
     robot = machine.robot(request)
     axis = robot.present(only_axis(machine.axis_mask(request, 2)))
     if axis + 1 in machine.switches.mark_axes:
         raise Refused(Alarm.ILLEGAL_OPTION, axis)
-    return homing(machine, [robot], lambda _, each: each == axis)
+    return homing(machine, [robot], lambda _, each: each == axis and of_kind(machine, kind)(robot, each))
 
 
 def _home(machine: Machine, request: Request) -> Motion:
     if not machine.dialect.is_rcx340:
-        return (
-            _home_axis(machine, request)
-            if request.word(2)
-            else homing(machine, machine.robots, of_kind(machine, 0))
-        )
+        # The manuals name incremental and semi-absolute axes only. The others have the absolute reset.
+        if request.word(2):
+            return _home_axis(machine, request, INCREMENTAL)
+        return homing(machine, machine.robots, of_kind(machine, INCREMENTAL))
     kind = request.bits(1, INCREMENTAL | ABSOLUTE | UNHOMED)
     if kind.bit_count() > 1:
         raise Malformed("more than one kind of axis is chosen")
@@ -208,7 +207,9 @@ def _select_shift(machine: Machine, request: Request) -> None:
 
 
 def _select_hand(machine: Machine, request: Request) -> None:
-    machine.robot(request).hand = machine.hands[hand_number(machine, request)]
+    robot = machine.robot(request)
+    robot.hand = machine.hands[hand_number(machine, request)]
+    robot.mount_hand()
 
 
 def _select_side(machine: Machine, request: Request) -> None:

@@ -26,8 +26,7 @@ def _read_point(machine: Machine, request: Request) -> Reply:
 def _teach_point(machine: Machine, request: Request) -> None:
     number, robot = machine.point_number(request, 2), machine.robot(request)
     in_mm = request.word(3, 0, 1) == 1 if machine.dialect.is_rcx340 else machine.display_unit != PULSE_DISPLAY
-    if not all(robot.homed):
-        raise Refused(Alarm.NOT_HOMED, robot.homed.index(False))
+    machine.require_homed(robot, robot.arm.position)
     machine.points[number] = robot.reading(in_mm)
 
 
@@ -136,6 +135,8 @@ def _define_hand(machine: Machine, request: Request) -> None:
     number = hand_number(machine, request)
     machine.hands[number][:] = [*request.longs(4, 3), request.word(10, 0, 1)]
     machine.hand_owners[number] = max(request.robot, 1)
+    for robot in machine.robots:
+        robot.mount_hand()
 
 
 def _read_hand(machine: Machine, request: Request) -> Reply:

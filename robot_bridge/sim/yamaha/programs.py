@@ -82,9 +82,15 @@ def _task_of(machine: Machine, program: int) -> int:
 
 def _load(machine: Machine, request: Request) -> None:
     if not machine.dialect.is_rcx340:
-        program = _named(machine, request.text(2, 4))
+        try:
+            program = _named(machine, request.text(2, 4))
+        except Refused:
+            if machine.switches.unknown_program_fails:
+                raise
+            return
         reset(machine, [])
-        machine.tasks, machine.shown_task = {1: Task(program)}, 1
+        if _task_of(machine, program) != 1:
+            machine.tasks, machine.shown_task = {1: Task(program)}, 1
         return
     number, priority = request.word(3, 0, machine.dialect.tasks), request.word(4, 1, 64)
     program = _program(machine, request, request.bits(1, 0b111))

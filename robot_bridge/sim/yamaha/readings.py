@@ -11,6 +11,7 @@ from robot_bridge.sim.yamaha.words import Reply, Request, axes_in, long_words, p
 
 # The versions and the model number are those of the manuals' examples.
 _MODEL = 2000
+_NO_ROBOT = 100
 _DRIVER_VERSION = 0x0101
 _ABSENT = 9
 _HOLDING_TORQUE = 20
@@ -37,7 +38,7 @@ def _configuration(machine: Machine, request: Request) -> Reply:
     axes = _per_axis(machine, request, lambda robot: [_MODEL for _ in robot.axes], 0)
     if machine.dialect.is_rcx340:
         return [0, _MODEL, 0, *axes]
-    return [0, _MODEL, _MODEL if len(machine.robots) > 1 else 0, *axes, machine.dialect.board]
+    return [0, _MODEL, _MODEL if len(machine.robots) > 1 else _NO_ROBOT, *axes, machine.dialect.board]
 
 
 def _option_slots(machine: Machine, request: Request) -> Reply:

@@ -1,0 +1,61 @@
+"""Reads a stored point or a pallet's cell whole, to move there."""
+
+from robot_bridge.drivers.base import Steps
+from robot_bridge.drivers.yamaha import units
+from robot_bridge.drivers.yamaha.readings import Readings
+from robot_bridge.drivers.yamaha.units import Fields
+from robot_bridge.errors import InvalidRequest
+from robot_bridge.model import PalletCell
+from robot_bridge.motion.course import Stored
+from robot_bridge.protocols.yamaha.names import point_number
+
+_SAME_MILLIMETRES = 0.02
+
+
+def read_target(driver: Readings, name: str | PalletCell, as_offset: bool) -> Steps[Stored]:
+    settings = driver.settings
+    if isinstance(name, str):
+        number = point_number(driver.dialect, name)
+    elif settings.scratch_point:
+        # Only the controller knows how it spaces a pallet's cells, and it tells through a point.
+        number = point_number(driver.dialect, settings.scratch_point)
+        yield from driver.execute(
+            "point_from_pallet", point=number, pallet=name.pallet, work_position=name.cell
+        )
+    else:
+        yield from driver.read_pose()
+        return Stored(name, None)
+    record = units.point_fields((yield from driver.execute("read_point", point=number)))
+    yield from _check_unlisted(
+        driver, f"P{number}" if isinstance(name, str) else "The cell", record, as_offset
+    )
+    position = record["position"]
+    if record["unit"] == "mm":
+        further = {
+            index: units.to_further(axis, position[index]) - axis.offset * as_offset
+            for index, axis in enumerate(settings.axes)
+            if index >= driver.conventions.arm_axes
+        }
+        return Stored(name, units.to_pose(record, every_count=True), further, record)
+    if driver.joints_unavailable:
+        yield from driver.read_pulses()
+        return Stored(name, None, record=record)
+    joints = zip(units.to_joints(settings, position), settings.axes, strict=True)
+    return Stored(name, tuple(value - axis.offset * as_offset for value, axis in joints), record=record)
+
+
+def _check_unlisted(driver: Readings, name: str, record: Fields, as_offset: bool) -> Steps[None]:
+    """The point means a place that the robot cannot take without that axis."""
+    if not driver.axes.unlisted:
+        return
+    in_mm = record["unit"] == "mm"
+    yield from driver.read_pose() if in_mm else driver.read_pulses()
+    present = driver.millimetres if in_mm else driver.pulses
+    unit = "mm or degrees" if in_mm else "pulses"
+    for axis in driver.axes.unlisted:
+        distance = record["position"][axis] - (0 if as_offset else present[axis])
+        if abs(distance) > (_SAME_MILLIMETRES if in_mm else driver.options.standstill_pulses):
+            raise InvalidRequest(
+                f"{name} would move axis {axis + 1} by {distance:g} {unit}, but the setting 'joints' "
+                "does not list that axis. List it, or teach the point again."
+            )
