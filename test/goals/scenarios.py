@@ -68,6 +68,8 @@ def _yamaha(controller):
         Command("define_shift", {"shift": 1, "values": [50, -20, 10, 30]}),
         Command("select_shift", {"shift": 1}),
     )
+    # Under a shift, nothing says in which frame a stored offset is meant, so it is refused.
+    unambiguous = tuple(kind for kind in Scenario.kinds if kind != "stored_offset")
     more = {
         "listed rail": Scenario(controller, rail(5)),
         "unlisted rail": Scenario(controller, simulator=rail(5)),
@@ -76,7 +78,7 @@ def _yamaha(controller):
     return {
         "short wrist": Scenario(controller, limits(4, -3.3, 3.3)),
         "tool": Scenario(controller, SCARA_TOOL | limits(4, -9.0, 9.0)),
-        "shift": Scenario(controller, commands=shift),
+        "shift": Scenario(controller, kinds=unambiguous, commands=shift),
         **({} if controller == "yrc" else more),  # A YRC has one robot of four axes.
     }
 

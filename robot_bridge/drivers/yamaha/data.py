@@ -27,7 +27,7 @@ class StoredData(Readings):
         comment = yield from self.comment_of(point)
         if answer["unit"] == "mm":
             yield from self._check_frame()
-            return Point(units.to_pose(answer), comment)
+            return Point(units.to_pose(self.shifts.shift.to_base(answer)), comment)
         if self.joints_unavailable:
             raise Unsupported(f"P{point} is stored in pulses. {self.joints_unavailable}")
         return Point(units.to_joints(self.settings, answer["position"]), comment)
@@ -43,6 +43,7 @@ class StoredData(Readings):
         else:
             yield from self.read_pose() if has_more_axes else self._check_frame()
             fields = units.pose_fields(self.settings, value, self.millimetres if has_more_axes else _ZEROS)
+            fields = self.shifts.shift.from_base(fields)
         yield from self._store(number, fields)
         if point.comment.rstrip(" ") != (yield from self.comment_of(number)):
             yield from self.execute("define_point_comment", point=number, comment=point.comment)

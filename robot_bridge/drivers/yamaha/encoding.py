@@ -53,7 +53,7 @@ class Encoder:
             fields = units.joint_fields(settings, place.joints, driver.pulses)
         else:
             assert place.pose
-            fields = units.pose_fields(settings, place.pose, driver.millimetres)
+            fields = driver.shifts.shift.from_base(units.pose_fields(settings, place.pose, driver.millimetres))
         if "hand" in fields and driver.axes.listed < min(driver.axes.count or 0, driver.conventions.arm_axes):
             raise Unsupported(
                 "A SCARA reaches a pose with all of its first four axes. List them in 'joints'."
@@ -124,7 +124,7 @@ class Encoder:
         if self.driver.axes.listed <= _Z:
             raise Unsupported("An arch needs a Z axis.")
         scale = self.driver.dialect.scale
-        counts = round(-height * 1000 * scale, 3)
+        counts = round((-height * 1000 - self.driver.shifts.shift.z) * scale, 3)
         # Rounded towards where the arm is, a height at a limit stays inside it.
         inward = math.floor if counts > self.driver.millimetres[_Z] * scale else math.ceil
         return {"arch_axis": _Z + 1, "arch_position_mm": inward(counts) / scale}

@@ -5,7 +5,7 @@ import math
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.yamaha import units
 from robot_bridge.drivers.yamaha.readings import Readings
-from robot_bridge.errors import InvalidRequest
+from robot_bridge.errors import InvalidRequest, Refused
 from robot_bridge.goals.bounds import Bounds
 from robot_bridge.model import CARTESIAN_AXES
 from robot_bridge.motion import frames
@@ -19,6 +19,8 @@ def check_way(driver: Readings, axis: int | str, direction: int) -> Steps[dict[s
     """Refuse to jog outward at a limit. For a jog of one joint, return its axis and limit in pulses."""
     settings = driver.settings
     pose = (yield from driver.read_pose()) if isinstance(axis, str) else None
+    if axis in ("x", "y") and driver.shifts.shift.r:
+        raise Refused(f"The selected shift is turned, so the jog would not go along {axis} of base. Jog in steps.")
     if driver.joints_unavailable or driver.status.homed is False:
         return None
     joints = yield from driver.read_joints()

@@ -120,8 +120,8 @@ class Readings(Wire):
 
     def read_pose(self) -> Steps[Pose]:
         pose = yield from self._read_cartesian(gives_way=False)
-        if self.shifts.problem:
-            raise Refused(self.shifts.problem)
+        if pose is None:
+            raise Refused(self.shifts.problem or "The frame of the pose cannot be told until the arm stands.")
         return pose
 
     def read_origins(self) -> Steps[Sequence[str]]:
@@ -201,40 +201,45 @@ class Readings(Wire):
                 "The bridge neither moves nor homes the others."
             )
 
-    def _read_cartesian(self, *, gives_way: bool) -> Steps[Pose]:
-        """Report the pose, unless a shift may be selected."""
+    def _read_cartesian(self, *, gives_way: bool) -> Steps[Pose | None]:
+        """Report and return the pose, unless its frame is in doubt."""
 
         def between() -> Steps[bool]:
             if self.now - self._noted_at > _JOINT_PERIOD:
                 yield from self.read_pulses()
             return not (gives_way and self.work_waiting)
 
-        shifts, pose = self.shifts, (yield from self._read_millimetres())
-        sampled, had_problem = self.received_at, bool(shifts.problem)
-        if not shifts.can_compare:
-            yield from shifts.judge_blindly()
-        elif not (self.pulses and shifts.agrees(units.to_joints(self.settings, self.pulses), pose)):
-            # The two readings count only if the arm stood between them. While it moves, the verdict stays.
-            before = yield from self.read_pulses()
-            pose, sampled = (yield from self._read_millimetres()), self.received_at
-            joints = units.to_joints(self.settings, before)
-            if not shifts.agrees(joints, pose):
+        shifts, had_problem = self.shifts, bool(self.shifts.problem)
+        yield from shifts.refresh()
+        reading, sampled = (yield from self._read_millimetres()), self.received_at
+        if shifts.can_compare and not (self.pulses and shifts.holds(self._joints, reading)):
+            before, joints = (yield from self.read_pulses()), self._joints
+            reading, sampled = (yield from self._read_millimetres()), self.received_at
+            if not shifts.holds(joints, reading):
                 yield from self.read_pulses()
                 if not self.differs(before):
                     self.pulses_at_pose = ()
-                    yield from shifts.judge(joints, pose, between)
+                    yield from shifts.judge(joints, reading, between)
                     self.pulses_at_pose = before
-        if not shifts.problem:
-            self.report_pose(pose, sampled)
-        elif not had_problem:
+                elif not shifts.holds(joints, reading, self._joints):
+                    return None
+        if shifts.problem:
             self.pose = None
-            self._report(Notice(f"The tool's pose is withheld. {shifts.problem}"))
+            if not had_problem:
+                self._report(Notice(f"The tool's pose is withheld. {shifts.problem}"))
+            return None
+        pose = units.to_pose(shifts.shift.to_base(reading))
+        self.report_pose(pose, sampled)
         return pose
 
-    def _read_millimetres(self) -> Steps[Pose]:
+    @property
+    def _joints(self) -> Joints:
+        return units.to_joints(self.settings, self.pulses)
+
+    def _read_millimetres(self) -> Steps[units.Fields]:
         answer = yield from self.execute("read_position_mm")
         self.millimetres, self.pulses_at_pose, self._pose_at = answer["position"], self.pulses, self.now
-        return units.to_pose(answer)
+        return answer
 
     def _check_generation(self) -> Steps[None]:
         """Both generations take most codes alike, but their millimetres differ by a factor of ten."""

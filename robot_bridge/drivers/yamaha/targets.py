@@ -4,7 +4,7 @@ from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.yamaha import units
 from robot_bridge.drivers.yamaha.readings import Readings
 from robot_bridge.drivers.yamaha.units import Fields
-from robot_bridge.errors import InvalidRequest
+from robot_bridge.errors import InvalidRequest, Refused
 from robot_bridge.model import PalletCell
 from robot_bridge.motion.course import Stored
 from robot_bridge.protocols.yamaha.names import point_number
@@ -26,30 +26,32 @@ def read_target(driver: Readings, name: str | PalletCell, as_offset: bool) -> St
         yield from driver.read_pose()
         return Stored(name, None)
     record = units.point_fields((yield from driver.execute("read_point", point=number)))
-    yield from _check_unlisted(
+    yield from driver.read_pose() if record["unit"] == "mm" else driver.read_pulses()
+    _check_unlisted(
         driver, f"P{number}" if isinstance(name, str) else "The cell", record, as_offset
     )
     position = record["position"]
     if record["unit"] == "mm":
+        if as_offset and driver.shifts.shift:
+            raise Refused(
+                f"A shift is selected, so P{number} does not say in which frame its offset is meant. "
+                "Give the offset as a pose."
+            )
         further = {
             index: units.to_further(axis, position[index]) - axis.offset * as_offset
             for index, axis in enumerate(settings.axes)
             if index >= driver.conventions.arm_axes
         }
-        return Stored(name, units.to_pose(record, every_count=True), further, record)
+        return Stored(name, units.to_pose(driver.shifts.shift.to_base(record), every_count=True), further, record)
     if driver.joints_unavailable:
-        yield from driver.read_pulses()
         return Stored(name, None, record=record)
     joints = zip(units.to_joints(settings, position), settings.axes, strict=True)
     return Stored(name, tuple(value - axis.offset * as_offset for value, axis in joints), record=record)
 
 
-def _check_unlisted(driver: Readings, name: str, record: Fields, as_offset: bool) -> Steps[None]:
+def _check_unlisted(driver: Readings, name: str, record: Fields, as_offset: bool) -> None:
     """The point means a place that the robot cannot take without that axis."""
-    if not driver.axes.unlisted:
-        return
     in_mm = record["unit"] == "mm"
-    yield from driver.read_pose() if in_mm else driver.read_pulses()
     present = driver.millimetres if in_mm else driver.pulses
     unit = "mm or degrees" if in_mm else "pulses"
     for axis in driver.axes.unlisted:

@@ -62,9 +62,7 @@ def pose_fields(settings: Settings, pose: Pose, present: Sequence[float]) -> Fie
     x, y, z = pose.position
     values = [x * 1000, y * 1000, -z * 1000, math.degrees(frames.spin(pose))]
     count = min(len(settings.axes), len(values))
-    if any(
-        abs(value - here) > _SAME_VALUE for value, here in zip(values[count:], present[count:], strict=False)
-    ):
+    if any(abs(a - b) > _SAME_VALUE for a, b in zip(values[count:], present[count:], strict=False)):
         raise InvalidRequest(f"A robot with {count} axes cannot reach that height or orientation.")
     return {"unit": "mm", "position": [*values[:count], *present[count:]], **flag_arguments(pose.flags)}
 

@@ -24,7 +24,8 @@ class Handshake:
         """How many images carry the data before one carries the code."""
         self._request: Sequence[int] = _ZEROS
         self._images_to_wait = 0
-        self._zeros_sent = False
+        self._withdrawn: Sequence[int] = _ZEROS
+        self._zeros_sent = self._data_stands = False
         self.ready = False
         self.code_sent = False
         self.answer: Sequence[int] = _ZEROS
@@ -48,17 +49,22 @@ class Handshake:
         if not self.ready:
             raise RuntimeError("a command was begun while the slot was not ready")
         self._request, self.ready = request, False
-        self._images_to_wait = self._lead if any(request[1:]) else 0
+        self._images_to_wait = self._lead if any(request[1:]) or self._data_stands else 0
 
     def release(self) -> None:
         if self.code:
+            # The data outlasts its code, or an image that a PLC reads torn would be another request.
+            self._withdrawn = (0, *self._request[1:])
             self._request = self.answer = _ZEROS
             self.code_sent = self._zeros_sent = False
 
     def output(self) -> Sequence[int]:
-        return (0, *self._request[1:]) if self.code and self._images_to_wait else self._request
+        if not self.code:
+            return _ZEROS if self.ready else self._withdrawn
+        return (0, *self._request[1:]) if self._images_to_wait else self._request
 
     def sent(self) -> None:
+        self._data_stands = any(self.output()[1:])
         if not self.code:
             self._zeros_sent = True
         elif self._images_to_wait:
