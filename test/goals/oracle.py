@@ -36,10 +36,11 @@ class Oracle:
         placement = flange.placement * pin.SE3(pin.rpy.rpyToMatrix(rpy), xyz)
         self.tip = model.addFrame(pin.Frame("tip", flange.parentJoint, placement, pin.FrameType.OP_FRAME))
         self.data = model.createData()
+        self.base = model.frames[model.getFrameId("base")].placement
 
     def tool(self, joints):
         pin.forwardKinematics(self.model, self.data, np.array(joints[: self.count]))
-        return pin.updateFramePlacement(self.model, self.data, self.tip).copy()
+        return self.base.actInv(pin.updateFramePlacement(self.model, self.data, self.tip))
 
     def margins(self, joints):
         """One signed distance from each singularity. The signs are the arm's sides."""

@@ -80,7 +80,11 @@ class Goals:
         request = motions.Move(dict(zip(self.names, end.tolist(), strict=True)), Path.LINEAR, 1)
         goal = self._path("linear to joints", request, positions, tool)
         return replace(
-            goal, end=end, is_valid=goal.is_valid if np.allclose(end, goal.end, atol=0.01) else None
+            goal,
+            end=end,
+            is_valid=goal.is_valid
+            if goal.end is not None and np.allclose(end, goal.end, atol=0.01)
+            else None,
         )
 
     def arc(self):
@@ -122,6 +126,8 @@ class Goals:
     def stored_offset(self):
         start, tool = self.oracle.tool(self.here), self._nearby()
         self.rig.run(requests.SetPoint("P102", Point(self._as_target(tool, relative=True))))
+        for command in self.rig.scenario.after_offset:
+            self.rig.run(command)
         positions = np.linspace(start.translation, tool.translation, SAMPLES)
         return self._path("stored offset", motions.Move("P102", Path.LINEAR, 1, True), positions, tool)
 

@@ -32,6 +32,8 @@ class Scenario:
     kinds: tuple = (*PATHS, *JOINT_GOALS, "arc", "arch", "pallet_cell")
     commands: tuple = ()
     """Sent before the first goal."""
+    after_offset: tuple = ()
+    """Sent after an offset was stored in P102."""
 
     @property
     def takes_poses_only(self):
@@ -70,9 +72,11 @@ def _yamaha(controller):
     )
     # Under a shift, nothing says in which frame a stored offset is meant, so it is refused.
     unambiguous = tuple(kind for kind in Scenario.kinds if kind != "stored_offset")
+    # set_point stores where the rail stands, which as an offset would move it.
+    still = (Command("set_point_element_mm", {"point": 102, "element": 5, "value": 0}),)
     more = {
-        "listed rail": Scenario(controller, rail(5)),
-        "unlisted rail": Scenario(controller, simulator=rail(5)),
+        "listed rail": Scenario(controller, rail(5), after_offset=still),
+        "unlisted rail": Scenario(controller, simulator=rail(5), after_offset=still),
         "second robot": Scenario(controller, {"robot": 2, "sim.robots": 2}),
     }
     return {

@@ -53,7 +53,9 @@ class Encoder:
             fields = units.joint_fields(settings, place.joints, driver.pulses)
         else:
             assert place.pose
-            fields = driver.shifts.shift.from_base(units.pose_fields(settings, place.pose, driver.millimetres))
+            fields = driver.shifts.shift.from_base(
+                units.pose_fields(settings, place.pose, driver.millimetres)
+            )
         if "hand" in fields and driver.axes.listed < min(driver.axes.count or 0, driver.conventions.arm_axes):
             raise Unsupported(
                 "A SCARA reaches a pose with all of its first four axes. List them in 'joints'."

@@ -20,7 +20,9 @@ def check_way(driver: Readings, axis: int | str, direction: int) -> Steps[dict[s
     settings = driver.settings
     pose = (yield from driver.read_pose()) if isinstance(axis, str) else None
     if axis in ("x", "y") and driver.shifts.shift.r:
-        raise Refused(f"The selected shift is turned, so the jog would not go along {axis} of base. Jog in steps.")
+        raise Refused(
+            f"The selected shift is turned, so the jog would not go along {axis} of base. Jog in steps."
+        )
     if driver.joints_unavailable or driver.status.homed is False:
         return None
     joints = yield from driver.read_joints()

@@ -74,7 +74,10 @@ class Shifts:
     def note_command(self, name: str, arguments: Mapping[str, Any]) -> None:
         """Call it after a client's write has succeeded."""
         robot = self._wire.settings.robot
-        if name.endswith("select_shift") and (2 if SUB_ROBOT in name else arguments.get("robot", robot)) == robot:
+        if (
+            name.endswith("select_shift")
+            and (2 if SUB_ROBOT in name else arguments.get("robot", robot)) == robot
+        ):
             self._number = arguments["shift"]
         if "shift" in name:
             self._valid_until = -math.inf
@@ -82,7 +85,11 @@ class Shifts:
     def refresh(self) -> Steps[None]:
         """A selected shift may be edited at the pendant."""
         if self.can_compare:
-            if self.shift and self._number is not None and self.shift != (yield from self._read(self._number)):
+            if (
+                self.shift
+                and self._number is not None
+                and self.shift != (yield from self._read(self._number))
+            ):
                 self._valid_until = -math.inf
         elif self._number is not None and (yield from self._read(self._number)):
             self.problem = (
@@ -125,7 +132,13 @@ class Shifts:
             )
 
     def _conclude(self, number: int | None, shift: Shift) -> None:
-        self._number, self.shift, self._tool, self.problem, self._valid_until = number, shift, None, "", math.inf
+        self._number, self.shift, self._tool, self.problem, self._valid_until = (
+            number,
+            shift,
+            None,
+            "",
+            math.inf,
+        )
 
     def _fits(
         self, shift: Shift, tool: Pose | None, joints: Joints, reading: Fields, later: Joints | None = None
@@ -134,7 +147,9 @@ class Shifts:
         chain, pose = Chain(settings, tool), units.to_pose(shift.to_base(reading))
         first, last = chain.forward(joints), chain.forward(later or joints)
         metres = settings.kinematics.position_tolerance + math.dist(first.position, last.position)
-        radians = settings.kinematics.angle_tolerance + frames.angle_between(first.orientation, last.orientation)
+        radians = settings.kinematics.angle_tolerance + frames.angle_between(
+            first.orientation, last.orientation
+        )
         return (
             math.dist(first.position, pose.position) <= metres
             and frames.angle_between(first.orientation, pose.orientation) <= radians

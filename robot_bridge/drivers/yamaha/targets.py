@@ -27,9 +27,7 @@ def read_target(driver: Readings, name: str | PalletCell, as_offset: bool) -> St
         return Stored(name, None)
     record = units.point_fields((yield from driver.execute("read_point", point=number)))
     yield from driver.read_pose() if record["unit"] == "mm" else driver.read_pulses()
-    _check_unlisted(
-        driver, f"P{number}" if isinstance(name, str) else "The cell", record, as_offset
-    )
+    _check_unlisted(driver, f"P{number}" if isinstance(name, str) else "The cell", record, as_offset)
     position = record["position"]
     if record["unit"] == "mm":
         if as_offset and driver.shifts.shift:
@@ -42,7 +40,9 @@ def read_target(driver: Readings, name: str | PalletCell, as_offset: bool) -> St
             for index, axis in enumerate(settings.axes)
             if index >= driver.conventions.arm_axes
         }
-        return Stored(name, units.to_pose(driver.shifts.shift.to_base(record), every_count=True), further, record)
+        return Stored(
+            name, units.to_pose(driver.shifts.shift.to_base(record), every_count=True), further, record
+        )
     if driver.joints_unavailable:
         return Stored(name, None, record=record)
     joints = zip(units.to_joints(settings, position), settings.axes, strict=True)
