@@ -32,6 +32,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>trajectory_msgs</exec_depend>
+  <exec_depend>unique_identifier_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
   <!-- The fieldbus libraries come from pip: see docs/install.md. -->
 

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from robot_bridge.cycle import motions, requests
-from robot_bridge.cycle.messages import KeepJogging, Stop, Submit
+from robot_bridge.cycle.messages import KeepJogging
+from robot_bridge.cycle.parcel import Parcel, pack
 from robot_bridge.cycle.process import CycleProcess, Job
 from robot_bridge.drivers import driver_class
-from robot_bridge.errors import LinkError
+from robot_bridge.errors import InvalidRequest, LinkError, RobotBridgeError
 from robot_bridge.links import link_class
 from robot_bridge.model import (
     CONNECTING,
@@ -38,7 +39,7 @@ class Robot:
     """Connects in the background, and keeps reconnecting until `close`.
 
     As a context manager it waits for the connection on entry, and stops the arm on exit. Each method
-    blocks until it is done and raises a RobotBridgeError when it fails; `submit` does not block.
+    blocks until it is done and raises a RobotBridgeError when it fails; `submit` only checks the request.
     `on_event` is called from a background thread and must not block. The same goes for `can_stop`: while
     it returns False the program counts as silent, so the arm is stopped after `parent_timeout`.
     """
@@ -53,6 +54,8 @@ class Robot:
         check_usable(settings)
         self.settings = settings
         self.status = Status(link_problem=CONNECTING)
+        self.has_connected = False
+        """Whether there has been a connection yet."""
         self.joints: JointReading | None = None
         """The last reading of this connection, with its time."""
         self.pose: PoseReading | None = None
@@ -95,14 +98,31 @@ class Robot:
                 raise LinkError(self.status.link_problem)
 
     def close(self) -> None:
-        """Stop the arm and close the link."""
+        """Stop the arm and close the link.
+
+        While a stop is owed it keeps reconnecting for up to 10 s, and then raises OutcomeUnknown.
+        """
         self._cycle.close()
 
+    @property
+    def has_motion(self) -> bool:
+        """Whether a motion is under way that nobody has asked to end, so that another would be refused."""
+        return self._cycle.has_motion
+
     def submit(self, request: requests.Request[T]) -> Job[T]:
-        return self._cycle.ask(lambda job: Submit(job, request))
+        stops_before = self._cycle.stops
+        try:
+            return self._cycle.submit(pack(request, self.settings), stops_before)
+        except RobotBridgeError as refusal:
+            return Job.refused(refusal)
+
+    def submit_parcel(self, parcel: Parcel[T]) -> Job[T]:
+        """For a caller that has had the request packed on another thread."""
+        return self._cycle.submit(parcel, self._cycle.stops)
 
     def submit_stop(self) -> Job[None]:
-        return self._cycle.ask(Stop, urgent=True)
+        """It ends every motion that was submitted before it. With no connection it fails, but stays owed."""
+        return self._cycle.stop()
 
     def run(self, request: requests.Request[T]) -> T:
         job = self.submit(request)
@@ -146,7 +166,7 @@ class Robot:
         self._cycle.tell(KeepJogging())
 
     def return_to_origin(self, joints: Sequence[str] = ()) -> None:
-        self.run(motions.ReturnToOrigin(tuple(joints)))
+        self.run(motions.ReturnToOrigin(_texts("joints", joints)))
 
     def run_program(self, name: str, *, repeat: bool = False) -> None:
         self.run(motions.RunProgram(name, repeat))
@@ -194,7 +214,7 @@ class Robot:
         return self.run(requests.ReadProgram(name))
 
     def write_program(self, name: str, lines: Iterable[str]) -> None:
-        self.run(requests.WriteProgram(name, tuple(lines)))
+        self.run(requests.WriteProgram(name, _texts("lines", lines)))
 
     def command(self, name: str, /, **arguments: Any) -> dict[str, Any]:
         """Any command of the manual, by name or code, in the manual's own units."""
@@ -208,6 +228,7 @@ class Robot:
         elif isinstance(event, Status):
             with self._status_changed:
                 self.status = event
+                self.has_connected |= event.connected
                 if not event.connected:
                     self.joints = self.pose = None
                 self._status_changed.notify_all()
@@ -223,6 +244,12 @@ def check_usable(settings: Settings) -> None:
     driver_class(settings.controller)(settings, lambda _: None)
     if settings.trace.file:
         check_file(settings)
+
+
+def _texts(name: str, given: Iterable[str]) -> tuple[str, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InvalidRequest(f"'{name}' is {given!r:.80}, but must be a list of texts.")
+    return tuple(given)
 
 
 def _log_notices(event: Event) -> None:

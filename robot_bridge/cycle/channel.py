@@ -1,4 +1,4 @@
-"""The pipe between Robot and its cycle process. Neither end can block the other."""
+"""A pipe between Robot and its cycle process. Neither end can block the other."""
 
 import pickle
 import socket
@@ -7,6 +7,11 @@ import threading
 
 _LENGTH = struct.Struct("<I")
 _MAX_BACKLOG = 64 * 1024
+
+
+def encode(message: object) -> bytes:
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return _LENGTH.pack(len(data)) + data
 
 
 class Channel:
@@ -22,12 +27,20 @@ class Channel:
     def fileno(self) -> int:
         return self._end.fileno()
 
-    def send(self, message: object, *, droppable: bool = False) -> None:
-        """A droppable message is left out while the other end does not read."""
-        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    @property
+    def has_unsent(self) -> bool:
+        return bool(self._unsent)
+
+    @property
+    def is_backed_up(self) -> bool:
+        """Whether the other end has not read for a while."""
+        return len(self._unsent) >= _MAX_BACKLOG
+
+    def send(self, message: object, *, after: bytes = b"") -> None:
+        """`after` holds encoded messages that go just ahead of this one."""
+        data = after + encode(message)
         with self._lock:
-            if not droppable or len(self._unsent) < _MAX_BACKLOG:
-                self._unsent += _LENGTH.pack(len(data)) + data
+            self._unsent += data
         self.flush()
 
     def flush(self) -> None:
@@ -41,10 +54,10 @@ class Channel:
             except OSError:  # The other end is gone, which `receive` reports.
                 self._unsent.clear()
 
-    def receive(self) -> list[object]:
+    def receive(self, size: int = 1 << 16) -> list[object]:
         """Return the complete messages that have arrived. Raises EOFError once the other end is gone."""
         try:
-            data = self._end.recv(1 << 16)
+            data = self._end.recv(size)
         except BlockingIOError:
             return []
         except OSError as error:

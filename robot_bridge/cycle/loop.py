@@ -4,6 +4,7 @@ import gc
 import select
 import signal
 import socket
+import sys
 import time
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,13 +12,15 @@ from typing import Any
 
 from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
-from robot_bridge.cycle.messages import Answer, ShutDown, Start
+from robot_bridge.cycle.inbox import Inbox
+from robot_bridge.cycle.messages import Farewell, ShutDown, Start
+from robot_bridge.cycle.outbox import Outbox
 from robot_bridge.cycle.priority import ask_for_short_slices
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.drivers import driver_class
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.links import Link, Received, link_class
-from robot_bridge.model import CycleReport, Event, JointReading, Notice
+from robot_bridge.model import CycleReport, Notice
 from robot_bridge.trace.recorder import Recorder
 
 SHUTDOWN_SECONDS = 10.0
@@ -26,9 +29,10 @@ _IDLE_PERIOD = 0.02
 
 
 class Cycle:
-    def __init__(self, channel: Channel, start: Start) -> None:
+    def __init__(self, urgent: Channel, requests: Channel, start: Start) -> None:
         settings = self._settings = start.settings
-        self._channel = channel
+        self._inbox, self._outbox = Inbox(urgent, requests), Outbox(requests)
+        self._emit = self._outbox.send
         self._scheduler = Scheduler(settings, self._emit, stop_owed=start.stop_owed)
         self._link_class = link_class(settings.link)
         self._sizes = driver_class(settings.controller).image_sizes(settings)
@@ -49,6 +53,7 @@ class Cycle:
 
     def run(self, backlog: list[object]) -> None:
         self._take(backlog)
+        farewell = None
         try:
             while not self._scheduler.finished and time.monotonic() < self._give_up_at:
                 self._listen()
@@ -57,9 +62,14 @@ class Cycle:
                 except Exception as error:
                     self._drop_link(error)
                 self._report()
+            farewell = Farewell(self._scheduler.stop_problem)
         finally:
-            if self._scheduler.session:
-                self._scheduler.session.abandon("The bridge has shut down.")
+            if (session := self._scheduler.session) and not session.finished and self._link:
+                self._link.abort()
+            if session:
+                session.abandon("The bridge has shut down.")
+            if farewell:
+                self._take_leave(farewell)
             if self._opening and not self._opening.exception():
                 self._link = self._opening.result()
             if self._link:
@@ -67,27 +77,32 @@ class Cycle:
             if self._trace:
                 self._trace.event("closed")
                 self._trace.close()
-            self._channel.flush()
+            self._outbox.flush()
 
-    def _emit(self, message: Event | Answer) -> None:
-        self._channel.send(message, droppable=isinstance(message, JointReading | CycleReport))
+    def _take_leave(self, farewell: Farewell) -> None:
+        self._emit(farewell)
+        if farewell.stop_problem and not self._parent_alive:
+            print(f"robot_bridge: {farewell.stop_problem}", file=sys.stderr)
 
     def _listen(self) -> None:
         """Sleep until the next write is due, or the link or the parent has something."""
-        sources: list[Any] = [self._channel] if self._parent_alive else []
+        sources: list[Any] = [*self._inbox.channels] if self._parent_alive else []
         if self._link and (descriptor := self._link.fileno()) is not None:
             sources.append(descriptor)
-        ready, _, _ = select.select(sources, [], [], max(0.0, self._beat.due - time.monotonic()))
-        if self._channel in ready:
+        has_more = self._parent_alive and self._inbox.has_more
+        ready, _, _ = select.select(
+            sources, [], [], 0 if has_more else max(0.0, self._beat.due - time.monotonic())
+        )
+        if has_more or any(channel in ready for channel in self._inbox.channels):
             try:
-                self._take(self._channel.receive())
+                self._take(self._inbox.take())
             except EOFError:
                 self._parent_alive = False
         if (self._signalled or not self._parent_alive) and not self._scheduler.closing:
             self._take([ShutDown()])
         if time.monotonic() - self._last_heard > self._settings.parent_timeout:
             self._scheduler.client_fell_silent()
-        self._channel.flush()
+        self._outbox.flush()
 
     def _take(self, messages: list[object]) -> None:
         now = self._last_heard = time.monotonic()
@@ -162,6 +177,8 @@ class Cycle:
             reason = f"Internal error: {error!r}. Please report it with the log."
             self._emit(Notice("".join(traceback.format_exception(error))))
         link, self._link = self._link, None
+        if link:
+            link.abort()  # Before any answer: what is reported as ended must not arrive later.
         if self._scheduler.session and self._scheduler.session.connected:
             self._next_attempt = time.monotonic() + _RETRY_SECONDS
         if self._trace and (link or reason != self._scheduler.link_problem):
@@ -180,18 +197,18 @@ class Cycle:
             self._next_report, self._cycles, self._worst_lateness = now + 1, 0, 0.0
 
 
-def main(descriptor: int) -> None:
-    channel = Channel(socket.socket(fileno=descriptor))
+def main(*descriptors: int) -> None:
+    urgent, requests = (Channel(socket.socket(fileno=each)) for each in descriptors)
     messages: list[object] = []
     try:
         while not messages:
-            select.select([channel], [], [])
-            messages = channel.receive()
+            select.select([urgent], [], [])
+            messages = urgent.receive()
     except EOFError:
         return
     start = messages[0]
     assert isinstance(start, Start)
-    cycle = Cycle(channel, start)
+    cycle = Cycle(urgent, requests, start)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, cycle.on_signal)
     # The command tables never die; scanning them in a full collection would cost a cycle.

@@ -1,5 +1,10 @@
-"""What crosses the pipe, beside the events of `model`."""
+"""What crosses the pipes, beside the events of `model`.
 
+Piece and Submit have a pipe to themselves, so that nothing else waits behind them. Jobs are numbered in the
+order in which they were asked for, which tells what a Stop or a Cancel has overtaken.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +21,17 @@ class Start:
 
 
 @dataclass(frozen=True)
+class Piece:
+    """Part of a long field of the next Submit's request."""
+
+    field: str
+    items: Sequence[Any]
+
+
+@dataclass(frozen=True)
 class Submit:
+    """Its request is admitted already."""
+
     job: int
     request: Request[Any]
 
@@ -41,6 +56,14 @@ class Heartbeat:
 
 class ShutDown:
     pass
+
+
+@dataclass(frozen=True)
+class Farewell:
+    """The last message of a cycle process that ends in order."""
+
+    stop_problem: str
+    """Why the arm may still move, or '' when no stop is owed."""
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,10 @@ from typing import Any, Generic, TypeVar, cast
 
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.loop import SHUTDOWN_SECONDS
-from robot_bridge.cycle.messages import Answer, Cancel, Heartbeat, ShutDown, Start
-from robot_bridge.errors import Busy, LinkError, OutcomeUnknown
+from robot_bridge.cycle.messages import Answer, Cancel, Farewell, Heartbeat, ShutDown, Start, Stop, Submit
+from robot_bridge.cycle.parcel import Parcel
+from robot_bridge.cycle.session import STOPPED_BY_REQUEST
+from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
 from robot_bridge.model import Event, Notice, Status
 from robot_bridge.settings import Settings
 
@@ -27,7 +29,8 @@ _RESTART_SECONDS = 0.2
 _SILENCE_SECONDS = 10.0
 # The child must import this very copy of the package, whatever its working directory holds.
 _BOOT = (
-    "import sys; sys.path[0] = sys.argv[1]; from robot_bridge.cycle.loop import main; main(int(sys.argv[2]))"
+    "import sys; sys.path[0] = sys.argv[1]; from robot_bridge.cycle.loop import main; "
+    "main(*map(int, sys.argv[2:]))"
 )
 
 
@@ -38,6 +41,12 @@ class Job(Generic[T]):
         self.future = future
         self.cancel = cancel
         """Ask for a stop. The job then ends with Stopped, once the arm stands."""
+
+    @staticmethod
+    def refused(error: RobotBridgeError) -> "Job[Any]":
+        future: Future[Any] = Future()
+        future.set_exception(error)
+        return Job(future, lambda: None)
 
     def result(self, timeout: float | None = None) -> T:
         return self.future.result(timeout)
@@ -58,49 +67,100 @@ class CycleProcess:
         self._numbers = itertools.count()
         self._lock = threading.Lock()
         self._unanswered: dict[int, Future[Any]] = {}
+        self._motions: set[int] = set()
+        self.stops = 0
+        """How many have been asked for."""
         self._closing = threading.Event()
+        self._may_restart = True
+        self._farewell: Farewell | None = None
         self._spawn(stop_owed=False)
         self._reader = threading.Thread(target=self._supervise, name="robot_bridge", daemon=True)
         self._reader.start()
 
-    def ask(self, message_for: Callable[[int], object], *, urgent: bool = False) -> Job[Any]:
-        future: Future[Any] = Future()
-        future.set_running_or_notify_cancel()
+    @property
+    def has_motion(self) -> bool:
+        """Whether a motion is unanswered that nobody has asked to end."""
+        return bool(self._motions)
+
+    def submit(self, parcel: Parcel[T], stops_before: int) -> Job[T]:
+        """`stops_before` is `stops` from when the client asked, since packing may have taken a while."""
         with self._lock:
-            number = next(self._numbers)
+            if parcel.moves and self.stops != stops_before:
+                return Job.refused(Stopped(STOPPED_BY_REQUEST))
             if not self._accepting:
-                future.set_exception(LinkError("The cycle process is not running, so nothing was sent."))
-            elif len(self._unanswered) >= MAX_UNANSWERED and not urgent:
-                future.set_exception(Busy(f"Busy: {MAX_UNANSWERED} requests are unanswered."))
-            else:
-                self._channel.send(message_for(number))
-                self._unanswered[number] = future
-        return Job(future, lambda: self._channel.send(Cancel(number)))
+                return Job.refused(LinkError("The cycle process is not running, so nothing was sent."))
+            if len(self._unanswered) >= MAX_UNANSWERED:
+                return Job.refused(Busy(f"Busy: {MAX_UNANSWERED} requests are unanswered."))
+            number = next(self._numbers)
+            self._requests.send(Submit(number, parcel.rest), after=parcel.pieces)
+            if parcel.rest.stops_first:
+                self._note_stop()
+            if parcel.moves:
+                self._motions.add(number)
+            return Job(self._expect_answer(number), lambda: self._cancel(number))
+
+    def stop(self) -> Job[None]:
+        with self._lock:
+            self._note_stop()
+            if not self._accepting:
+                return Job.refused(LinkError("The cycle process is not running, so nothing was sent."))
+            number = next(self._numbers)
+            self._urgent.send(Stop(number))
+            return Job(self._expect_answer(number), lambda: None)
 
     def tell(self, message: object) -> None:
-        self._channel.send(message, droppable=True)
+        """For a message that is repeated anyway."""
+        if not self._urgent.is_backed_up:
+            self._urgent.send(message)
 
     def close(self) -> None:
-        """Stop the arm, close the link and wait for the process to end."""
+        """Stop the arm, close the link and wait for the process to end. Raises if a stop is still owed."""
         with self._lock:
+            is_first = not self._closing.is_set()
             self._closing.set()
-            self._channel.send(ShutDown())
+            self._urgent.send(ShutDown())
         self._reader.join(SHUTDOWN_SECONDS + 5)
-        self._process.kill()
+        with self._lock:
+            self._may_restart = False
+            self._process.kill()
         self._reader.join()
+        if is_first and self._farewell and self._farewell.stop_problem:
+            raise OutcomeUnknown(self._farewell.stop_problem)
+        if is_first and not self._farewell and not self._settings.read_only:
+            raise OutcomeUnknown(
+                "The cycle process ended before it confirmed a stop. "
+                "The arm may still move: use the emergency stop."
+            )
+
+    def _note_stop(self) -> None:
+        self.stops += 1
+        self._motions.clear()
+
+    def _expect_answer(self, number: int) -> "Future[Any]":
+        future = self._unanswered[number] = Future()
+        future.set_running_or_notify_cancel()
+        return future
+
+    def _cancel(self, number: int) -> None:
+        with self._lock:
+            if number in self._unanswered:
+                self._motions.discard(number)
+                self._urgent.send(Cancel(number))
 
     def _spawn(self, *, stop_owed: bool) -> None:
-        ours, theirs = socket.socketpair()
-        with theirs:
+        (urgent, their_urgent), (requests, their_requests) = socket.socketpair(), socket.socketpair()
+        with their_urgent, their_requests:
+            theirs = [their_urgent.fileno(), their_requests.fileno()]
             # In its own session it outlives a signal to the node's group, and stops the arm in order.
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, str(Path(__file__).parents[2]), str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
+                [sys.executable, "-c", _BOOT, str(Path(__file__).parents[2]), *map(str, theirs)],
+                pass_fds=theirs,
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
             )
-        self._channel = Channel(ours)
-        self._channel.send(Start(self._settings, stop_owed))
+        self._urgent, self._requests = Channel(urgent), Channel(requests)
+        self._urgent.send(Start(self._settings, stop_owed))
+        self._farewell = None
         self._accepting = True
 
     def _supervise(self) -> None:
@@ -109,20 +169,25 @@ class CycleProcess:
             with self._lock:
                 self._accepting = False
                 orphans, self._unanswered = self._unanswered, {}
-            self._channel.close()
+                self._motions.clear()
+            self._urgent.close()
+            self._requests.close()
             code = self._process.wait()
             closing = self._closing.is_set()
             reason = "The bridge has shut down." if closing else f"The cycle process ended (code {code})."
             self._on_event(Status(link_problem=reason))
             for future in orphans.values():
                 future.set_exception(OutcomeUnknown(f"{reason} The outcome is unknown."))
-            if self._closing.wait(_RESTART_SECONDS):
+            if self._closing.wait(_RESTART_SECONDS) and self._farewell:
                 return
-            self._on_event(Notice(f"{reason} Starting it again."))
             with self._lock:
-                if self._closing.is_set():
+                if not self._may_restart:
                     return
                 self._spawn(stop_owed=True)
+                if self._closing.is_set():  # One more process, only to deliver the stop.
+                    self._may_restart = False
+                    self._urgent.send(ShutDown())
+            self._on_event(Notice(f"The cycle process ended (code {code}). Starting it again."))
 
     def _relay(self) -> None:
         """Pass messages on until the process is gone."""
@@ -133,25 +198,29 @@ class CycleProcess:
             if (now := time.monotonic()) >= next_heartbeat:
                 if self._can_stop():
                     self.tell(Heartbeat())
-                self._channel.flush()
                 next_heartbeat, unheard = now + _HEARTBEAT_SECONDS, unheard + 1
                 if unheard > patience:
                     self._process.kill()
-            select.select([self._channel], [], [], _HEARTBEAT_SECONDS)
+            unsent = [channel for channel in (self._urgent, self._requests) if channel.has_unsent]
+            for channel in select.select([self._requests], unsent, [], _HEARTBEAT_SECONDS)[1]:
+                channel.flush()
             try:
-                messages = self._channel.receive()
+                messages = self._requests.receive()
             except EOFError:
                 return
             for message in messages:
                 unheard = 0
                 if isinstance(message, Answer):
                     self._deliver(message)
+                elif isinstance(message, Farewell):
+                    self._farewell = message
                 else:
                     self._on_event(cast(Event, message))
 
     def _deliver(self, answer: Answer) -> None:
         with self._lock:
             future = self._unanswered.pop(answer.job)
+            self._motions.discard(answer.job)
         if answer.error:
             future.set_exception(answer.error)
         else:

@@ -1,7 +1,9 @@
-"""What a client can ask for. A request crosses the pipe, is checked whole, and then runs on the driver."""
+"""What a client can ask for. A request is checked whole, crosses the pipe, and then runs on the driver."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 from typing import Any, ClassVar, Generic, TypeVar
 
 from robot_bridge.drivers import Driver, Steps, driver_class
@@ -17,6 +19,26 @@ MAX_ALARMS = 100
 MAX_PROGRAM_LINES = 32767
 
 
+def _is_texts(value: Any) -> bool:
+    return (
+        isinstance(value, Sequence) and not isinstance(value, str) and all(isinstance(v, str) for v in value)
+    )
+
+
+# A field's annotation: (its name for users, whether a value fits). Other fields are left to `check`.
+_KINDS: dict[object, tuple[str, Callable[[Any], bool]]] = {
+    str: ("a text", lambda value: isinstance(value, str)),
+    bool: ("True or False", lambda value: value in (True, False)),
+    int: ("a whole number", lambda value: isinstance(value, Integral)),
+    float: ("a number", lambda value: isinstance(value, Real)),
+    Value: ("a number or a text", lambda value: isinstance(value, Real | str)),
+    Point: ("a Point", lambda value: isinstance(value, Point) and isinstance(value.comment, str)),
+    Sequence[str]: ("a list of texts", _is_texts),
+    tuple[str, ...]: ("a list of texts", _is_texts),
+    dict[str, Any]: ("a dict", lambda value: isinstance(value, dict)),
+}
+
+
 class Request(ABC, Generic[T]):
     usual_effect: ClassVar[Effect] = Effect.WRITE
     stops_first: ClassVar[bool] = False
@@ -27,9 +49,15 @@ class Request(ABC, Generic[T]):
     def effect(self, settings: Settings) -> Effect:
         return self.usual_effect
 
+    def moves(self, settings: Settings) -> bool:
+        return self.effect(settings) in (Effect.MOTION, Effect.JOG)
+
     def admit(self, settings: Settings) -> None:
         """Raise unless the request is well-formed and the safety settings allow it."""
+        declared = getattr(self, "__dataclass_fields__", {})
         for name, value in vars(self).items():
+            if name in declared and (kind := _KINDS.get(declared[name].type)) and not kind[1](value):
+                raise InvalidRequest(f"'{name}' is {value!r:.80}, but must be {kind[0]}.")
             if isinstance(value, str) and len(value) > MAX_TEXT:
                 raise InvalidRequest(f"'{name}' is longer than {MAX_TEXT} characters.")
         if settings.read_only and self.effect(settings) is not Effect.READ:

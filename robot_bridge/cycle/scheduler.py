@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, ShutDown, Stop, Submit
-from robot_bridge.cycle.session import Session
+from robot_bridge.cycle.session import CANCELLED_EARLY, STOPPED_BY_REQUEST, Session
 from robot_bridge.drivers import driver_class
 from robot_bridge.errors import InvalidRequest, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
 from robot_bridge.links import Received
@@ -25,6 +25,9 @@ class Scheduler:
         self.notices_dead_host = True
         self._send = emit
         self._stop_owed = stop_owed and not settings.read_only
+        self._program_was_running = False
+        self._last_submit = self._last_stop = -1
+        self._cancelled_early: set[int] = set()
         self.link_problem = CONNECTING
         self._logged: set[str] = set()
         self._status: Status | None = None
@@ -32,12 +35,28 @@ class Scheduler:
 
     @property
     def finished(self) -> bool:
-        return self.closing and (self.session is None or self.session.finished)
+        return self.closing and (self.session.finished if self.session else not self._stop_owed)
+
+    @property
+    def stop_problem(self) -> str:
+        """What to tell the user if the bridge ends now, or '' when no stop is owed."""
+        if not (self.session.arm_may_move if self.session else self._stop_owed):
+            return ""
+        advice = "The arm may still move: use the emergency stop."
+        if self._connected_session:
+            return f"The controller did not confirm the stop. {advice}"
+        return f"The stop was never delivered. {advice} {self.link_problem}"
+
+    @property
+    def _connected_session(self) -> Session | None:
+        return self.session if self.session and self.session.connected else None
 
     def link_opened(self, now: float) -> None:
         driver = driver_class(self.settings.controller)(self.settings, self._send)
         driver.now = now
         self.session = Session(driver, self._emit, stop_owed=self._stop_owed)
+        if self.closing:
+            self.session.shut_down()
 
     def link_lost(self, reason: str) -> None:
         session, self.session = self.session, None
@@ -49,32 +68,34 @@ class Scheduler:
         self._publish_status()
         if session:
             self._stop_owed = session.arm_may_move
+            if session.connected:
+                self._program_was_running = bool(session.driver.status.program_running)
             session.abandon(reason)
 
     def handle(self, message: object, now: float) -> None:
         if self.session:
             self.session.driver.now = now
-        session = self.session if self.session and self.session.connected else None
+        session = self._connected_session
         if isinstance(message, Submit):
             self._submit(message, session)
+        elif isinstance(message, Stop):
+            self._stop(message.job, session)
         elif isinstance(message, ShutDown):
             self.closing = True
+            self._owe_stop_to_a_program()
             if self.session:
                 self.session.shut_down()
-        elif session is None:
-            if isinstance(message, Stop):
-                error = OutcomeUnknown(f"Not connected, so no stop could be sent. {self.link_problem}")
-                self._send(Answer(message.job, error=error))
-        elif isinstance(message, Stop):
-            session.stop(Stopped("The motion was ended by a stop request."), message.job)
-        elif isinstance(message, Cancel):
+        elif isinstance(message, Cancel) and message.job > self._last_submit:
+            self._cancelled_early.add(message.job)
+        elif isinstance(message, Cancel) and session:
             session.cancel(message.job)
-        elif isinstance(message, KeepJogging):
+        elif isinstance(message, KeepJogging) and session:
             session.keep_jogging()
 
     def client_fell_silent(self) -> None:
-        session = self.session
-        if session and session.connected and not self.settings.read_only:
+        self._owe_stop_to_a_program()
+        session = self._connected_session
+        if session and not self.settings.read_only:
             driver = session.driver
             if session.arm_may_move or session.has_motion or driver.status.program_running:
                 timeout = self.settings.parent_timeout
@@ -91,16 +112,40 @@ class Scheduler:
             self.session.update()
         self._publish_status()
 
+    def _stop(self, job: int, session: Session | None) -> None:
+        self._last_stop = job
+        if session:
+            session.stop(Stopped(STOPPED_BY_REQUEST), job)
+            return
+        self._owe_stop()
+        text = f"Not connected, so the stop goes out as soon as the link is back. {self.link_problem}"
+        self._send(Answer(job, error=OutcomeUnknown(text)))
+
+    def _owe_stop(self) -> None:
+        self._stop_owed = True
+        if self.session:
+            self.session.owe_stop()
+
+    def _owe_stop_to_a_program(self) -> None:
+        """A program outlives a lost link, but not the client that could have stopped it."""
+        if self._program_was_running and not self._connected_session and not self.settings.read_only:
+            self._owe_stop()
+
     def _submit(self, message: Submit, session: Session | None) -> None:
+        job = self._last_submit = message.job
         try:
-            message.request.admit(self.settings)
+            if job in self._cancelled_early:
+                self._cancelled_early.remove(job)
+                raise Stopped(CANCELLED_EARLY)
+            if job < self._last_stop and message.request.moves(self.settings):
+                raise Stopped(STOPPED_BY_REQUEST)
             if session is None:
                 raise LinkError(f"Not connected to the controller, so nothing was sent. {self.link_problem}")
-            session.submit(message.job, message.request, notices_dead_host=self.notices_dead_host)
+            session.submit(job, message.request, notices_dead_host=self.notices_dead_host)
         except RobotBridgeError as error:
-            self._send(Answer(message.job, error=error))
+            self._send(Answer(job, error=error))
         except (TypeError, ValueError, AttributeError, OverflowError) as error:
-            self._send(Answer(message.job, error=InvalidRequest(f"The request is malformed: {error}")))
+            self._send(Answer(job, error=InvalidRequest(f"The request is malformed: {error}")))
 
     def _emit(self, message: Event | Answer) -> None:
         # A client that has its answer must not see the status from before it.
@@ -108,7 +153,7 @@ class Scheduler:
         self._send(message)
 
     def _publish_status(self) -> None:
-        session = self.session if self.session and self.session.connected else None
+        session = self._connected_session
         basis = (session.driver.status, session.driver.motion_started) if session else self.link_problem
         if basis == self._status_basis:
             return

@@ -14,6 +14,11 @@ from robot_bridge.model import Event, Notice, Status
 from robot_bridge.protocols.commands import Effect
 
 MAX_QUEUED = 64
+STOPPED_BY_REQUEST = "The motion was ended by a stop request."
+STOPPED_TO_DISABLE = "The motion was stopped, to disable the robot."
+STOPPED_BY_SHUTDOWN = "The motion was stopped, because the bridge is shutting down."
+CANCELLED_EARLY = "Cancelled before it started."
+MOTION_RUNS = "Busy: a motion is running. Wait for its result, or cancel it."
 _POLL_RETRY = 0.5
 
 
@@ -22,10 +27,7 @@ class _Job:
     number: int
     request: Request[Any]
     effect: Effect
-
-    @property
-    def moves(self) -> bool:
-        return self.effect in (Effect.MOTION, Effect.JOG)
+    moves: bool
 
 
 class Session:
@@ -35,6 +37,7 @@ class Session:
         self.finished = False
         self._emit = emit
         self._stop_owed = stop_owed
+        """Set until standstill is confirmed, even by a later stop."""
         self._queue: deque[_Job] = deque()
         self._running: _Job | None = None
         self._beside: dict[_Job, Steps[None]] = {}
@@ -53,8 +56,7 @@ class Session:
     @property
     def arm_may_move(self) -> bool:
         """Whether a stop is due if this connection or its client is lost now."""
-        started = self.driver.motion_started is not None
-        return started or self._stop_owed or self._stop_cause is not None
+        return self.driver.motion_started is not None or self._stop_owed
 
     def status(self) -> Status:
         status = self.driver.status
@@ -69,7 +71,8 @@ class Session:
 
     def submit(self, number: int, request: Request[Any], *, notices_dead_host: bool) -> None:
         """Take an admitted request, or raise."""
-        job = _Job(number, request, request.effect(self.driver.settings))
+        settings = self.driver.settings
+        job = _Job(number, request, request.effect(settings), request.moves(settings))
         if self._closing:
             raise Refused("The bridge is shutting down.")
         if job.effect is Effect.JOG and not (notices_dead_host or self.driver.jog_ends_by_itself):
@@ -78,14 +81,14 @@ class Session:
                 "the PLC does not echo the heartbeat. Set the heartbeat up, or jog in steps."
             )
         if request.stops_first and self.has_motion:
-            self.stop(Stopped("The motion was stopped, to disable the robot."))
+            self.stop(Stopped(STOPPED_TO_DISABLE))
         if self.queued >= MAX_QUEUED:
             raise Busy(f"Busy: {MAX_QUEUED} requests are waiting already. Send fewer at a time.")
         if request.runs_beside_motion(self.driver) and self.has_motion:
             self._beside[job] = self._run_short(job)
             return
         if self.has_motion:
-            raise Busy("Busy: a motion is running. Wait for its result, or cancel it.")
+            raise Busy(MOTION_RUNS)
         if job.effect is Effect.JOG:
             self.keep_jogging()
         self._queue.append(job)
@@ -97,7 +100,7 @@ class Session:
         for job in self._queue:
             if job.number == number:
                 self._queue.remove(job)
-                self._emit(Answer(number, error=Stopped("Cancelled before it started.")))
+                self._emit(Answer(number, error=Stopped(CANCELLED_EARLY)))
                 return
 
     def stop(self, cause: RobotBridgeError, waiter: int | None = None) -> None:
@@ -109,6 +112,10 @@ class Session:
             self._stop_waiters.append(waiter)
         self._halt(cause)
 
+    def owe_stop(self) -> None:
+        """While connecting: the stop comes before the connection counts as made."""
+        self._stop_owed = True
+
     def keep_jogging(self) -> None:
         self._jog_deadline = self.driver.now + self.driver.settings.jog_timeout
 
@@ -117,7 +124,10 @@ class Session:
         if not self.connected:
             self.finished = not self._stop_owed
         elif not self.driver.settings.read_only:
-            self.stop(Stopped("The motion was stopped, because the bridge is shutting down."))
+            # An arm that is known to stand gets a stop too, but that one is not worth a new connection.
+            owed = self.arm_may_move or bool(self.driver.status.program_running)
+            self.stop(Stopped(STOPPED_BY_SHUTDOWN))
+            self._stop_owed = owed
 
     def update(self) -> None:
         """Advance everything once. Raises LinkError when the connection has to go."""
@@ -152,6 +162,7 @@ class Session:
         return running or any(job.moves for job in self._queue)
 
     def _halt(self, cause: RobotBridgeError) -> None:
+        self._stop_owed = True
         if self._stop_cause is None:
             self._stop_cause = cause
             self.driver.feeds_joints = False
@@ -178,15 +189,17 @@ class Session:
             driver.halt_before_connecting()
         yield from driver.connect()
         if self._stop_owed:
-            self._halt(Stopped("The last connection ended during a motion."))
+            self._halt(Stopped("A stop was owed from before this connection."))
             yield from self._confirm_stop()
-            self._stop_owed = False
         self.connected = True
         while self._stop_cause or not self._closing:
             if self._stop_cause:
                 yield from self._confirm_stop()
             elif self._queue:
+                began = driver.now
                 yield from self._serve(self._queue.popleft())
+                if driver.now == began and self._queue:
+                    yield  # A queue full of refusals would otherwise be worked off in one update.
             elif self._watch_is_due():
                 yield from self._read_watched()
             else:
@@ -225,6 +238,7 @@ class Session:
             return
         except StopIteration as end:
             answer = Answer(job.number, end.value)
+            self._stop_owed = False  # An earlier stop that stayed unconfirmed is not meant for this motion.
             yield from self._read_position()
         except LinkError:
             raise
@@ -246,6 +260,7 @@ class Session:
             self._emit(Notice(str(doubt)))
         yield from self._read_position()
         self._stop_cause = None
+        self._stop_owed = self._stop_owed and doubt is not None
         if self._running:
             self._finish(Answer(self._running.number, error=doubt or cause))
         while self._stop_waiters:

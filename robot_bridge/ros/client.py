@@ -46,8 +46,8 @@ def result_of(future: Any, what: str) -> Any:
 
 
 class Goal:
-    def __init__(self, executor: Any, client: Any, goal: Any) -> None:
-        self._executor = executor
+    def __init__(self, ask: Callable[..., Any], client: Any, goal: Any) -> None:
+        self._ask = ask
         self.feedback: list[Any] = []
         sent = self._ask(client.send_goal_async, goal, lambda message: self.feedback.append(message.feedback))
         self._handle = result_of(sent, "the goal to be accepted")
@@ -62,10 +62,6 @@ class Goal:
     def outcome(self) -> Any:
         """Its `status` and its `result`."""
         return result_of(self._outcome, "the goal's result")
-
-    def _ask(self, send: Callable[..., Any], *arguments: Any) -> Any:
-        """Send from the executor's thread: rclpy drops an answer that overtakes a sender in another."""
-        return result_of(self._executor.create_task(send, *arguments), "the request to go out")
 
 
 class Client:
@@ -133,11 +129,18 @@ class Client:
         return result_of(self.call_async(service, kind, **fields), f"the answer of {service}")
 
     def send(self, name: str, /, **fields: Any) -> Goal:
+        return Goal(self.in_executor, self.action_client(name), _ACTIONS[name].Goal(**fields))
+
+    def action_client(self, name: str) -> Any:
         if name not in self._actions:
             self._actions[name] = ActionClient(self.node, _ACTIONS[name], f"robot_bridge/{name}")
             self._executor.wake()
         wait_for(self._actions[name].server_is_ready, f"the action {name}")
-        return Goal(self._executor, self._actions[name], _ACTIONS[name].Goal(**fields))
+        return self._actions[name]
+
+    def in_executor(self, send: Callable[..., Any], *arguments: Any) -> Any:
+        """Send from the executor's thread: rclpy drops an answer that overtakes a sender in another."""
+        return result_of(self._executor.create_task(send, *arguments), "the request to go out")
 
     def hold_jog(self, goal: Goal, until: Callable[[], bool]) -> None:
         """Send keep-alives until the condition holds or the goal ends."""

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable
+from concurrent import futures
 from typing import Any, TypeVar
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.task import Future
 
-from robot_bridge.cycle.process import Job
-from robot_bridge.errors import Refused
+from robot_bridge.errors import Refused, Stopped
 from robot_bridge.robot import Robot
 from robot_bridge.ros.parameters import Parameters
 from robot_bridge.settings import Settings
@@ -28,6 +28,8 @@ class Host:
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.robot: Robot | None = None
         self.active = False
+        self.on_stop: list[Callable[[Stopped], None]] = []
+        """Each ends the motions that have reached its part of the node, but not yet the robot."""
         self._note_spin()
         self.create_timer(_SPIN_CHECK_PERIOD, self._note_spin)
 
@@ -40,8 +42,13 @@ class Host:
             raise Refused("The node is not active. Configure and activate it first.")
         return self.robot
 
+    def end_unsent_motions(self, reason: str) -> None:
+        """Call it with every stop, before that is answered. The executor knows no order of arrival."""
+        for end in self.on_stop:
+            end(Stopped(reason))
+
     def is_spinning(self) -> bool:
-        """False while the executor is held up, as by a huge goal, and so would not hear a stop."""
+        """False while the executor is held up, and so would not hear a stop."""
         return time.monotonic() - self._spun_at < 2 * _SPIN_CHECK_PERIOD
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Any:
@@ -50,7 +57,9 @@ class Host:
     def speed(self, asked: float) -> float:
         return asked or self.settings.default_speed
 
-    async def outcome(self, job: Job[T]) -> T:
+    async def outcome(self, future: futures.Future[T]) -> T:
+        if future.done():
+            return future.result()
         executor = self.node.executor
         done = Future(executor=executor)
 
@@ -58,9 +67,9 @@ class Host:
             done.set_result(None)
             executor.wake()
 
-        job.future.add_done_callback(wake)
+        future.add_done_callback(wake)
         await done
-        return job.result()
+        return future.result()
 
     def _note_spin(self) -> None:
         self._spun_at = time.monotonic()

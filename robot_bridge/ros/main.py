@@ -20,6 +20,8 @@ from robot_bridge.ros.arguments import with_readable_files
 from robot_bridge.ros.node import BridgeNode
 
 _FAREWELL_SECONDS = 0.2
+# How long the thread that prepares a goal may keep the interpreter from one that carries a stop.
+_SWITCH_SECONDS = 0.0005
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -40,6 +42,7 @@ def main(arguments: list[str] | None = None) -> int:
             node.trigger_configure()
             node.trigger_activate()
         gc.freeze()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         while not ending.is_set():
             _spin_once(node, executor, None)
     finally:
@@ -50,7 +53,7 @@ def main(arguments: list[str] | None = None) -> int:
         _spin_once(node, executor, 0.02)
     node.destroy_node()
     rclpy.shutdown()
-    return 0
+    return 1 if node.owes_stop else 0
 
 
 def _spin_once(node: BridgeNode, executor: Any, timeout: float | None) -> None:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 from rclpy.qos import QoSProfile
@@ -11,7 +12,8 @@ from std_srvs.srv import Trigger
 from robot_bridge import msg, srv
 from robot_bridge.cycle import motions, requests
 from robot_bridge.cycle.process import Job
-from robot_bridge.errors import InvalidRequest, RobotBridgeError
+from robot_bridge.cycle.session import STOPPED_BY_REQUEST, STOPPED_TO_DISABLE
+from robot_bridge.errors import InvalidRequest, RobotBridgeError, Stopped
 from robot_bridge.model import Value
 from robot_bridge.ros.convert import point_from, point_message
 from robot_bridge.ros.host import Host
@@ -19,6 +21,7 @@ from robot_bridge.ros.host import Host
 MAX_JSON = 64 * 1024
 _DEFAULT_ALARM_COUNT = 10
 _SERVICE_DEPTH = 1024
+_MAY_MOVE = ("run_program", "command")
 
 
 def _nothing(_: object) -> dict[str, Any]:
@@ -88,17 +91,44 @@ SERVICES: dict[str, tuple[Any, Callable[[Any], requests.Request[Any]], Callable[
 }
 
 
-def create_services(host: Host) -> None:
-    def stop(_: object) -> Job[None]:
+class Services:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._overtaken_by: Stopped | None = None
+        _serve(host, "stop", Trigger, self._stop, _nothing)
+        self._services = {
+            name: _serve(host, name, kind, partial(self._submit, to_request), to_fields)
+            for name, (kind, to_request, to_fields) in SERVICES.items()
+        }
+        host.on_stop.append(self._end_unsent)
+
+    def _stop(self, _: object) -> Job[None]:
         # A stop works while the node is inactive too.
-        return (host.robot or host.active_robot()).submit_stop()
+        job = (self._host.robot or self._host.active_robot()).submit_stop()
+        self._host.end_unsent_motions(STOPPED_BY_REQUEST)
+        return job
 
-    def submitter(to_request: Callable[[Any], requests.Request[Any]]) -> Callable[[Any], Job[Any]]:
-        return lambda call: host.active_robot().submit(to_request(call))
+    def _submit(self, to_request: Callable[[Any], requests.Request[Any]], call: Any) -> Job[Any]:
+        robot, request = self._host.active_robot(), to_request(call)
+        if self._overtaken_by and request.moves(robot.settings):
+            return Job.refused(self._overtaken_by)
+        job = robot.submit(request)
+        if request.stops_first:
+            self._host.end_unsent_motions(STOPPED_TO_DISABLE)
+        return job
 
-    _serve(host, "stop", Trigger, stop, _nothing)
-    for name, (kind, to_request, to_fields) in SERVICES.items():
-        _serve(host, name, kind, submitter(to_request), to_fields)
+    def _end_unsent(self, cause: Stopped) -> None:
+        """Serve the calls that wait for the executor now, and refuse those that would move the arm."""
+        self._overtaken_by = cause
+        try:
+            for service in map(self._services.__getitem__, _MAY_MOVE):
+                for _ in range(_SERVICE_DEPTH):
+                    call, header = service.handle.service_take_request(service.srv_type.Request)
+                    if header is None:
+                        break
+                    service.send_response(service.callback(call, None), header)
+        finally:
+            self._overtaken_by = None
 
 
 def _serve(
@@ -107,14 +137,12 @@ def _serve(
     kind: Any,
     start: Callable[[Any], Job[Any]],
     to_fields: Callable[[Any], dict[str, Any]],
-) -> None:
+) -> Any:
     def begin(call: Any, _: Any) -> Future[Any]:
         try:
             return start(call).future
         except RobotBridgeError as error:
-            refusal: Future[Any] = Future()
-            refusal.set_exception(error)
-            return refusal
+            return Job.refused(error).future
 
     def response(outcome: Future[Any]) -> Any:
         try:
@@ -134,3 +162,4 @@ def _serve(
 
     # rclpy has no deferred response. This one leaves from the robot's thread, with no turn of the executor.
     service.send_response = send_when_done
+    return service

@@ -6,7 +6,6 @@ from array import array
 from dataclasses import replace
 from typing import Any
 
-from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
@@ -29,6 +28,7 @@ from robot_bridge.msg import IoStates, RobotStatus
 from robot_bridge.ros.convert import pose_message, status_message
 from robot_bridge.ros.diagnostics import diagnose
 from robot_bridge.ros.host import Host
+from robot_bridge.ros.stamps import Stamps
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _ESTIMATE_PERIOD = 0.02
@@ -39,6 +39,7 @@ class Topics:
     def __init__(self, host: Host) -> None:
         self._host = host
         node = self._node = host.node
+        self._stamps = Stamps(node.get_clock())
         self._joints = node.create_publisher(JointState, "joint_states", 10)
         self._estimates = node.create_publisher(JointState, "~/joint_states_estimated", 10)
         self._pose = node.create_publisher(PoseStamped, "~/tool_pose", LATCHED)
@@ -105,7 +106,7 @@ class Topics:
 
     def _publish_joints(self, reading: JointReading) -> None:
         message = self._joint_message
-        message.header.stamp = self._stamp(reading.sampled)
+        message.header.stamp = self._stamps.at(reading.sampled)
         message.position = array("d", reading.positions)
         self._joints.publish(message)
         if self._estimates.get_subscription_count():
@@ -144,10 +145,4 @@ class Topics:
             self._host.robot.keep_jogging()
 
     def _header(self, sampled: float, frame: str = "") -> Any:
-        return Header(stamp=self._stamp(sampled), frame_id=frame)
-
-    def _stamp(self, sampled: float) -> Any:
-        # By its age, so that a jump of the wall clock or simulated time cannot skew it.
-        now = self._node.get_clock().now().nanoseconds
-        seconds, nanoseconds = divmod(max(0, now - int((time.monotonic() - sampled) * 1e9)), 10**9)
-        return Time(sec=seconds, nanosec=nanoseconds)
+        return Header(stamp=self._stamps.at(sampled), frame_id=frame)

@@ -13,7 +13,7 @@ import pytest
 from faults.bad_link import CALM, BadLinkRig, Weather
 
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.cycle.messages import ShutDown
+from robot_bridge.cycle.messages import Cancel, ShutDown, Stop, Submit
 from robot_bridge.cycle.motions import Jog, Move
 from robot_bridge.cycle.requests import GetVariable, ResetAlarm, SetVariable
 from robot_bridge.cycle.scheduler import Scheduler
@@ -42,6 +42,42 @@ def cancel_at_the_end(rig, job):
 
 def stop(rig, job):
     rig.result(rig.submit_stop())
+
+
+def overtaking_stop(rig, job):
+    """A stop and a cancel have their own pipe, so each may get to the cycle before an earlier motion."""
+    late = Move({"joint_2": 0.3}, relative=True)
+    stopped, stop_job, cancelled = (next(rig.numbers) for _ in range(3))
+    rig.scheduler.handle(Stop(stop_job), rig.now)
+    rig.scheduler.handle(Cancel(cancelled), rig.now)
+    rig.wait(rig.choice.choice([0, 0.02, 1]))
+    for number in (stopped, cancelled):
+        rig.scheduler.handle(Submit(number, late), rig.now)
+        assert isinstance(rig.answers[number].error, Stopped)
+    rig.result(stop_job)
+
+
+def stop_while_unplugged(rig, job):
+    """A PLC keeps the last outputs, so nothing but the owed stop ends the motion."""
+    rig.scheduler.link_lost("The PC's cable was pulled.")
+    assert isinstance(rig.answers[rig.submit_stop()].error, OutcomeUnknown)
+    assert rig.scheduler.stop_problem
+    rig.connect()
+    assert not rig.sim.arm.moving
+    assert not rig.scheduler.stop_problem
+
+
+def shutdown_while_unplugged(rig, job):
+    rig.scheduler.link_lost("The PC's cable was pulled.")
+    rig.scheduler.handle(ShutDown(), rig.now)
+    if not rig.scheduler.finished:
+        assert "never delivered" in rig.scheduler.stop_problem
+        rig.sim.link_up(rig.now)
+        rig.scheduler.link_opened(rig.now)
+        rig.until(lambda: rig.scheduler.finished)
+    assert not rig.sim.arm.moving
+    assert not rig.scheduler.stop_problem
+    new_cycle_process(rig, job, stop_owed=False)
 
 
 def silent_node(rig, job):
@@ -122,6 +158,7 @@ def weather(name, forecast, excused=""):
 
 FAULTS = [
     *(cancel, cancel_at_the_end, stop, silent_node, vanished_jog_client, shutdown, new_cycle_process),
+    *(overtaking_stop, stop_while_unplugged, shutdown_while_unplugged),
     *(closed_link, restart, done_status_left_over, emergency_stop, alarm, pendant),
     weather("silent_link", lambda choice: Weather(loss=1), OUT_OF_STEP),
     weather("slow_link", lambda choice: Weather(delay=choice.choice((0.02, 0.1, 0.3, 0.8))), OUT_OF_STEP),

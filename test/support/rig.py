@@ -5,8 +5,9 @@ from pathlib import Path
 
 from robot_bridge.cycle import motions, requests
 from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, Stop, Submit
+from robot_bridge.cycle.parcel import admit
 from robot_bridge.cycle.scheduler import Scheduler
-from robot_bridge.errors import LinkError
+from robot_bridge.errors import LinkError, RobotBridgeError
 from robot_bridge.links import Received
 from robot_bridge.model import Notice, Status
 from robot_bridge.settings import make_settings
@@ -38,7 +39,7 @@ class Rig:
         self.status = Status()
         self.strict = strict
         self.scheduler = Scheduler(self.settings, self.take)
-        self._numbers = itertools.count()
+        self.numbers = itertools.count()
         self.sim.advance(self.now)
         if connect:
             self.connect()
@@ -87,12 +88,17 @@ class Rig:
             self.tick()
 
     def submit(self, request):
-        job = next(self._numbers)
-        self.scheduler.handle(Submit(job, request), self.now)
+        job = next(self.numbers)
+        try:
+            admit(request, self.settings)
+        except RobotBridgeError as error:
+            self.take(Answer(job, error=error))
+        else:
+            self.scheduler.handle(Submit(job, request), self.now)
         return job
 
     def submit_stop(self):
-        job = next(self._numbers)
+        job = next(self.numbers)
         self.scheduler.handle(Stop(job), self.now)
         self._hurry_stop()
         return job

@@ -1,0 +1,52 @@
+"""Keeps a second node from taking the name or the robot of the first. A claim ends with its process."""
+
+import os
+import socket
+import time
+import zlib
+from typing import Any
+
+from robot_bridge.drivers import driver_class
+from robot_bridge.errors import Refused
+from robot_bridge.links import link_class
+from robot_bridge.links.base import claim
+from robot_bridge.settings import Settings
+
+_DISCOVERY_SECONDS = 1.0
+
+
+def claim_name(node: Any) -> socket.socket:
+    name = node.get_fully_qualified_name()
+    held = _claim(f"node {node.context.get_domain_id()} {name}")
+    if held and not _has_twin(node):
+        return held
+    if held:
+        held.close()
+    raise Refused(
+        f"Another node is running under the name {name}, and both would answer its clients. "
+        "End it first, or give this one another name or namespace."
+    )
+
+
+def claim_robot(settings: Settings) -> socket.socket:
+    sizes = driver_class(settings.controller).image_sizes(settings)
+    place = link_class(settings.link)(settings.link, sizes).place
+    if held := _claim(f"robot {place}"):
+        return held
+    raise Refused(f"Another bridge on this PC drives the same robot ({place}). End that node first.")
+
+
+def _claim(name: str) -> socket.socket | None:
+    # A claim's name is cut short, so a checksum of the whole goes first.
+    return claim(f"{zlib.crc32(name.encode(errors='replace')):08x} {name}")
+
+
+def _has_twin(node: Any) -> bool:
+    """A node on another PC shows only in the graph, and only once discovery has had its time."""
+    is_local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") in ("LOCALHOST", "OFF")
+    deadline = time.monotonic() + (0 if is_local else _DISCOVERY_SECONDS)
+    while node.get_node_names_and_namespaces().count((node.get_name(), node.get_namespace())) < 2:
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.05)
+    return True
