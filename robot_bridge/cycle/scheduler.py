@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, ShutDown, Stop, Submit
 from robot_bridge.cycle.session import CANCELLED_EARLY, STOPPED_BY_REQUEST, Session
-from robot_bridge.drivers import driver_class
+from robot_bridge.drivers import Driver, driver_class
 from robot_bridge.errors import InvalidRequest, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
 from robot_bridge.links import Received
 from robot_bridge.model import CONNECTING, Event, Notice, Status
@@ -25,6 +25,7 @@ class Scheduler:
         self.notices_dead_host = True
         self._send = emit
         self._stop_owed = stop_owed and not settings.read_only
+        self._last_driver: Driver | None = None
         self._program_was_running = False
         self._last_submit = self._last_stop = -1
         self._cancelled_early: set[int] = set()
@@ -54,6 +55,9 @@ class Scheduler:
     def link_opened(self, now: float) -> None:
         driver = driver_class(self.settings.controller)(self.settings, self._send)
         driver.now = now
+        if self._last_driver:
+            driver.take_over(self._last_driver)
+        self._last_driver = driver
         self.session = Session(driver, self._emit, stop_owed=self._stop_owed)
         if self.closing:
             self.session.shut_down()
