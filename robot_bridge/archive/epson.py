@@ -6,9 +6,9 @@ from robot_bridge.archive.base import Archive, Fields, Kind, Names, Record, coor
 from robot_bridge.drivers import Steps
 from robot_bridge.drivers.epson.driver import EpsonDriver
 from robot_bridge.drivers.epson.names import PARAMETERS, find_parameter
-from robot_bridge.drivers.epson.points import point_number, reading
+from robot_bridge.drivers.epson.points import flag_numbers, point_number
 from robot_bridge.drivers.epson.tuning import VOLATILE
-from robot_bridge.errors import InvalidRequest, Refused
+from robot_bridge.errors import InvalidRequest
 from robot_bridge.model import ArmFlags, Elbow, Hand, Wrist
 from robot_bridge.protocols.commands import Argument
 from robot_bridge.protocols.epson.operations import catalog
@@ -23,7 +23,6 @@ _SIDES = {
     "elbow": ("below", "above", "below"),
     "wrist": ("flip", "no_flip", "flip"),
 }
-_TURN_FLAGS = {"rs": ("j1flag", "j2flag"), "six_axis": ("j1flag", "j4flag", "j6flag")}
 
 
 class EpsonArchive(Archive):
@@ -35,7 +34,7 @@ class EpsonArchive(Archive):
         self._last_point = narrow(settings.family, EpsonSettings).last_point
         self._axes = [axis.lower() for axis in AXES[:count]]
         self._sides = list(_SIDES) if count == 6 else ["hand"]
-        self._numbers = ("local", *_TURN_FLAGS["six_axis" if count == 6 else "rs"])
+        self._numbers = ("local", "j1flag", *(("j4flag", "j6flag") if count == 6 else ("j2flag",)))
         self.columns = (
             *(coordinate(axis, required=True) for axis in self._axes),
             *(Argument(side, str, choices=_SIDES[side][1:]) for side in self._sides),
@@ -94,18 +93,12 @@ class EpsonArchive(Archive):
     def read(self, driver: EpsonDriver, kind: Kind, name: str) -> Steps[Any]:
         if kind is not Kind.POINT:
             return (yield from self.read_value(driver, kind, name))
-        call, point = driver.mailbox.call, point_number(name)
-        fields: Fields = {}
-        with reading(point):
-            fields["x"] = (yield from call("get_point_axis", point=point, axis="X"))["value"]
-        for axis in self._axes[1:]:
-            fields[axis] = (yield from call("get_point_axis", point=point, axis=axis.upper()))["value"]
+        coordinates, flags = yield from driver.points.read(point_number(name))
+        fields: Fields = dict(zip(self._axes, coordinates, strict=True))
         for side in self._sides:
             flag, *words = _SIDES[side]
-            fields[side] = words[(yield from call(f"get_point_{side}", point=point))[flag]]
-        for flag in ("local", *_TURN_FLAGS.get(driver.robot_type, ())):
-            if number := (yield from call(f"get_point_{flag}", point=point))[flag]:
-                fields[flag] = number
+            fields[side] = words[flags[flag]]
+        fields |= {flag: flags[flag] for flag in self._numbers if flags.get(flag)}
         return fields
 
     def write(self, driver: EpsonDriver, record: Record) -> Steps[None]:
@@ -113,10 +106,7 @@ class EpsonArchive(Archive):
         if kind is not Kind.POINT:
             yield from self.write_value(driver, record)
         else:
-            numbers = {flag: value.get(flag, 0) for flag in _TURN_FLAGS.get(driver.robot_type, ())}
-            numbers |= {"local": value["local"]} if "local" in value else {}
-            if stray := [flag for flag in self._numbers if flag in value and flag not in numbers]:
-                raise Refused(f"This arm has no {stray[0]}. Leave it empty.")
+            numbers = flag_numbers((), len(self._axes)) | {f: value[f] for f in self._numbers if f in value}
             hand, elbow, wrist = (value.get(side, "any").upper() for side in _SIDES)
             flags = ArmFlags(Hand[hand], Elbow[elbow], Wrist[wrist])
             yield from driver.points.write(point_number(name), [value[a] for a in self._axes], flags, numbers)

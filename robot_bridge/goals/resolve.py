@@ -76,6 +76,8 @@ class Resolver:
         chain = Chain(settings)
         self._is_exact = not disagreement(settings, joints, pose)
         if not self._is_exact:
+            if not self._conventions.may_guess_tool:
+                return None
             # Most often a tool is selected that the settings do not name. The readings then give that tool.
             tool = frames.compose(frames.inverted(chain.flange(joints)), pose)
             hand = self._conventions.sides(chain, joints, self._present)[0]
@@ -134,6 +136,8 @@ class Resolver:
         if not stored:
             joints = bounds.rounded_inward(joints, by_pose=self._conventions.moves_by_pose)
         solutions = self._solutions
+        if solutions and self._conventions.moves_by_pose:
+            joints = self._conventions.unambiguous(solutions.chain, joints, self._present)
         pose = solutions.flagged(joints, solutions.chain.forward(joints)) if solutions else None
         return Place(joints, pose, False, frozenset(positions), stored)
 
@@ -155,8 +159,11 @@ class Resolver:
         solutions = self._solutions
         assert solutions
         chain = solutions.chain
-        if not stored and (inward := solutions.bounds.rounded_inward(joints, by_pose=True)) != joints:
-            joints, pose = inward, chain.forward(inward)
+        sent = joints if stored else solutions.bounds.rounded_inward(joints, by_pose=True)
+        if not (stored and chain.is_singular(joints)):
+            sent = self._conventions.unambiguous(chain, sent, self._present)
+        if sent != joints:
+            joints, pose = sent, chain.forward(sent)
         moved = frozenset({*range(chain.count), *(stored.further if stored else ())})
         return Place(joints, solutions.flagged(joints, pose), True, moved, stored)
 

@@ -17,6 +17,8 @@ class Conventions:
     """It has no joint move, so joint targets go out as poses."""
     arm_axes = 6
     """How many joints a pose settles. Those after them are further axes."""
+    may_guess_tool = True
+    """A pose that disagrees with the kinematics may be put down to a selected tool."""
     slowest_speed = 0.01
     """The smallest fraction of full speed that a PTP move can be given."""
 
@@ -36,6 +38,10 @@ class Conventions:
         assert present.pose
         flags = ArmFlags(turns=present.pose.flags.turns)
         return (frames.with_spin(flags, pose, frames.spin(present.pose)) if self.counts_spin else flags).turns
+
+    def unambiguous(self, chain: Chain, joints: Joints, present: Present) -> Joints:
+        """These joints, or ones within tolerance, that their pose and flags surely lead to. It may raise."""
+        return joints
 
     def resolution(self, joint: int) -> float:
         """The coarser of the steps, in rad or m, in which the joint is commanded and read. 0: none."""

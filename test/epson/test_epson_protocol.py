@@ -62,7 +62,7 @@ def test_u_v_w_turn_about_z_then_the_new_y_then_the_new_x():
     assert rotate(pose.orientation, (0, 0, 1)) == approx((0, 1, 0), abs=1e-9)
     assert rotate(to_pose([0, 0, 0, 90, 0, 90], {}).orientation, (0, 0, 1)) == approx((1, 0, 0), abs=1e-9)
     assert to_coordinates(to_pose([1, 2, 3, 40, -50, 160], {}), 6) == approx([1, 2, 3, 40, -50, 160])
-    assert to_coordinates(to_pose([0, 0, 0, -170], {}), 4, near_u=175)[3] == approx(190)
+    assert to_coordinates(to_pose([0, 0, 0, 190], {}), 4)[3] == approx(190)
 
 
 @pytest.mark.parametrize(("order", "start"), [("little", "0500d007"), ("big", "000507d0")])

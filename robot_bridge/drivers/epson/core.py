@@ -4,10 +4,10 @@ import math
 from abc import ABC
 from collections.abc import Callable, Mapping
 
-from robot_bridge.drivers.base import Steps
-from robot_bridge.drivers.epson.points import Points, point_number
+from robot_bridge.drivers.base import Driver, Steps
+from robot_bridge.drivers.epson.points import point_number
 from robot_bridge.drivers.epson.readings import EpsonReadings
-from robot_bridge.drivers.epson.tuning import Tuning, speed_values
+from robot_bridge.drivers.epson.tuning import SLOWEST_PTP, Tuning, speed_values
 from robot_bridge.errors import InvalidRequest, Refused, SettingsError
 from robot_bridge.links import ImageSizes
 from robot_bridge.model import Event, Joints, Pose
@@ -26,7 +26,8 @@ class EpsonCore(EpsonReadings, ABC):
     def __init__(self, settings: Settings, report: Callable[[Event], None]) -> None:
         super().__init__(settings, report)
         _check_settings(settings, self.epson)
-        self.points = Points(self.mailbox, self.axes)
+        self.overall_speed = 1.0
+        """What `set_speed` scales every goal by. No command reaches the controller's own factor."""
         self.tuning = Tuning(self.mailbox, speed_values(self.epson, settings.default_speed))
         self._image = ImageMap(settings)
         self._safeguard_open = False
@@ -43,6 +44,13 @@ class EpsonCore(EpsonReadings, ABC):
     def image_sizes(cls, settings: Settings) -> ImageSizes:
         epson = narrow(settings.family, EpsonSettings)
         return ImageSizes(epson.output_bytes, epson.input_bytes)
+
+    def take_over(self, previous: Driver) -> None:
+        self.scale_speeds(narrow(previous, EpsonCore).overall_speed)  # type: ignore[type-abstract]
+
+    def scale_speeds(self, factor: float) -> None:
+        self.overall_speed = factor
+        self.conventions.slowest_speed = SLOWEST_PTP / factor
 
     def receive(self, data: bytes) -> None:
         self.mailbox.handshake.update(self._image.unpack_controller(data), self.now)
@@ -79,6 +87,8 @@ class EpsonCore(EpsonReadings, ABC):
         calls = plan(name, {**values, "condition": "till"} if till else values, self.mailbox.area)
         request = calls[0].command.encode_request(calls[0].values)
         blends = not is_jog and (values.get("cp") or (yield from self.mailbox.call("get_cp"))["enabled"])
+        if not self.epson.high_power and (yield from self.mailbox.call("get_power"))["high"]:
+            yield from self.mailbox.write("set_power", {"high": False})
         if till:
             yield from self._arm_till()
         yield from self.mailbox.until_idle()
@@ -99,9 +109,10 @@ class EpsonCore(EpsonReadings, ABC):
             return
         if handshake.withdraw():
             self._move = None
-        elif self._move_has_till:
+        elif self._move_has_till and handshake.phase is not Phase.REQUEST:
             self._stop_level = True
         else:
+            # Only the reset takes back a request that the controller may not have seen yet.
             handshake.reset()
 
     def stop(self) -> Steps[None]:

@@ -1,12 +1,15 @@
 """The short operations, and the manual's commands by name."""
 
+from dataclasses import replace
+
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.epson.moves import EpsonMoves
 from robot_bridge.drivers.epson.names import Parameter, Signal, find_parameter
-from robot_bridge.drivers.epson.points import point_number
+from robot_bridge.drivers.epson.points import flag_numbers, point_number
 from robot_bridge.drivers.epson.tuning import speed_values
 from robot_bridge.errors import ControllerError, InvalidRequest, Refused, Unsupported
-from robot_bridge.model import Alarm, Point, Value
+from robot_bridge.goals.resolve import Resolver
+from robot_bridge.model import Alarm, ArmFlags, Path, Point, Pose, Value
 from robot_bridge.protocols.commands import CommandInfo, Effect
 from robot_bridge.protocols.epson.codec import Values
 from robot_bridge.protocols.epson.operations import catalog
@@ -23,7 +26,7 @@ class EpsonDriver(EpsonMoves):
         # Motor on restores low power and the default speeds, hence this order.
         if not self.status.drives_powered:
             yield from self.mailbox.call("set_motor", on=True)
-        yield from self.mailbox.call("set_power", high=self.epson.high_power)
+        yield from self.mailbox.write("set_power", {"high": self.epson.high_power})
         self.tuning.lost()
         yield from self.tuning.restore()
         yield from self.read_status()
@@ -33,6 +36,8 @@ class EpsonDriver(EpsonMoves):
     def disable(self) -> Steps[None]:
         yield from self.mailbox.call_at_once("set_motor", on=False)
         yield from self.read_status()
+        if self.status.drives_powered:
+            raise ControllerError("The motors are still on. Switch them off at the controller.")
 
     def reset_alarm(self) -> Steps[None]:
         # The reset may turn every output off, so it is not sent without need.
@@ -53,14 +58,21 @@ class EpsonDriver(EpsonMoves):
         return [Alarm(code, "The present error. Epson's list of error codes has its text.")] if code else []
 
     def set_speed(self, speed: float) -> Steps[None]:
+        # These are for moves through `command`. A goal brings its own speed, which is scaled.
         for name, values in speed_values(self.epson, speed).items():
             yield from self.command(catalog()[f"set_{name}"], values)
+        self.scale_speeds(speed)
 
     def run_program(self, name: str, repeat: bool) -> Steps[None]:
         raise Unsupported("Epson's extended remote I/O cannot start a program. Use the remote input Start.")
 
     def get_point(self, name: str) -> Steps[Point]:
-        return Point((yield from self.points.read(point_number(name))))
+        coordinates, flags = yield from self.points.read(number := point_number(name))
+        if flags["local"]:
+            raise Unsupported(
+                f"P{number} is in local frame {flags['local']}, not in base. Use the command get_point_axis."
+            )
+        return Point((yield from self.frames.read()).pose(coordinates, flags))
 
     def set_point(self, name: str, point: Point) -> Steps[None]:
         if point.comment:
@@ -69,7 +81,11 @@ class EpsonDriver(EpsonMoves):
             raise Unsupported(
                 "Epson's points are Cartesian. Store a pose, or move there and teach the point."
             )
-        yield from self.store(point_number(name), point.value)
+        number, pose = point_number(name), (yield from self._with_all_flags(point.value))
+        coordinates = (yield from self.frames.read()).coordinates(pose)
+        numbers = flag_numbers(pose.flags.turns, self.axes)
+        yield from self.points.write(number, coordinates, pose.flags, numbers)
+        yield from self.points.confirm(number, coordinates, pose.flags, numbers)
 
     def teach_point(self, name: str) -> Steps[None]:
         yield from self.mailbox.call("teach_point", point=point_number(name))
@@ -112,6 +128,8 @@ class EpsonDriver(EpsonMoves):
         name = info.name
         if name in _FRAME_SETTERS and len(arguments["value"]) != self.axes:
             raise InvalidRequest(f"A frame of this arm has {self.axes} coordinates.")
+        if name == "set_power" and arguments["high"] and not self.epson.high_power:
+            raise Refused("High power is refused, because the setting epson.high_power is false.")
         if info.effect is Effect.MOTION:
             self.check_ready()
         if not (self.settings.read_only or self.obstacle()):
@@ -131,10 +149,32 @@ class EpsonDriver(EpsonMoves):
             return (yield from self._write(name, arguments))
         return {}
 
+    def _with_all_flags(self, pose: Pose) -> Steps[Pose]:
+        """A point has every flag. Those left open are what a move from here would take, else cleared."""
+        asked = pose.flags
+        if asked.turns and asked.hand and (self.axes == 4 or (asked.elbow and asked.wrist)):
+            return pose
+        if self._pose_is_stale:
+            yield from self.read_joints()
+            yield from self.read_pose()
+        here = self.present
+        assert here.pose
+        try:
+            resolved = (yield from Resolver(self.conventions, here).course(pose, Path.PTP, 1.0)).target.pose
+        except InvalidRequest:
+            resolved = None
+        rest = resolved.flags if resolved else replace(here.pose.flags, turns=())
+        sides = asked.hand or rest.hand, asked.elbow or rest.elbow, asked.wrist or rest.wrist
+        return replace(pose, flags=ArmFlags(*sides, asked.turns or rest.turns))
+
     def _write(self, name: str, arguments: Values) -> Steps[Values]:
-        results = yield from self.mailbox.write_if_different(name, arguments)
+        try:
+            results = yield from self.mailbox.write(name, arguments)
+        finally:
+            if name == "set_base":
+                self.frames.forget()
+            self.frames_changed()
         self.tuning.note(name, arguments)
-        self.frames_changed()
         if name in _RESTORE_DEFAULTS:
             self.tuning.lost()
             yield from self.read_status()

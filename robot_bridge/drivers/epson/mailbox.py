@@ -1,13 +1,15 @@
 """Runs whole commands through the handshake, with time-outs."""
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from robot_bridge.drivers.base import Driver, Steps
 from robot_bridge.errors import ControllerError, LinkError, OutcomeUnknown, Unsupported
 from robot_bridge.protocols.epson.codec import Values, Words
 from robot_bridge.protocols.epson.handshake import Handshake, Phase, Transaction
-from robot_bridge.protocols.epson.operations import Area, Call, plan, wear_checks
+from robot_bridge.protocols.epson.operations import Area, Call, plan, read_backs, wears_card
 from robot_bridge.protocols.epson.responses import Code, Rejected, fault_text, rejection
 from robot_bridge.protocols.epson.table import BY_NAME
 from robot_bridge.settings.epson import EpsonSettings
@@ -75,20 +77,35 @@ class Mailbox:
     def until_idle(self) -> Steps[None]:
         return self._wait(lambda: self.handshake.phase is Phase.IDLE)
 
-    def write_if_different(self, name: str, values: Values) -> Steps[Values]:
-        """Spare the memory card a value that is there already."""
-        calls, checks = plan(name, values, self.area), wear_checks(name, values)
+    def write(self, name: str, values: Values) -> Steps[Values]:
+        """Read the value back where a query has it. Spare the memory card one that is there already."""
+        calls, checks = plan(name, values, self.area), read_backs(name, values)
+        with suppress(Rejected):
+            if wears_card(name) and (yield from self._difference(checks)) == "":
+                return {}
+        results = yield from self.run(calls)
+        if field := (yield from self._difference(checks)):
+            # Low power may lower a speed or an acceleration as it is set.
+            is_capped = name.startswith(("set_speed", "set_accel"))
+            if not is_capped or (yield from self.call("get_power"))["high"]:
+                raise ControllerError(f"The controller took '{name}', but '{field}' reads back differently.")
+        return results
+
+    def _difference(self, checks: Sequence[tuple[Call, Values]]) -> Steps[str | None]:
+        """The first field that reads otherwise, or '' for none. None when the query does not fit the area."""
+        axes = len(self._driver.settings.axes)
         for (getter, keys), wanted in checks:
             try:
                 present = yield from self.call(getter.name, **keys)
-            except (Rejected, Unsupported):
-                break
-            if not wanted.items() <= present.items():
-                break
-        else:
-            if checks:
-                return {}
-        return (yield from self.run(calls))
+            except Unsupported:
+                return None
+            for field in sorted(wanted.keys() & present.keys() - {f"j{n}" for n in range(axes + 1, 7)}):
+                gap = wanted[field] != present[field]
+                if gap and field == "value" and keys.get("axis") in ("U", "V", "W"):
+                    gap = abs(math.remainder(wanted[field] - present[field], 360)) > 1e-6
+                if gap:
+                    return field
+        return ""
 
     def set_memory_bit(self, bit: int, *, on: bool) -> Steps[None]:
         """The manual has 2112 and 2113 both ways round.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.epson.mailbox import Mailbox
-from robot_bridge.errors import InvalidRequest, suggestion
+from robot_bridge.errors import ControllerError, InvalidRequest, suggestion
 from robot_bridge.model import Value
 from robot_bridge.protocols.commands import Argument
 
@@ -49,9 +49,11 @@ class Signal:
         if self._bits > 1:
             yield from mailbox.call(f"set_{self._bank}_{self._unit}", port=self._number, value=number)
         elif self._bank == "memory":
-            yield from mailbox.set_memory_bit(self._number, on=bool(number))
+            return (yield from mailbox.set_memory_bit(self._number, on=bool(number)))
         else:
             yield from mailbox.call("output_bit_on" if number else "output_bit_off", bit=self._number)
+        if (held := (yield from self.read(mailbox))) != number:
+            raise ControllerError(f"It was set to {number}, but reads {held}. Check what else writes it.")
 
 
 class Parameter(NamedTuple):

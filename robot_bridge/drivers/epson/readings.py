@@ -7,12 +7,16 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from robot_bridge.drivers.base import LONGEST_GAP, Driver, Steps
+from robot_bridge.drivers.epson.conventions import EpsonConventions
+from robot_bridge.drivers.epson.frames import Frames
 from robot_bridge.drivers.epson.mailbox import Mailbox
+from robot_bridge.drivers.epson.points import Points
 from robot_bridge.errors import LinkError, Refused
 from robot_bridge.model import Event, Identity, Joints, Mode, Pose
+from robot_bridge.motion.course import Present
 from robot_bridge.protocols.epson.codec import Values
 from robot_bridge.protocols.epson.handshake import Phase
-from robot_bridge.protocols.epson.poses import joint_scale, to_pose
+from robot_bridge.protocols.epson.poses import joint_scale
 from robot_bridge.protocols.epson.responses import Code, Rejected
 from robot_bridge.settings import Settings, narrow
 from robot_bridge.settings.epson import EpsonSettings
@@ -34,6 +38,9 @@ class EpsonReadings(Driver, ABC):
         self.epson = narrow(settings.family, EpsonSettings)
         self.axes = len(settings.axes)
         self.mailbox = Mailbox(self, self.epson, self._make_room)
+        self.points = Points(self.mailbox, self.axes)
+        self.frames = Frames(self.mailbox, self.axes)
+        self._conventions = EpsonConventions(settings)
         self.robot_type = ""
         self._device = "remote_io"
         self._alarm_bit = False
@@ -45,13 +52,26 @@ class EpsonReadings(Driver, ABC):
         """The other exchanges since the last set of joints."""
         self._begun_set: list[float] = []
         self._begun_set_expires = 0.0
-        self._pose_parts: list[Values] = [{"frame": "world", "axis": axis + 1} for axis in range(self.axes)]
+        self._pose_parts: list[tuple[str, Values]] = [
+            ("get_position", {"frame": "world", "axis": axis + 1}) for axis in range(self.axes)
+        ]
+        if self.axes == 6:
+            self._pose_parts.append(("get_tool", {}))
         if self.epson.response_words >= 5:
-            self._pose_parts.append({"frame": "flags"})
+            self._pose_parts.append(("get_position", {"frame": "flags"}))
         self._begun_pose: list[Values] = []
         self._last_set: list[float] | None = [math.inf] * self.axes
         """The joints as last read. None: the controller has just said that it has finished a move."""
         self._pose_is_stale = True
+
+    @property
+    def conventions(self) -> EpsonConventions:
+        return self._conventions
+
+    @property
+    def present(self) -> Present:
+        """The newest readings."""
+        return Present(self.joints.positions if self.joints else (), self.pose.pose if self.pose else None)
 
     def connect(self) -> Steps[None]:
         yield from self.read_status()
@@ -88,8 +108,10 @@ class EpsonReadings(Driver, ABC):
         raise Refused("Something else moves the arm, so its joints cannot be read. Wait until it stands.")
 
     def read_pose(self) -> Steps[Pose]:
+        if self.joints is None:
+            yield from self.read_joints()
         self._begun_pose = []
-        for _ in range(_READ_ATTEMPTS * len(self._pose_parts)):
+        for _ in range(_READ_ATTEMPTS * len(self._pose_parts) + self.axes):
             if pose := (yield from self._read_pose_part()):
                 return pose
         raise Refused("Something else moves the arm, so its pose cannot be read. Wait until it stands.")
@@ -122,7 +144,7 @@ class EpsonReadings(Driver, ABC):
 
     def _do_chores(self) -> Steps[None]:
         """A part of a stale pose, and one status query in turn. More would keep the joints waiting."""
-        if self._pose_is_stale:
+        if self._pose_is_stale and self.joints:
             with suppress(Rejected):
                 yield from self._read_pose_part()
         yield from self._keep_joints_going(1)
@@ -145,6 +167,9 @@ class EpsonReadings(Driver, ABC):
         if name == "get_motor":
             self.update_status(drives_powered=answer["on"])
         elif name == "get_control_device":
+            if answer["device"] != self._device:
+                self.frames.forget()
+                self.frames_changed()
             self._device = answer["device"]
             self.update_status(mode=Mode.AUTO if self._device == "remote_io" else Mode.UNKNOWN)
         # An error counts as over only once it is known what it has done to the motors.
@@ -192,14 +217,25 @@ class EpsonReadings(Driver, ABC):
     def _read_pose_part(self) -> Steps[Pose | None]:
         """The pose, after its last part. A joint reading that finds the arm elsewhere begins it anew."""
         yield from self._keep_joints_going(1)
+        if not self.frames.is_known:
+            yield from self.frames.read_part()
+            return None
         answers = self._begun_pose
-        answers.append(
-            (yield from self.mailbox.call_at_once("get_position", **self._pose_parts[len(answers)]))
-        )
+        name, values = self._pose_parts[len(answers)]
+        answers.append((yield from self.mailbox.call_at_once(name, **values)))
         if len(answers) < len(self._pose_parts):
             return None
         flags = answers[-1] if len(answers) > self.axes else {}
-        pose = to_pose([answer["value"] for answer in answers[: self.axes]], flags)
+        if self.axes == 4:
+            flags = {name: flags[name] for name in flags.keys() & {"righty"}}
+        else:
+            # With no tool selected, kinematics that disagree are wrong, and would give wrong turn flags.
+            self._conventions.may_guess_tool = answers[self.axes]["tool"] != 0
+        # No query gives the present J1Flag and J2Flag.
+        counted = {
+            f"j{n}flag": flag for n, flag in enumerate(self._conventions.turns(self.present.joints), 1)
+        }
+        pose = self.frames.world.pose([answer["value"] for answer in answers[: self.axes]], counted | flags)
         self._pose_is_stale, self._begun_pose = False, []
         self.report_pose(pose)
         return pose
@@ -211,3 +247,5 @@ class EpsonReadings(Driver, ABC):
                 "joints. Correct the settings."
             )
         self.robot_type = robot_type
+        self._conventions.take_type(robot_type)
+        self.points.take_type(robot_type)

@@ -85,7 +85,6 @@ class Handshake:
 
     def reset(self) -> None:
         self._transaction.done = True
-        self._words = ()
         self.resets += 1
         self._enter(Phase.RESET)
 
@@ -100,6 +99,8 @@ class Handshake:
         quiet = not (inputs.cmd_get or inputs.resp_set or inputs.error)
         if phase is Phase.RESET:
             if held:
+                # Cleared along with ExtCmdSet, a torn image could show the strobe beside half of the words.
+                self._words = ()
                 self._enter(Phase.RELEASE)
         elif phase is Phase.RELEASE:
             if held and quiet:

@@ -16,17 +16,7 @@ _SPLIT_GETTERS = (56, 59, 106, 109, 206, 209, 353, 403, 453, 603, 753, 803)
 _WHOLE_OF_PART = {code + half: code for code in _SPLIT_SETTERS for half in (1, 2)}
 _AXIS_COUNTS = {600: (3, 3), 750: (3, 3), 650: (4, 6), 700: (4, 6), 850: (4, 6)}
 _PALLET_PARTS = 553
-_GETTER_OF_WEARING = {
-    300: 302,
-    301: 302,
-    350: 353,
-    500: 501,
-    600: 603,
-    650: 651,
-    750: 753,
-    800: 803,
-    850: 851,
-}
+_WEARING = (300, 301, 350, 500, 600, 650, 750, 800, 850)
 
 
 class Call(NamedTuple):
@@ -71,12 +61,17 @@ def plan(name: str, values: Values, area: Area) -> list[Call]:
     return calls
 
 
-def wear_checks(name: str, values: Values) -> list[tuple[Call, Values]]:
-    """For a setter that writes the memory card: the queries, and the answers that make it needless."""
+def wears_card(name: str) -> bool:
+    """Whether the setter writes the memory card."""
+    return whole(BY_NAME[name]).code in _WEARING
+
+
+def read_backs(name: str, values: Values) -> list[tuple[Call, Values]]:
+    """For a setter: the queries that show its effect, and the answers that they should give."""
     command = whole(BY_NAME[name])
-    if command.code not in _GETTER_OF_WEARING:
+    getter = BY_NAME.get("get_" + command.name.removeprefix("set_").removesuffix("_only"))
+    if getter is None:
         return []
-    getter = COMMANDS[_GETTER_OF_WEARING[command.code]]
     return [
         (Call(getter, call.values), command.decode_request(command.encode_request(call.values)))
         for call in _per_axis(command, values)

@@ -2,34 +2,35 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from robot_bridge.model import ArmFlags, Elbow, Hand, Pose, Wrist
 from robot_bridge.motion import frames
 from robot_bridge.protocols.epson.codec import Values
 from robot_bridge.settings import Joint
 
+RESOLUTION = 0.001
+"""Of every coordinate and joint reading, in mm or degrees."""
+
 
 def to_pose(coordinates: Sequence[float], flags: Values) -> Pose:
-    """Four coordinates or six."""
+    """Four coordinates or six. Of four, U's whole turns become the fourth turn count."""
+    count = len(coordinates)
     x, y, z = (value / 1000 for value in coordinates[:3])
     u, v, w = map(math.radians, (*coordinates[3:], 0.0, 0.0)[:3])
-    sides = ArmFlags()
-    if flags:
-        sides = ArmFlags(Hand.RIGHT if flags["righty"] else Hand.LEFT)
-    if flags and len(coordinates) == 6:
+    sides = ArmFlags(turns=tuple(flags.get(f"j{joint}flag", 0) for joint in range(1, count + 1)))
+    if "righty" in flags:
+        sides = replace(sides, hand=Hand.RIGHT if flags["righty"] else Hand.LEFT)
+    if "righty" in flags and count == 6:
         elbow = Elbow.BELOW if flags["below"] else Elbow.ABOVE
-        wrist = Wrist.FLIP if flags["flip"] else Wrist.NO_FLIP
-        sides = ArmFlags(sides.hand, elbow, wrist, (0, 0, 0, flags["j4flag"], 0, flags["j6flag"]))
-    return Pose((x, y, z), frames.from_rpy(w, v, u), sides)
+        sides = replace(sides, elbow=elbow, wrist=Wrist.FLIP if flags["flip"] else Wrist.NO_FLIP)
+    pose = Pose((x, y, z), frames.from_rpy(w, v, u), sides)
+    return pose if count == 6 else replace(pose, flags=frames.with_spin(sides, pose, u))
 
 
-def to_coordinates(pose: Pose, count: int, near_u: float = 0.0) -> list[float]:
-    """On a four-axis arm U counts whole turns too, so it is taken nearest to `near_u`."""
-    if count == 6:
-        angles = list(reversed(frames.to_rpy(pose.orientation)))
-    else:
-        angles = [frames.nearest_turn(frames.level_yaw(pose), math.radians(near_u))]
-    return [*(value * 1000 for value in pose.position), *map(math.degrees, angles)]
+def to_coordinates(pose: Pose, count: int) -> list[float]:
+    angles = reversed(frames.to_rpy(pose.orientation)) if count == 6 else [frames.spin(pose)]
+    return [round(value, 3) for value in (*(m * 1000 for m in pose.position), *map(math.degrees, angles))]
 
 
 def joint_scale(axis: Joint) -> float:

@@ -5,13 +5,12 @@ import re
 from collections.abc import Callable
 
 from robot_bridge.errors import InvalidRequest
+from robot_bridge.motion.frames import compose, inverted
 from robot_bridge.protocols.commands import Effect
 from robot_bridge.protocols.epson.codec import Command, Values
-from robot_bridge.protocols.epson.poses import to_coordinates, to_pose
 from robot_bridge.protocols.epson.responses import Code
 from robot_bridge.protocols.epson.table import AXES
-from robot_bridge.settings import narrow
-from robot_bridge.settings.epson import EpsonSimSettings
+from robot_bridge.sim.epson.geometry import coordinates_of, placement
 from robot_bridge.sim.epson.motion import joints_for
 from robot_bridge.sim.epson.state import (
     POINTS,
@@ -21,8 +20,6 @@ from robot_bridge.sim.epson.state import (
     Refusal,
     State,
     StoredPoint,
-    compose,
-    invert,
 )
 
 _MEMORY_BITS = 512
@@ -67,7 +64,8 @@ class Commands:
             held = set(range(1, state.axes + 1)) - state.free_joints
             return {"mask": sum(1 << joint - 1 for joint in held) if state.get("motor")["on"] else 0}
         elif name == "define_tool":
-            state.tools[values["tool"]] = to_pose(state.point(values["point"]).coordinates, {})
+            state.tools[values["tool"]] = placement(state.point(values["point"]).coordinates)
+            state.arm.tool = state.tools[state.get("tool")["tool"]]
             state.card_writes += 1
         elif name.endswith("_result"):
             return {"met": state.met[name.split("_")[1]]}
@@ -83,6 +81,8 @@ class Commands:
             return {**state.get(group, *key), **values}
         if group == "tool" and values["tool"] not in state.tools:
             raise Refusal(Code.FAILED, Error.UNDEFINED)
+        if group == "tool":
+            state.arm.tool = state.tools[values["tool"]]
         if group == "motor" and values["on"]:
             state.free_joints.clear()
             state.forget()
@@ -133,6 +133,8 @@ class Commands:
 
     def _point(self, command: Command, values: Values) -> Values | None:
         state, name = self._state, command.name
+        if name.endswith(("j1flag", "j2flag")) and not state.flagged and state.switches.scara_refuses_flags:
+            raise Refusal(Code.FAILED, Error.WRONG_MOTION)
         if name == "save_points":
             state.saved_points = {number: point.copy() for number, point in state.points.items()}
         elif name == "copy_point":
@@ -162,9 +164,9 @@ class Commands:
         if name.startswith("get"):
             return {"value": point.coordinates[max(given)]}
         if values.get("tool_offset"):
-            offset = to_pose([given.get(index, 0.0) for index in range(count)], {})
-            moved = compose(to_pose(point.coordinates, {}), offset)
-            point.coordinates = to_coordinates(moved, count, point.coordinates[3])
+            offset = placement([given.get(index, 0.0) for index in range(count)])
+            moved = compose(placement(point.coordinates), offset)
+            point.coordinates = coordinates_of(moved, count, point.coordinates[3])
             return None
         for index, value in given.items():
             point.coordinates[index] = value + (point.coordinates[index] if name.startswith("offset") else 0)
@@ -173,9 +175,9 @@ class Commands:
     def _attribute(self, which: str, point: StoredPoint, values: Values) -> None:
         state = self._state
         if which == "local" and values["convert"]:
-            pose = compose(state.frame("local", point.attributes["local"]), to_pose(point.coordinates, {}))
-            pose = compose(invert(state.frame("local", values["local"])), pose)
-            point.coordinates = to_coordinates(pose, state.axes, point.coordinates[3])
+            pose = compose(state.frame(point.attributes["local"]), placement(point.coordinates))
+            pose = compose(inverted(state.frame(values["local"])), pose)
+            point.coordinates = coordinates_of(pose, state.axes, point.coordinates[3])
         if which == "j1angle":
             point.attributes["angle_deg"] = values.get("angle_deg", 0.0)
         elif which in values:
@@ -208,7 +210,7 @@ class Commands:
         if command.effect is Effect.READ:
             value = sum(1 << place for place in range(width) if first + place in bits)
             return {"value": value, "on": bool(value)}
-        swapped = narrow(self._state.settings.sim, EpsonSimSettings).memory_bit_commands_swapped
+        swapped = self._state.switches.memory_bit_commands_swapped
         value = values.get("value", ("on" in words) != (swapped and bank == "memory"))
         for place in range(width):
             (bits.add if value >> place & 1 else bits.discard)(first + place)
@@ -234,7 +236,7 @@ class Commands:
             progress = "more" if left > 1 else "last" if left == 1 else "finished"
             return {"progress": progress, "character": ord(model[self._letter]) if left > 0 else 0}
         return {
-            "robot_type": state.settings.kinematics.type,
+            "robot_type": state.robot_type,
             "error": int(state.error),
             "device": "tp3" if state.pendant else "remote_io",
             "vendor": "none",

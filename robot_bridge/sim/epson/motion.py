@@ -2,29 +2,40 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from robot_bridge.errors import InvalidRequest
-from robot_bridge.model import Joints
+from robot_bridge.model import ArmFlags, Hand, Joints
 from robot_bridge.motion import frames
-from robot_bridge.motion.limits import check_joints
 from robot_bridge.protocols.epson.codec import Values
-from robot_bridge.protocols.epson.poses import joint_scale
 from robot_bridge.protocols.epson.responses import Code
 from robot_bridge.sim.arm import Leg
+from robot_bridge.sim.epson.geometry import angle_for, placement
 from robot_bridge.sim.epson.state import DEFAULTS, PULSES_PER_UNIT, Error, Refusal, State, StoredPoint
 
 # The manual gives a jog no speed, so it ignores the ones that are set.
 _JOG_SPEED = 0.1
+_LIM_Z_MARGIN = 2e-5
 
 
 def joints_for(state: State, point: StoredPoint) -> Joints:
     """Raises InvalidRequest where the point is out of range."""
-    joints = state.arm.solve(state.flange_pose(point))
-    if state.axes == 4:
-        # U counts whole turns.
-        turn = frames.nearest_turn(joints[3], math.radians(point.coordinates[3]) - joints[0] - joints[1])
-        joints = (*joints[:3], turn)
-        check_joints(state.settings, {3: turn})
+    arm, flags, axes = state.arm, point.attributes, state.settings.axes
+    pose, chain = state.tool_pose(point), arm.chain
+    sides = (2 - flags["righty"], 1 + flags["below"], 1 + flags["flip"])
+    # With the wrist straight, joint 4 goes to zero and joint 6 makes up for it.
+    near = (*arm.position[:3], axes[3].offset, *arm.position[4 : state.axes], *point.further)
+    solved = list(chain.inverse(pose, sides, near))
+    if chain.is_scara and math.dist(chain.forward(tuple(solved)).position, pose.position) > 2e-8:
+        raise InvalidRequest("Out of reach.")
+    if state.get("auto_ljm")["enabled"]:
+        solved[: state.axes] = arm.solve(replace(pose, flags=ArmFlags(Hand(sides[0]))))[: state.axes]
+    else:
+        _take_turns(state, point, solved)
+    joints = tuple(solved)
+    for joint, here, there in zip(axes, arm.position, joints, strict=True):
+        if not min(here, joint.min) - 1e-7 <= there <= max(here, joint.max) + 1e-7:
+            raise InvalidRequest("Past the arm's limits.")
     for index in range(state.axes):
         limits, pulses = (
             state.get("joint_range", index + 1),
@@ -37,6 +48,19 @@ def joints_for(state: State, point: StoredPoint) -> Joints:
         if (low, high) != (0, 0) and not low <= value <= high:
             raise InvalidRequest("Past XYLim.")
     return joints
+
+
+def _take_turns(state: State, point: StoredPoint, joints: list[float]) -> None:
+    """As the flags and U say, however far that is."""
+    for index, axis in enumerate(state.settings.axes[: state.axes]):
+        if (joint := index + 1) in state.flagged:
+            reading, flag = state.joint_reading(tuple(joints), index), point.attributes[f"j{joint}flag"]
+            joints[index] = axis.offset + math.radians(angle_for(joint, reading, flag, state.first_edge))
+        elif not axis.is_prismatic and math.isfinite(axis.max - axis.min):
+            joints[index] = frames.nearest_turn(joints[index], (axis.min + axis.max) / 2)
+    if state.axes == 4:
+        total = math.radians(point.coordinates[3] - state.turn_to_u(state.local_of(point)))
+        joints[3] = total - joints[0] - joints[1]
 
 
 class Move:
@@ -109,10 +133,17 @@ class Move:
         if name in ("go", "jump", "jump3"):
             return setting("speed", "speed_pct") / 100
         if self._values["rot"]:
-            turn = max(abs(a - b) for a, b in zip(legs[0].points[0], legs[-1].points[-1], strict=True))
+            turn = self._turn(legs[-1].points[-1])
             seconds = math.degrees(turn) / setting("speed_r", "speed_deg_s")
             return min(1.0, sum(leg.seconds for leg in legs) / seconds) if seconds else 1.0
         return min(1.0, setting("speed_s", "speed_mm_s") / 1000 / self._state.settings.sim.tool_speed)
+
+    def _turn(self, end: Joints) -> float:
+        """How far the tool turns on its way there."""
+        arm = self._state.arm
+        if arm.chain.is_scara:
+            return abs(arm.chain.spin(end) - arm.chain.spin(arm.position))
+        return frames.angle_between(arm.pose.orientation, arm.chain.forward(end).orientation)
 
     def _plan(self, name: str) -> list[Leg]:
         state, values, arm = self._state, self._values, self._state.arm
@@ -122,8 +153,7 @@ class Move:
             return self._gate(self._ptp if name == "jump3" else self._line)
         if name in ("arc", "arc3"):
             middle, end = (state.point(values[which]) for which in ("mid_point", "end_point"))
-            joints_for(state, end)
-            return arm.arc(state.flange_pose(middle), state.flange_pose(end))
+            return arm.arc(state.tool_pose(middle), state.tool_pose(end), joints_for(state, end))
         target = self._target()
         if name == "go":
             return self._ptp(target)
@@ -132,13 +162,14 @@ class Move:
                 raise Refusal(Code.FAILED, Error.WRONG_MOTION)
             height, joints = state.get("lim_z")["z_mm"] / 1000, joints_for(state, target)
             height += state.settings.axes[2].offset
-            if max(arm.position[2], joints[2]) > height + 1e-6:
+            if max(arm.position[2], joints[2]) > height + _LIM_Z_MARGIN:
                 raise Refusal(Code.FAILED, Error.ABOVE_LIM_Z)
             return arm.arch(joints, height)
-        pose = state.flange_pose(target)
+        pose = state.tool_pose(target)
         shifts = math.dist(pose.position, arm.pose.position) > 2e-6
-        turns = frames.angle_between(pose.orientation, arm.pose.orientation) > 4e-5
-        if shifts != turns and turns != values["rot"]:
+        turn = self._turn(joints_for(state, target))
+        # A turn within the coordinates' rounding passes either way.
+        if (turn > 8e-5 and not shifts and not values["rot"]) or (turn < 1e-5 and shifts and values["rot"]):
             raise Refusal(Code.FAILED, Error.WRONG_MOTION)
         return self._line(target)
 
@@ -146,8 +177,7 @@ class Move:
         return self._state.arm.ptp(joints_for(self._state, target))
 
     def _line(self, target: StoredPoint) -> list[Leg]:
-        joints_for(self._state, target)
-        return self._state.arm.line(self._state.flange_pose(target))
+        return self._state.arm.line(self._state.tool_pose(target), joints_for(self._state, target))
 
     def _gate(self, cross: Callable[[StoredPoint], list[Leg]]) -> list[Leg]:
         arm, legs = self._state.arm, []
@@ -171,9 +201,10 @@ class Move:
         if self._values["frame"] == "world":
             target = state.point_at(state.arm.position)
             target.coordinates[index] += distance
-            return self._line(target)
+            # A jog has no flags to obey, and no local frame.
+            return state.arm.line(frames.compose(state.frame(0), placement(target.coordinates)))
         joints = list(state.arm.position)
-        joints[index] += distance / joint_scale(state.settings.axes[index])
+        joints[index] += distance * state.unit(index)
         return state.arm.ptp(tuple(joints))
 
     def _target(self) -> StoredPoint:
@@ -192,6 +223,8 @@ class Move:
         cell = pallet.corners[0].copy()
         for index in range(state.axes):
             a, b, c, *fourth = (corner.coordinates[index] for corner in pallet.corners)
+            if state.axes == 6 and index >= 3:
+                b, c, *fourth = (a + math.remainder(angle - a, 360) for angle in (b, c, *fourth))
             twist = fourth[0] - (b + c - a) if fourth else 0.0
             cell.coordinates[index] = a + (b - a) * along + (c - a) * across + twist * along * across
         return cell

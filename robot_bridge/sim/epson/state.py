@@ -1,18 +1,18 @@
 """What the simulated controller holds. Its error numbers are its own, since the manual lists none."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import IntEnum
 
-from robot_bridge.model import Elbow, Hand, Joints, Pose, Wrist
+from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
-from robot_bridge.motion.kinematics import forward
 from robot_bridge.protocols.epson.codec import Values
-from robot_bridge.protocols.epson.poses import joint_scale, to_coordinates, to_pose
 from robot_bridge.protocols.epson.responses import Code
 from robot_bridge.protocols.epson.table import AXES
-from robot_bridge.settings import Settings
+from robot_bridge.settings import Settings, narrow
+from robot_bridge.settings.epson import EpsonSettings, EpsonSimSettings
 from robot_bridge.sim.arm import Arm
+from robot_bridge.sim.epson.geometry import coordinates_of, flag_at, placement
 
 PULSES_PER_UNIT = 1000
 POINTS = 1000
@@ -70,9 +70,10 @@ class Refusal(Exception):
 class StoredPoint:
     coordinates: list[float]
     attributes: Values = field(default_factory=dict)
+    further: Joints = ()
 
     def copy(self) -> "StoredPoint":
-        return StoredPoint(list(self.coordinates), dict(self.attributes))
+        return StoredPoint(list(self.coordinates), dict(self.attributes), self.further)
 
 
 @dataclass(frozen=True)
@@ -82,25 +83,22 @@ class Pallet:
     rows: int
 
 
-def compose(outer: Pose, inner: Pose) -> Pose:
-    turned = frames.rotate(outer.orientation, inner.position)
-    x, y, z = (a + b for a, b in zip(outer.position, turned, strict=True))
-    return Pose((x, y, z), frames.multiply(outer.orientation, inner.orientation), inner.flags)
-
-
-def invert(pose: Pose) -> Pose:
-    back = frames.inverse(pose.orientation)
-    x, y, z = frames.rotate(back, pose.position)
-    return Pose((-x, -y, -z), back)
-
-
 class State:
     def __init__(self, settings: Settings, arm: Arm) -> None:
         self.settings, self.arm = settings, arm
-        self.axes = len(settings.axes)
+        self.switches = narrow(settings.sim, EpsonSimSettings)
+        self.axes = arm.chain.count
+        """The arm's own. Those after them are S and T, which no command names."""
+        turns_freely = any(axis.max - axis.min > math.tau for axis in settings.axes[:2])
+        self.robot_type = "six_axis" if self.axes == 6 else "rs" if turns_freely else "scara"
+        self.flagged = {"six_axis": (1, 2, 4, 6), "rs": (1, 2), "scara": ()}[self.robot_type]
+        """The joints whose turn a flag chooses."""
+        self.first_edge = narrow(settings.family, EpsonSettings).j1_flag_from_deg
         self.values: dict[tuple[object, ...], Values] = {}
         """By group, and by row, number or axis where a group has several."""
         self.tools = {0: ORIGIN}
+        if arm.tool != ORIGIN:
+            self.tools[1], self.values[("tool",)] = arm.tool, {"tool": 1}
         self.pallets: dict[int, Pallet] = {}
         self.bits: dict[str, set[int]] = {"input": set(), "output": set(), "memory": set()}
         self.parallel: dict[int, list[Values]] = {}
@@ -117,6 +115,8 @@ class State:
             return self.values[(group, *key)]
         if group.endswith("_table"):
             raise Refusal(Code.ROW_EMPTY)
+        if group == "auto_ljm":
+            return {"enabled": self.switches.auto_ljm}
         if group == "box":
             raise Refusal(Code.NO_BOX)
         if group in ("plane", "local"):
@@ -126,7 +126,7 @@ class State:
     def forget(self, *, tables: bool = False) -> None:
         """Go back to DEFAULTS."""
         for key in list(self.values):
-            if key[0] in DEFAULTS or (tables and str(key[0]).endswith("_table")):
+            if key[0] in (*DEFAULTS, "auto_ljm") or (tables and str(key[0]).endswith("_table")):
                 del self.values[key]
         if tables:
             self.parallel.clear()
@@ -141,33 +141,40 @@ class State:
             raise Refusal(Code.FAILED, Error.UNDEFINED)
         return self.points[number]
 
-    def frame(self, group: str, *key: object) -> Pose:
-        if key == (0,):
-            return ORIGIN
-        return to_pose([self.get(group, *key, axis)["value"] for axis in AXES[: self.axes]], {})
+    def frame(self, local: int) -> Pose:
+        """Where a local frame is, seen from the arm's foot. Local 0 is the base."""
+        base = placement(self._stored_frame("base"))
+        return frames.compose(base, placement(self._stored_frame("local", local))) if local else base
 
     def point_at(self, joints: Joints) -> StoredPoint:
-        flange = forward(self.settings, joints)
-        pose = compose(invert(self.frame("base")), compose(flange, self._tool))
-        u = math.degrees(joints[0] + joints[1] + joints[3])
+        chain = self.arm.chain
+        pose = frames.compose(frames.inverted(self.frame(0)), chain.forward(joints))
+        u = math.degrees(chain.spin(joints)) + self.turn_to_u(0)
+        hand, elbow, wrist = chain.sides(joints)
         attributes: Values = dict.fromkeys(("local", "j1flag", "j2flag", "j4flag", "j6flag", "angle_deg"), 0)
-        attributes |= {
-            "righty": flange.flags.hand is Hand.RIGHT,
-            "below": flange.flags.elbow is Elbow.BELOW,
-            "flip": flange.flags.wrist is Wrist.FLIP,
-        }
-        return StoredPoint([round(value, 3) for value in to_coordinates(pose, self.axes, u)], attributes)
+        attributes |= {"righty": hand == 1, "below": elbow == 2, "flip": wrist == 2}
+        for joint in self.flagged:
+            reading = self.joint_reading(joints, joint - 1)
+            attributes[f"j{joint}flag"] = flag_at(joint, reading, self.first_edge)
+        return StoredPoint(coordinates_of(pose, self.axes, u), attributes, joints[self.axes :])
 
-    def flange_pose(self, point: StoredPoint) -> Pose:
-        pose = to_pose(point.coordinates, point.attributes)
-        local = self.frame("local", self.get("motion_local")["local"] or point.attributes["local"])
-        placed = compose(self.frame("base"), compose(local, pose))
-        return replace(compose(placed, invert(self._tool)), flags=pose.flags)
+    def local_of(self, point: StoredPoint) -> int:
+        return int(self.get("motion_local")["local"] or point.attributes["local"])
+
+    def tool_pose(self, point: StoredPoint) -> Pose:
+        return frames.compose(self.frame(self.local_of(point)), placement(point.coordinates))
+
+    def turn_to_u(self, local: int) -> float:
+        """What the tool and the frames add to the sum of a SCARA's joints, in degrees."""
+        frame = self._stored_frame("base")[3] + (self._stored_frame("local", local)[3] if local else 0.0)
+        return coordinates_of(self.arm.tool, 4)[3] - frame
+
+    def unit(self, index: int) -> float:
+        """A millimetre or a degree, in the joint's SI unit."""
+        return 0.001 if self.settings.axes[index].is_prismatic else math.pi / 180
 
     def joint_reading(self, joints: Joints, index: int) -> float:
-        axis = self.settings.axes[index]
-        return (joints[index] - axis.offset) * joint_scale(axis)
+        return (joints[index] - self.settings.axes[index].offset) / self.unit(index)
 
-    @property
-    def _tool(self) -> Pose:
-        return self.tools[self.get("tool")["tool"]]
+    def _stored_frame(self, group: str, *key: object) -> list[float]:
+        return [self.get(group, *key, axis)["value"] for axis in AXES[: self.axes]]
