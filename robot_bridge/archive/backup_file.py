@@ -12,6 +12,7 @@ from robot_bridge.errors import InvalidRequest
 from robot_bridge.settings import Settings
 
 FORMAT, VERSION = "robot_bridge backup", 1
+_MOST_BRACKETS, _MOST_COMMAS = 50_000, 300_000
 
 
 def _robot(settings: Settings) -> dict[str, object]:
@@ -56,6 +57,9 @@ def read_backup(path: Path, settings: Settings) -> Iterator[tuple[int, Record | 
 
 
 def _parse(line: str) -> dict[str, Any]:
+    # Far more than the longest program has, and slow to parse.
+    if line.count("[") + line.count("{") > _MOST_BRACKETS or line.count(",") > _MOST_COMMAS:
+        return {}
     try:
         entry = json.loads(line)
     except (ValueError, RecursionError):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import dropwhile, islice, takewhile
+from itertools import compress, dropwhile, filterfalse, islice, takewhile
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +17,8 @@ NAME = "point"
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 50
 _MAX_LINE = 20_000
+# The common cases, which are told faster so.
+_READS_BOTH_WAYS = re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}[.,]\d{3})")
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -119,11 +121,10 @@ class PointFile:
 
     def _find_mark(self) -> tuple[str, str]:
         """The first number that reads only one way decides for the file. '' if none does."""
+        numeric = [name in self._columns and self._columns[name].kind is not str for name in self._header]
         for line, cells in self._rows():
-            for name, cell in zip(self._header, cells, strict=False):
-                is_number = name in self._columns and self._columns[name].kind is not str
-                has_mark = "." in cell or "," in cell or not cell.isascii()
-                if is_number and has_mark and len(found := readings(cell)) == 1:
+            for cell in filterfalse(_READS_BOTH_WAYS.fullmatch, compress(cells, numeric)):
+                if len(found := readings(cell)) == 1:
                     return next(iter(found)), f"{plain(cell)} on line {line}"
         return "", ""
 

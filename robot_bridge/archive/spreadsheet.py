@@ -1,11 +1,11 @@
 """Text as spreadsheets save it: encodings, decimal marks, and cells that must stay text."""
 
 import codecs
+import io
 import json
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -16,6 +16,7 @@ MAX_RECORDS = 200_000
 MAX_LINES = 1_100_000
 """A spreadsheet may save all of its 1,048,576 rows, however few are filled."""
 _MAX_LINE = 4_000_000
+_BLOCK = 1 << 14
 _MARKS = "\ufeff\x1a\0"
 _NOT_TEXT = {b"PK\x03\x04": "a workbook", b"\xd0\xcf\x11\xe0": "an old Excel workbook"}
 _NUMBER = {
@@ -49,6 +50,30 @@ def check_length(path: Path, overhead: int, filler: str = "", longest: int = _MA
 def _filled_lines(path: Path, filler: str, longest: int) -> Iterator[tuple[int, str]]:
     blank = f"{filler}\n \t\N{NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}{_MARKS}"
     find_content = re.compile(f'[^{re.escape(blank)}"]').search
+
+    def is_filled(text: str) -> bool:
+        # A quotation mark without its twin opens or ends a cell.
+        return bool(find_content(text)) or '"' in text.replace('""', "")
+
+    done, ascii_blank = 0, blank.encode("ascii", "ignore")
+    for block in _blocks(path, longest):
+        first, done = done + 1, done + block.count("\n")
+        if done > MAX_LINES:
+            raise InvalidRequest(f"{path} has over {MAX_LINES} lines. Remove the blank ones.")
+        # Deleting bytes is many times faster than the search.
+        rest = block.encode(errors="surrogateescape").replace(b'""', b"").translate(None, ascii_blank)
+        if (rest and is_filled(block)) or not block.endswith("\n"):
+            for number, line in enumerate(io.StringIO(block), first):
+                if len(line) >= longest:
+                    raise InvalidRequest(
+                        f"{path}, line {number}: A line may have under {longest} characters."
+                    )
+                if is_filled(line):
+                    yield number, line
+
+
+def _blocks(path: Path, longest: int) -> Iterator[str]:
+    """Many lines at a time, so that a stretch of blank ones costs little."""
     try:
         with path.open("rb") as file:
             head = file.read(4)
@@ -59,15 +84,8 @@ def _filled_lines(path: Path, filler: str, longest: int) -> Iterator[tuple[int, 
         encoding = json.detect_encoding(head)
         errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
         with path.open(encoding=encoding, errors=errors) as text:
-            lines = iter(partial(text.readline, longest), "")
-            for number, line in enumerate(islice(lines, MAX_LINES), 1):
-                if len(line) == longest:
-                    raise InvalidRequest(f"{path}, line {number}: A line may have {longest - 1} characters.")
-                # A quotation mark without its twin opens or ends a cell.
-                if find_content(line) or line.count('"') % 2:
-                    yield number, line
-            if text.read(1):
-                raise InvalidRequest(f"{path} has over {MAX_LINES} lines. Remove the blank ones.")
+            while block := text.read(_BLOCK):
+                yield block + text.readline(longest)
     except OSError as error:
         raise InvalidRequest(f"Cannot read {path}: {error.strerror}.") from error
 

@@ -38,6 +38,8 @@ class Declaration:
 
     def check(self, value: object) -> Any:
         """Return the value in the declared type."""
+        if value is None:
+            raise SettingsError(f"Setting '{self.name}' has no value. Give it one, or remove it.")
         if not self.is_list:
             return self._check_item(value)
         if not isinstance(value, list | tuple) or len(value) > MAX_LIST_LENGTH:

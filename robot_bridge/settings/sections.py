@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import yaml
 
@@ -26,7 +25,7 @@ GROUPS = _OWN_GROUPS | {"kinematics", "tool", "trajectory", "trace", "sim"}
 # Other nodes have parameters of these names too.
 _COMMON = GROUPS - _OWN_GROUPS | {"controller", "robot", "prefix", "joints", "autostart"}
 _ADDRESS = ("controller", "robot", "link.host", "link.port", "link.device")
-_NAMES_JUDGED = 20
+_FEW_NAMES = 5
 _MOST_LISTED = 8
 
 log = logging.getLogger("robot_bridge")
@@ -75,8 +74,9 @@ class Section:
 
     @cached_property
     def _topics(self) -> list[str]:
-        names = (name for name in self.values if not ROS_OWN.fullmatch(name))
-        return [topic(name) for name in islice(names, _NAMES_JUDGED)]
+        names = [name for name in self.values if not ROS_OWN.fullmatch(name)]
+        # Among many names, some are spelt right.
+        return [topic(name, or_misspelt=len(names) <= _FEW_NAMES) for name in names]
 
     @cached_property
     def is_for_a_bridge(self) -> bool:
@@ -96,12 +96,12 @@ class Section:
         return any(name in self.values for name in _ADDRESS)
 
 
-def topic(name: str) -> str:
+def topic(name: str, *, or_misspelt: bool = True) -> str:
     """The group or plain setting of ours that a name belongs to, or is a misspelling of. Else ''."""
     head, dot, _ = name.partition(".")
     if dot or name in _PLAIN:
         return head if head in (GROUPS if dot else _PLAIN) else ""
-    return name if _resembles(name, _PLAIN - _COMMON) else ""
+    return name if or_misspelt and _resembles(name, _PLAIN - _COMMON) else ""
 
 
 def _resembles(word: str, known: Iterable[str], cutoff: float = 0.85) -> bool:

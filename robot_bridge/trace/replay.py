@@ -13,6 +13,7 @@ from robot_bridge.settings import make_settings
 from robot_bridge.trace import HEADER_START, VERSION
 
 MAX_DAMAGED = 1000
+_MOST_COMMAS = 2000
 _MAX_LINE = 2_000_000
 _EVENTS = ("opened", "lost", "closed", "gap")
 
@@ -29,7 +30,7 @@ def replay(path: Path) -> Iterator[Moment]:
     number = damaged = 0
     for number, line in enumerate(_lines(path), 1):
         try:
-            heard = list(player.take(json.loads(line)))
+            heard = list(player.take(_parse(line)))
         except (ValueError, TypeError, LookupError, OverflowError, RecursionError, struct.error) as error:
             if number == 1:
                 raise InvalidRequest(f"{path} begins with a damaged header.") from error
@@ -41,6 +42,12 @@ def replay(path: Path) -> Iterator[Moment]:
             heard = [Heard("problem", "damaged line", {"text": line[:200].decode(errors="replace").strip()})]
         yield from (Moment(number, player.time, each) for each in heard)
     yield from (Moment(number, player.time, each) for each in player.listener.ended())
+
+
+def _parse(line: bytes) -> Any:
+    if line.count(b",") > _MOST_COMMAS:
+        raise ValueError("No recorder writes so many values.")
+    return json.loads(line)
 
 
 def _lines(path: Path) -> Iterator[bytes]:

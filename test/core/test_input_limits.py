@@ -86,7 +86,7 @@ def backup(path):
 @pytest.mark.parametrize(
     ("read", "head", "line", "count", "message"),
     [
-        (points, HEADER, "\n", MAX_LINES, "over 1100000 lines"),
+        (points, HEADER, "\n", MAX_LINES + 1, "over 1100000 lines"),
         (points, HEADER, ROW, MAX_RECORDS + 1, "line 200002: A file may hold 200000 records"),
         (points, HEADER, "# remark\n", MAX_RECORDS + 1, "may hold 200000"),
         (points, HEADER, ",", 20_000, "line 2: A line may have"),
@@ -105,6 +105,12 @@ def test_the_most_rows_are_taken_whatever_lies_blank_between_them(tmp_path):
     (path := tmp_path / "full.csv").write_text(f'Title\n\n{HEADER},,,\n"",""\n{ROW * MAX_RECORDS}\n')
     line, record = next(iter(points(path)))
     assert (line, record.value["x"]) == (6, 1.5)
+
+
+def test_a_backup_line_of_countless_lists_is_not_parsed(tmp_path):
+    record = {"kind": "variable", "name": "SGI1", "value": [[]] * 60_000}
+    (path := tmp_path / "wide.backup").write_text(BACKUP + json.dumps(record))
+    assert "no JSON object with a kind" in str(backup(path)[1])
 
 
 def test_a_trace_of_blank_lines_is_given_up(tmp_path):

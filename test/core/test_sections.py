@@ -201,7 +201,7 @@ DOUBTFUL = {
     "at the top": (SHARED + "link: {host: a}\n", "in no node's section"),
     "no node": (SHARED + "ros__parameters: {read_only: true}\n", "in no node's section"),
     "list": (SHARED + "robot_bridge:\n  ros__parameters:\n    - read_only: true\n", "name: value"),
-    "no value": (section("/**", f"{ROBOT}, prefix: "), "'prefix' is None"),
+    "no value": (section("/**", f"{ROBOT}, prefix: "), "'prefix' has no value"),
     "empty mapping": (section("/**", f"{ROBOT}, read_only: {{}}"), "true or false"),
     "nested and dotted": (section("/**", f"{ROBOT}, link: {{host: A}}, link.host: B"), "both 'A' and 'B'"),
     "two documents": (f"{SHARED}---\n{SHARED.replace('rcx340', 'yrc')}", "both 'rcx340' and 'yrc'"),
