@@ -28,6 +28,9 @@ class MelfaSettings:
     settle_timeout: float = setting(
         5.0, "Seconds for the servos to switch, or the arm to stop.", low=0.1, high=60
     )
+    stop_time: float = setting(
+        0.3, "Seconds that the arm takes to stop from full speed. A jog allows for it.", low=0, high=5
+    )
     arrival_tolerance: float = setting(
         0.05, "How near, in mm or degrees, counts as arrived.", low=0.02, high=5
     )
@@ -42,6 +45,8 @@ class MelfaSimSettings(SimSettings):
     split_answers: bool = setting(False, "Simulator: send each answer in pieces.")
     old_controller: bool = setting(False, "Simulator: a CRn-500, without EXEC2= and the later commands.")
     five_axes: bool = setting(False, "Simulator: the six-axis arm has no J4.")
+    robots: int = setting(1, "Simulator: how many mechanisms the controller has.", low=1, high=3)
+    stop_reaches_all_slots: bool = setting(False, "Simulator: STOP ends the programs of all task slots.")
     start_delay: float = setting(
         0.05, "Simulator: seconds for which an accepted move shows no sign.", low=0, high=10
     )

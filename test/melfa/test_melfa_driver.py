@@ -45,7 +45,15 @@ def lowered(pose, distance=0.02):
 def test_connecting_and_polling_only_read():
     rig = Rig("melfa")
     rig.wait(1)
-    assert set(rig.sim.requests) == {"OPEN=ROBOTBRIDGE", "DSTATE", "CALIB", "JPOSF", "PPOSF", "IOSIGNAL0;0"}
+    assert set(rig.sim.requests) == {
+        "OPEN=ROBOTBRIDGE",
+        "DSTATE",
+        "CALIB",
+        "JPOSF",
+        "PPOSF",
+        "PARMEXBS",
+        "IOSIGNAL0;0",
+    }
 
 
 def test_disable_releases_the_operation_right():
@@ -242,7 +250,7 @@ def test_bad_text_is_refused_before_anything_is_sent(bad):
     rig.sim.requests.clear()
     with pytest.raises(InvalidRequest):
         rig.run(bad)
-    assert set(rig.sim.requests) <= {"DSTATE", "JPOSF", "PPOSF", "IOSIGNAL0;0"}
+    assert set(rig.sim.requests) <= {"DSTATE", "JPOSF", "PPOSF", "PARMEXBS", "IOSIGNAL0;0"}
 
 
 def test_text_variables_and_parameters_by_joint():

@@ -6,12 +6,13 @@ from typing import Any
 from robot_bridge.drivers.base import Driver, Steps
 from robot_bridge.drivers.melfa import five_axes, units
 from robot_bridge.drivers.melfa.conventions import MelfaConventions
-from robot_bridge.drivers.melfa.poses import NO_OFFSET, Poses
-from robot_bridge.drivers.melfa.units import Position
+from robot_bridge.drivers.melfa.poses import NO_OFFSET, Poses, base_offset
+from robot_bridge.drivers.melfa.slots import Slots
+from robot_bridge.drivers.melfa.units import FLICKER, Position
 from robot_bridge.errors import ControllerError, LinkError, NotFound, ProtocolError
 from robot_bridge.model import Alarm, Event, Identity, Joints, Mode, Pose
 from robot_bridge.protocols.commands import CommandInfo
-from robot_bridge.protocols.melfa.answers import Failure
+from robot_bridge.protocols.melfa.answers import Failure, number
 from robot_bridge.protocols.melfa.codec import CATALOG, COMMANDS
 from robot_bridge.protocols.melfa.exchange import Exchange, Ticket
 from robot_bridge.settings import Settings
@@ -19,8 +20,6 @@ from robot_bridge.settings.core import narrow
 from robot_bridge.settings.melfa import TERMINATORS, MelfaSettings
 
 Answer = dict[str, Any]
-FLICKER = 1.5 * units.LAST_DIGIT
-"""The last digit of a reading may change at standstill."""
 _NO_SUCH_PROGRAM = 4140
 _DEFAULT_TASKS = 8
 
@@ -34,6 +33,7 @@ class Connection(Driver):
         )
         self.state: Answer = {}
         self.edit_slot = _DEFAULT_TASKS + 1
+        self.slots = Slots(own.slot)
         self.took_right = False
         self.preparing = False
         """The run bit is due to our own instruction, not to a program."""
@@ -91,21 +91,25 @@ class Connection(Driver):
         if not isinstance(ticket.answer, Failure):
             self._sampled = ticket.answered
             return ticket.answer
-        number, place = ticket.answer.number, ticket.answer.place
+        code, place = ticket.answer.number, ticket.answer.place
         is_lookup = ticket.command.info.name == "errormes"
-        text = "" if is_lookup else (yield from self._error_text(number))
+        text = "" if is_lookup else (yield from self._error_text(code))
         request = ticket.request.decode(self.own.encoding).split(";", 2)[2]
         where = f" at column {place[-1]}" if place else ""
-        raise (NotFound if number == _NO_SUCH_PROGRAM else ControllerError)(
-            f"The controller refused {request!r:.80}{where}: error {number:04d} {text}. "
+        raise (NotFound if code == _NO_SUCH_PROGRAM else ControllerError)(
+            f"The controller refused {request!r:.80}{where}: error {code:04d} {text}. "
             "Remove the cause, and call reset_alarm if an alarm stays.",
-            f"{number:04d}",
+            f"{code:04d}",
         )
 
     def take_right(self) -> Steps[None]:
         if not (self.took_right and self.state["operation_right"]):
             yield from self.ask("cntl", switch="ON")
             self.took_right = self.state["operation_right"] = True
+
+    def take_over(self, previous: Driver) -> None:
+        if isinstance(previous, Connection):
+            self.slots.others |= previous.slots.others
 
     def connect(self) -> Steps[None]:
         try:
@@ -130,7 +134,7 @@ class Connection(Driver):
         if not self.work_waiting:
             yield from self.read_state()
         if not self.work_waiting and (joints != self._joints_at_pose or self._polls % 20 == 0):
-            yield from self.read_pose()
+            yield from self._read_pose(with_base=self._polls % 20 in (0, 1))
             self._joints_at_pose = joints
         if not self.work_waiting and self._polls % 4 == 1:
             signals = yield from self.ask("iosignal", input=0, output=0)
@@ -141,6 +145,10 @@ class Connection(Driver):
 
     def read_state(self) -> Steps[Answer]:
         state = yield from self.ask("dstate")
+        self.slots.saw(self.slots.own, running=state["running"])
+        for slot in sorted(self.slots.others):
+            self.slots.saw(slot, running=(yield from self.ask("dstate", slot=slot))["running"])
+        state["running"] = bool(self.slots.running)
         code, text = f"{state['error']:04d}" if state["error"] else "", self.status.alarm_text
         if code != self.status.alarm_code:
             text = (yield from self._error_text(state["error"])) if code else ""
@@ -180,6 +188,11 @@ class Connection(Driver):
         return joints
 
     def read_pose(self) -> Steps[Pose]:
+        return self._read_pose(with_base=True)
+
+    def _read_pose(self, *, with_base: bool) -> Steps[Pose]:
+        if with_base or "P" not in self.latest:
+            self._base = base_offset((yield from self.read_numbers("MEXBS")))
         if "J" not in self.latest or five_axes.has_five(self.latest["J"].axes):
             yield from self.read_joints()
         position = yield from self._ask_position("P")
@@ -187,6 +200,11 @@ class Connection(Driver):
         assert pose
         self.report_pose(pose, self._sampled)
         return pose
+
+    def read_numbers(self, parameter: str) -> Steps[list[float]]:
+        """Empty if the controller has no such parameter."""
+        items = (yield from self.ask("par", name=parameter)).get("value", "").split(",")
+        return [value for item in items if (value := number(item)) is not None]
 
     def identify(self) -> Steps[Identity]:
         axes = (yield from self.read_position("J")).axes
@@ -215,8 +233,8 @@ class Connection(Driver):
     def _read_calibration(self) -> Steps[None]:
         self.update_status(homed=(yield from self.ask("calib"))["defined"])
 
-    def _error_text(self, number: int) -> Steps[str]:
+    def _error_text(self, code: int) -> Steps[str]:
         try:
-            return str((yield from self.ask("errormes", error=number))["text"])
+            return str((yield from self.ask("errormes", error=code))["text"])
         except ControllerError:
             return ""

@@ -1,13 +1,15 @@
 """Points, variables, parameters, signals and programs."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from robot_bridge.drivers.base import Steps, T
-from robot_bridge.drivers.melfa import units
-from robot_bridge.drivers.melfa.connection import FLICKER, Answer, Connection
-from robot_bridge.drivers.melfa.units import Position
+from robot_bridge.drivers.melfa import five_axes, units
+from robot_bridge.drivers.melfa.connection import Answer, Connection
+from robot_bridge.drivers.melfa.poses import NO_OFFSET
+from robot_bridge.drivers.melfa.units import FLICKER, Position
 from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, ProtocolError, Refused, Unsupported
 from robot_bridge.goals.bounds import Bounds
 from robot_bridge.goals.resolve import Resolver
@@ -44,11 +46,27 @@ def number_text(value: float) -> str:
     return f"{value:.15G}"
 
 
-def not_taken(name: str) -> ControllerError:
+def _not_taken(name: str) -> ControllerError:
     return ControllerError(
         f"The controller accepted {name}, but reads back something else. "
         "Look for a program, a protection or a dedicated signal that has a hold on it."
     )
+
+
+def _is_same(found: Value, written: Value, rounding: float = 0.0) -> bool:
+    """A numeric variable may hold six digits only."""
+    if isinstance(found, str) or isinstance(written, str):
+        return str(found).upper() == str(written).upper()
+    return math.isclose(found, written, rel_tol=1e-5, abs_tol=rounding)
+
+
+def _last_digit(text: str) -> float:
+    """What a number with decimals may have lost in being printed."""
+    return 0.51 * 10.0 ** -len(text.partition(".")[2]) if "." in text else 0.0
+
+
+def _line_numbers(lines: Sequence[str]) -> list[int]:
+    return [int(match[0]) for line in lines if (match := re.match(r" *[0-9]+\b", line))]
 
 
 def _signal(name: str) -> tuple[str, int, int]:
@@ -73,12 +91,12 @@ class Data(Connection):
     def read_target(self, name: str | PalletCell, *, as_offset: bool = False) -> Steps[Stored]:
         if isinstance(name, PalletCell):
             raise Unsupported("MELFA pallets belong to programs. Give the cell's pose, or run a program.")
-        if as_offset:
-            raise Unsupported("A MELFA point cannot be an offset. Give the offset as a pose or as joints.")
         name = point_name(name)
-        position = yield from self._stored(name)
+        position = yield from self._stored(name, as_offset=as_offset)
         if position is None:
             raise NotFound(f"Program {self.home_program()} has no point {name}. Set or teach it first.")
+        if as_offset:
+            return self._offset(name, position)
         if not position.is_pose:
             return Stored(name, units.to_joints(self.settings, position.axes), record=position)
         pose = self.poses.read(position)
@@ -128,12 +146,26 @@ class Data(Connection):
         name = point_name(name)
         yield from self._store(name, (yield from self.read_position(name[0])))
 
-    def _stored(self, name: str) -> Steps[Position | None]:
+    def _offset(self, name: str, position: Position) -> Stored:
+        """An offset moves no axis that it does not settle: a pose's L1 and L2 are where it was stored."""
+        if not position.is_pose:
+            joints = zip(units.to_joints(self.settings, position.axes), self.settings.axes, strict=True)
+            return Stored(name, tuple(value - axis.offset for value, axis in joints))
+        if self.poses.base != NO_OFFSET or five_axes.has_five(self.latest["J"].axes):
+            raise Unsupported(
+                "A P point cannot be an offset on a five-axis arm, or while the parameter MEXBS is set. "
+                "Give the offset as a pose."
+            )
+        return Stored(name, units.to_pose(position.axes, ()))
+
+    def _stored(self, name: str, *, as_offset: bool = False) -> Steps[Position | None]:
         program = self.home_program()
         stored: Answer = {}
         if (yield from self._exists(program)):
             stored = yield from self.within(program, self.ask("listp", place=name))
         present = yield from self.read_position(name[0])
+        if as_offset:
+            present = present.with_axes(dict.fromkeys(present.axes, 0.0))
         return units.stored_position(stored["values"], stored["flags"], present) if stored else None
 
     def _store(self, name: str, position: Position) -> Steps[None]:
@@ -141,7 +173,7 @@ class Data(Connection):
         yield from self.within(self.home_program(), self.send(write), save=True)
         found = yield from self._stored(name)
         if not (found and found.distance(position) < FLICKER and tuple(found.flags) == tuple(position.flags)):
-            raise not_taken(name)
+            raise _not_taken(name)
 
     def _with_all_flags(self, pose: Pose) -> Steps[Pose]:
         """A pose that names no turns is stored as a move from here would reach it."""
@@ -185,6 +217,8 @@ class Data(Connection):
             )
         write = self.ticket("val_set", name=name, value=text)
         yield from self.within(self.home_program(), self.send(write), save=True)
+        if not _is_same((yield from self.get_variable(name)), value):
+            raise _not_taken(name)
 
     def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
         items, index = yield from self._parameter(name, joint)
@@ -209,6 +243,13 @@ class Data(Connection):
         if index is not None:
             text = ", ".join([*items[:index], text, *items[index + 1 :]])
         yield from self.ask("prm", name=name, value=text)
+        found, _ = yield from self._parameter(name, None)
+        written = [answers.value(item.strip()) for item in text.split(",")]
+        if len(found) != len(written) or not all(
+            _is_same(answers.value(item), each, _last_digit(item))
+            for item, each in zip(found, written, strict=True)
+        ):
+            raise _not_taken(name)
 
     def get_io(self, name: str) -> Steps[int]:
         command, start, bit = _signal(name)
@@ -227,6 +268,8 @@ class Data(Connection):
         try:
             bits = (yield from self.ask("out", start=start))["value"]
             yield from self.ask("out_set", start=start, value=bits & ~(1 << bit) | value << bit)
+            if (yield from self.get_io(name)) != value:
+                raise _not_taken(name)
         finally:
             self._writing_outputs = False
 
@@ -250,7 +293,7 @@ class Data(Connection):
         for line in filter(None, lines):
             self.ticket("edata", line=line)
         lines = tuple(line for line in lines if line.strip())
-        numbers = [int(match[0]) for line in lines if (match := re.match(r" *[0-9]+\b", line))]
+        numbers = _line_numbers(lines)
         if not numbers:
             lines = tuple(f"{number} {line}" for number, line in enumerate(lines, 1))
         elif len(set(numbers)) != len(lines):
@@ -263,6 +306,9 @@ class Data(Connection):
                 )
             edits.insert(0, self.ticket("delete", first=1, last=_LAST_LINE))
         yield from self.within(name, self._send_all(edits), save=True)
+        # The controller may respell a line, so only the numbers are compared.
+        if sorted(_line_numbers((yield from self.read_program(name)))) != sorted(_line_numbers(lines)):
+            raise _not_taken(f"program {name}")
 
     def existing_program(self, name: str) -> Steps[str]:
         name = program_name(name)

@@ -6,15 +6,14 @@ from typing import Any
 
 from robot_bridge.drivers.base import Steps
 from robot_bridge.drivers.melfa import courses, units
-from robot_bridge.drivers.melfa.connection import FLICKER, Answer
+from robot_bridge.drivers.melfa.connection import Answer
 from robot_bridge.drivers.melfa.data import Data
-from robot_bridge.drivers.melfa.units import Position
+from robot_bridge.drivers.melfa.jog_guard import Headings, JogGuard, cartesian_headings
+from robot_bridge.drivers.melfa.units import FLICKER, Position
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused, Unsupported
 from robot_bridge.model import CARTESIAN_AXES
 from robot_bridge.motion.course import Course, Stored
-from robot_bridge.motion.limits import travel
 from robot_bridge.protocols.commands import CommandInfo, Effect
-from robot_bridge.protocols.melfa import answers
 from robot_bridge.protocols.melfa.exchange import Ticket
 
 # The controller ends a jog about 140 ms after the last JOG.
@@ -26,7 +25,7 @@ _STILL_SECONDS = 0.06
 class MelfaDriver(Data):
     jog_ends_by_itself = True
     joints_need_geometry = False
-    _halting: Ticket | None = None
+    _halting: tuple[Ticket, ...] = ()
     _override_to_restore: int | None = None
 
     def enable(self) -> Steps[None]:
@@ -52,17 +51,20 @@ class MelfaDriver(Data):
             raise ControllerError(f"The alarm stays. {self.obstacle()}", self.status.alarm_code)
 
     def set_speed(self, speed: float) -> Steps[None]:
-        yield from self.ask("ovrd_set", override=units.percent(speed))
+        yield from self._set_override(units.percent(speed))
         self._override_to_restore = None
 
     def halt(self) -> None:
         self.exchange.reserved = -math.inf
-        self._halting = self.exchange.post(self.ticket("stop"))
+        self.exchange.withdraw_motion()
+        # The last that is posted goes first.
+        slots = (*self.slots.others, self.slots.own)
+        self._halting = tuple(self.exchange.post(self.ticket("stop", slot=slot)) for slot in slots)
 
     def stop(self) -> Steps[None]:
-        if self._halting:
-            halting, self._halting = self._halting, None
-            yield from self.answer_to(halting)
+        halting, self._halting = self._halting, ()
+        for ticket in halting:
+            yield from self.answer_to(ticket)
         deadline = self.now + self.own.settle_timeout
         resting, since = (yield from self.read_position("J")), self.now
         while True:
@@ -75,6 +77,7 @@ class MelfaDriver(Data):
                 break
             if self.now > deadline:
                 raise OutcomeUnknown("The controller still runs after STOP. Use the emergency stop.")
+        self.slots.others.clear()
         yield from self._restore_override()
 
     def check_course(self, course: Course) -> None:
@@ -98,27 +101,30 @@ class MelfaDriver(Data):
         return self.follow(course)
 
     def jog(self, axis: int | str, direction: int, speed: float) -> Steps[None]:
-        axes = (yield from self.read_position("P" if isinstance(axis, str) else "J")).axes
-        if isinstance(axis, str):
-            bit = CARTESIAN_AXES.index(axis)
-            if axes.get(units.POSE_AXES[bit]) is None or (bit > 2 and axes.get("C") is None):
-                raise Unsupported(f"This arm cannot jog along {axis}. Jog a joint.")
-        else:
-            bit = int(units.joint_axes(self.settings, axes)[axis][1:]) - 1
-            self._check_travel(axis, direction)
-        yield from self._slow_down(speed)
+        override = yield from self._scaled_override(speed)
+        if override < 1:
+            raise InvalidRequest(
+                f"A jog's speed, {speed:g}, times that of set_speed must be at least 0.01. Raise either."
+            )
+        bit, headings = yield from self._jog_axis(axis, direction)
+        assert self.joints
+        is_cartesian = isinstance(axis, str)
+        guard = JogGuard(
+            self.settings, self.joints, headings, is_cartesian=is_cartesian, stop_time=self.own.stop_time
+        )
+        yield from self._slow_down(guard.allowed_override(override, self._stop_delay))
+        yield from self.read_joints()
         mask = "plus_mask" if direction > 0 else "minus_mask"
-        for _ in self._hold_jog({"mode": "01" if isinstance(axis, str) else "00", mask: 1 << bit}, speed):
-            if isinstance(axis, int):
-                self._check_travel(axis, direction)
+        for _ in self._hold_jog({"mode": "01" if is_cartesian else "00", mask: 1 << bit}, speed):
+            guard.check(self.joints, self.now, self._stop_delay)
             yield
 
     def read_origin(self, joints: tuple[int, ...]) -> Steps[Stored]:
         if 0 < len(joints) < len(self.settings.axes):
             raise Unsupported("MOVSP moves all joints to the safe position. Leave joint_names empty.")
         self.check_ready()
-        text = str((yield from self.get_parameter("JSAFE", None)))
-        values = [value for item in text.split(",") if (value := answers.number(item)) is not None]
+        if not (values := (yield from self.read_numbers("JSAFE"))):
+            raise Unsupported("The controller has no safe position, the parameter JSAFE. Give joints.")
         safe = units.stored_position(values, (), (yield from self.read_position("J")))
         return Stored("The safe position, JSAFE", units.to_joints(self.settings, safe.axes))
 
@@ -126,10 +132,11 @@ class MelfaDriver(Data):
         target = courses.encode(self, course).target
         has_unlisted_axes = sum(value is not None for value in target.axes.values()) > len(self.settings.axes)
         # MOVSP would move those too, and it has only the override for a speed.
-        if has_unlisted_axes or course.speed * (yield from self.ask("ovrd"))["override"] < 1:
+        override = yield from self._scaled_override(course.speed)
+        if has_unlisted_axes or override < 1:
             yield from self.follow(course)
         elif not self._stands_at(target):
-            yield from self._slow_down(course.speed)
+            yield from self._slow_down(override)
             self.begin_motion(course.shown, course.speed)
             yield from self.ask("movsp")
             yield from self._await_standstill(target)
@@ -140,7 +147,10 @@ class MelfaDriver(Data):
         yield from self.take_right()
         yield from self.ask("slotinit")
         yield from self.ask("prgload", program=name)
-        yield from self._start(self.ticket("run", program=name, cycle=int(not repeat)))
+        loaded = (yield from self.ask("prgrd"))["program"]
+        if loaded.upper().partition(".")[0] != name.partition(".")[0]:
+            raise ControllerError(f"The slot holds {loaded!r:.80} and not {name}, so nothing was started.")
+        yield from self._start({"program": name, "cycle": int(not repeat)})
 
     def command(self, info: CommandInfo, arguments: dict[str, Any]) -> Steps[dict[str, Any]]:
         ticket = self.ticket(info.name, **arguments)
@@ -153,13 +163,16 @@ class MelfaDriver(Data):
             elif info.name in ("home", "datinst"):
                 self.update_status(homed=None)
             return answer
-        if not info.danger:  # Free BASIC may be an instruction that needs no servo.
+        slot = arguments.get("slot", self.edit_slot if ticket.command.edits else self.slots.own)
+        joins_others = info.name == "run" and self.status.program_running and not self.slots.runs(slot)
+        if not (info.danger or joins_others):  # Free BASIC may be an instruction that needs no servo.
             self.check_ready(needs_origin=info.effect is Effect.MOTION)
         yield from self.take_right()
+        self.slots.starting(slot, self.edit_slot)
         if info.effect is Effect.JOG:
             yield from self._hold_jog(arguments, 0.0)
         elif info.name == "run":
-            yield from self._start(ticket)
+            yield from self._start(arguments)
         else:
             yield from self.read_joints()
             self.begin_motion(None, 0.0)
@@ -192,12 +205,21 @@ class MelfaDriver(Data):
             raise Refused("The controller stays busy. Call stop, then try again.")
         self.check_ready()
 
-    def _start(self, run: Ticket) -> Steps[None]:
+    def _start(self, run: dict[str, Any]) -> Steps[None]:
+        slot = run.get("slot", self.slots.own)
+        program = run.get("program") or (yield from self.ask("prgrd", slot=slot))["program"]
+        before = (yield from self.ask("cycletime", program=program)) if program else {}
         self.begin_motion(None, 0.0)
-        yield from self.send(run)
-        # A short program may have ended before the first look.
-        yield from self._await_state(lambda state: state["running"] or state["error"], self.own.start_timeout)
+        yield from self.ask("run", **run)
+        is_seen = yield from self._await_state(
+            lambda state: self.slots.runs(slot) or state["error"], self.own.start_timeout
+        )
         self._check_faults(needs_servos=False)
+        # A short program may have ended before the first look.
+        if not (is_seen or (program and before != (yield from self.ask("cycletime", program=program)))):
+            raise OutcomeUnknown(
+                "The controller accepted RUN, but neither its run bit nor the program's cycle count shows a start."
+            )
         self.update_status(program_running=self.state["running"])
 
     def _stands_at(self, target: Position) -> bool:
@@ -268,20 +290,41 @@ class MelfaDriver(Data):
             self._check_faults()
             yield from self.read_joints()
 
-    def _check_travel(self, joint: int, direction: int) -> None:
-        limit = travel(self.settings.axes[joint])[direction > 0]
-        if self.joints and direction * (self.joints.positions[joint] - limit) > -2e-4:
-            raise InvalidRequest(f"{self.settings.joint_names[joint]} is at its limit. Jog the other way.")
+    def _jog_axis(self, axis: int | str, direction: int) -> Steps[tuple[int, Headings | None]]:
+        """Its bit in JOG's masks, and where the joints will go."""
+        joints = yield from self.read_joints()
+        if isinstance(axis, int):
+            name = units.joint_axes(self.settings, self.latest["J"].axes)[axis]
+            return units.JOINT_AXES.index(name), {axis: direction}
+        pose, bit = (yield from self.read_pose()), CARTESIAN_AXES.index(axis)
+        axes = self.latest["P"].axes
+        if axes.get(units.POSE_AXES[bit]) is None or (bit > 2 and axes.get("C") is None):
+            raise Unsupported(f"This arm cannot jog along {axis}. Jog a joint.")
+        if self.poses.base_is_turned:
+            raise Unsupported("The parameter MEXBS turns the controller's axes against base. Jog in steps.")
+        return bit, cartesian_headings(self.settings, joints, pose, bit, direction)
 
-    def _slow_down(self, speed: float) -> Steps[None]:
+    @property
+    def _stop_delay(self) -> float:
+        """A STOP waits for the answer that is due, and then has to travel."""
+        return 2 * self.exchange.round_trip + self.settings.link.cycle
+
+    def _scaled_override(self, speed: float) -> Steps[int]:
+        usual = self._override_to_restore or (yield from self.ask("ovrd"))["override"]
+        return units.percent(speed * usual / 100)
+
+    def _slow_down(self, override: int) -> Steps[None]:
         """JOG and MOVSP have no speed of their own, so the override is lowered for as long as they last."""
         if self._override_to_restore is None:
             self._override_to_restore = int((yield from self.ask("ovrd"))["override"])
-        yield from self.ask(
-            "ovrd_set", override=max(1, units.percent(speed * self._override_to_restore / 100))
-        )
+        yield from self._set_override(override)
 
     def _restore_override(self) -> Steps[None]:
         if self._override_to_restore is not None and not self.state["teach"]:
             yield from self.ask("ovrd_set", override=self._override_to_restore)
         self._override_to_restore = None
+
+    def _set_override(self, override: int) -> Steps[None]:
+        yield from self.ask("ovrd_set", override=override)
+        if (found := (yield from self.ask("ovrd"))["override"]) != override:
+            raise ControllerError(f"The override stays at {found} %. Look for an input that selects it.")

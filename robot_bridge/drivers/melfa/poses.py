@@ -1,5 +1,6 @@
 """Between poses in `base` and the controller's Cartesian positions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from robot_bridge.drivers.melfa import five_axes, units
@@ -9,6 +10,10 @@ from robot_bridge.model import Pose
 from robot_bridge.motion import frames
 
 NO_OFFSET = Pose((0.0, 0.0, 0.0))
+
+
+def base_offset(mexbs: Sequence[float]) -> Pose:
+    return units.to_pose(dict(zip(units.POSE_AXES, mexbs, strict=False)), ())
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ POSE_AXES = ("X", "Y", "Z", "A", "B", "C", "L1", "L2")
 FURTHER_AXES = {"J7": "L1", "J8": "L2"}
 LAST_DIGIT = 0.01
 """Of a reading, in millimetres or degrees."""
+FLICKER = 1.5 * LAST_DIGIT
+"""The last digit may change at standstill."""
 _RIGHT, _ABOVE, _NO_FLIP = 4, 2, 1
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from robot_bridge.errors import LinkError, ProtocolError
+from robot_bridge.protocols.commands import Effect
 from robot_bridge.protocols.melfa.answers import Failure
 from robot_bridge.protocols.melfa.codec import Command
 
@@ -59,6 +60,15 @@ class Exchange:
         if ticket in self._waiting:
             self._waiting.remove(ticket)
 
+    def withdraw_motion(self) -> None:
+        moving = (Effect.MOTION, Effect.JOG)
+        self._waiting = [each for each in self._waiting if each.command.info.effect not in moving]
+
+    @property
+    def round_trip(self) -> float:
+        """The seconds that the slowest kind of reading took when it was last asked for."""
+        return max(self._round_trips.values(), default=0.0)
+
     def transmit(self, now: float) -> bytes:
         self._check_silence(now)
         ticket = next((each for each in self._waiting if self._may_go(each, now)), None)
@@ -95,7 +105,7 @@ class Exchange:
             return ticket.urgent and len(self._open) == 1 and self._open[0].lasts
         if ticket.urgent:
             return True
-        expected = self._round_trips.get(ticket.request, max(self._round_trips.values(), default=0.0) / 2)
+        expected = self._round_trips.get(ticket.request, self.round_trip / 2)
         return now - self._last_activity >= self.pacing and not now <= self.reserved < now + expected
 
     def _check_silence(self, now: float) -> None:

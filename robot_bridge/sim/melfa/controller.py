@@ -9,7 +9,8 @@ from robot_bridge.settings.core import narrow
 from robot_bridge.settings.melfa import TERMINATORS, MelfaSettings
 from robot_bridge.sim.melfa import records
 from robot_bridge.sim.melfa.records import Rejected, joined
-from robot_bridge.sim.melfa.tasks import EDIT_SLOT, Tasks
+from robot_bridge.sim.melfa.task import EDIT_SLOT
+from robot_bridge.sim.melfa.tasks import Tasks
 
 _REQUEST_GAP = 0.01
 _PIECE_GAP = 0.004
@@ -36,6 +37,7 @@ class MelfaController(Tasks):
         self._heard_at = self._next_piece = 0.0
         self._outgoing: deque[bytes] = deque()
         self._owes_exec2 = False
+        self._exec2_slot = 1
 
     def link_up(self, now: float) -> None:
         self.link_down(now)
@@ -57,11 +59,11 @@ class MelfaController(Tasks):
         self.now = max(now, self.now)
         if seconds > 0:
             self.uptime += seconds
-            for meter, counts in zip("TSDB", (True, self.servo, self.running_file, True), strict=True):
+            for meter, counts in zip("TSDB", (True, self.servo, self.running_files, True), strict=True):
                 self.meters[meter] += seconds * bool(counts)
-            self.advance_arm(seconds)
-            self.advance_task()
-        if self._owes_exec2 and not self.busy:
+            self.advance_arms(seconds)
+            self.advance_tasks()
+        if self._owes_exec2 and not self.waits(self._exec2_slot):
             self._owes_exec2 = False
             self._answer("QoK")
         if self._incoming and self.now - self._heard_at >= _REQUEST_GAP:
@@ -94,6 +96,7 @@ class MelfaController(Tasks):
         else:
             if not self._owes_exec2:
                 self._answer("QoK" + data)
+        self.robot, self.slot = self.settings.robot, 1
 
     def _carry_out(self, text: str) -> str:
         match = re.fullmatch(r"([0-3]?);(\d{0,2}); ?(.*)", text, re.ASCII | re.DOTALL)
@@ -102,7 +105,11 @@ class MelfaController(Tasks):
             self.switches.old_controller and _NOT_ON_OLD.fullmatch(command.info.name)
         ):
             raise Rejected(records.UNKNOWN_COMMAND)
-        name, body, self.slot = command.info.name, match[3], int(match[2] or 1)
+        name, body = command.info.name, match[3]
+        robot, slot = int(match[1] or 1) or 1, int(match[2] or 1) or 1
+        if robot not in self.mechanisms or slot not in self.tasks:
+            raise Rejected(records.UNDEFINED)
+        self.robot, self.slot = robot, slot
         self.requests.append(body)
         if name in ("run", "val") and ";" not in body:
             body += ";0" if name == "run" else f";{body[3:4].upper()}"
@@ -117,7 +124,7 @@ class MelfaController(Tasks):
         if name in records.FIXED_READINGS:
             return records.FIXED_READINGS[name]
         data: str | None = getattr(self, f"do_{name}")(**arguments)
-        self._owes_exec2 = name == "exec2"
+        self._owes_exec2, self._exec2_slot = name == "exec2", self.slot
         return data or ""
 
     def _answer(self, text: str) -> None:
@@ -143,10 +150,10 @@ class MelfaController(Tasks):
 
     @property
     def _status(self) -> str:
-        running = self.busy and (self.starting is None or bool(self.running_file))
+        running = self.busy and (self.mechanism.starting is None or self.task.running)
         run = (
-            self.repeat,
-            self.cycle_stop,
+            self.task.repeat,
+            self.task.cycle_stop,
             self.machine_lock,
             self.teach,
             0,
@@ -157,9 +164,9 @@ class MelfaController(Tasks):
         stop = (
             self.emergency,
             not running,
-            self.paused,
+            self.task.paused,
             self.stop_latched,
-            not (running or self.paused),
+            not (running or self.task.paused),
             0,
             self.has_pseudo_inputs,
         )
@@ -170,9 +177,9 @@ class MelfaController(Tasks):
         return joined(self._status, self.do_lineno(), int(self.busy))
 
     def do_state(self) -> str:
-        edit, line = bool(self.edited) + 2 * bool(self.running_file), self.do_lineno()
+        edit, line = bool(self.edited) + 2 * self.task.running, self.do_lineno()
         return joined(
-            self.selected,
+            self.task.selected,
             line,
             self.override,
             edit,
@@ -199,7 +206,7 @@ class MelfaController(Tasks):
 
     def _trip(self, number: int) -> None:
         self.record_error(number)
-        self.do_stop()
+        self.stop_all()
         self.drop_servos()
 
     def inject_alarm(self) -> None:
@@ -214,14 +221,14 @@ class MelfaController(Tasks):
         self.teach = in_control
         if in_control:
             self.has_right = False
-            self.do_stop()
+            self.stop_all()
             self.drop_servos()
 
     def clear_alarm_at_pendant(self) -> None:
         self.do_rstalrm()
 
     def restart(self) -> None:
-        self.do_stop()
+        self.stop_all()
         self.drop_servos()
         for reset in (self.do_slotinit, self.do_rstalrm, self.do_rstio, self.do_inset, self.do_new):
             reset()

@@ -78,7 +78,6 @@ class Files(Records):
             "BRIDGE.MB5": File({1: "END"}, {"M1": "+0"}),
         }
         self.edited: tuple[str, File] | None = None
-        self.running_file = ""
         self._cursors: dict[str, int] = {}
         self._blocks: tuple[str, str, bytearray] | None = None
         self._listing = "*"
@@ -102,7 +101,7 @@ class Files(Records):
 
     def _store(self, name: str, file: File | None) -> None:
         name = file_name(name)
-        if name == self.running_file:
+        if name in self.running_files:
             raise Rejected(RUNNING)
         if file is None:
             del self.files[name]
@@ -250,7 +249,7 @@ class Files(Records):
         (protected.add if attribute[0] == "+" else protected.discard)(attribute[1])
 
     def do_finit(self) -> None:
-        if self.running_file:
+        if self.running_files:
             raise Rejected(RUNNING)
         self.files.clear()
 

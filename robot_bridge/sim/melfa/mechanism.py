@@ -7,7 +7,7 @@ from robot_bridge.errors import InvalidRequest
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
 from robot_bridge.settings import Settings
-from robot_bridge.sim.arm import Arm
+from robot_bridge.sim.arm import Arm, Leg
 
 _FURTHER = 6
 """The place of J7 and L1 in a position, counted from 0."""
@@ -30,8 +30,32 @@ class Mechanism:
         ]
         """Where each of the arm's joints stands in a position."""
         self.scales = [1000.0 if axis.is_prismatic else math.degrees(1) for axis in self._axes]
+        self.starting: tuple[float, list[Leg], float] | None = None
+        """An accepted move that shows no sign yet: when it starts, its legs and its speed."""
+        self.jogging: tuple[object, float] | None = None
+        """What is jogged, and until when."""
+        self.slot = 0
+        """The task slot that moved it last."""
+        self.tool_number = 0
         if five_axes:
             arm.home, arm.position = ((*q[:3], 0.0, *q[4:]) for q in (arm.home, arm.position))
+        self.target = arm.position
+
+    @property
+    def moves(self) -> bool:
+        return self.arm.moving or self.starting is not None
+
+    def advance(self, now: float) -> None:
+        self.arm.advance(now)
+        if self.starting and now >= self.starting[0]:
+            self.arm.start(*self.starting[1:])
+            self.starting = None
+        if self.jogging and now > self.jogging[1]:
+            self.brake()
+
+    def brake(self) -> None:
+        self.arm.brake()
+        self.starting = self.jogging = None
 
     @property
     def mask(self) -> int:

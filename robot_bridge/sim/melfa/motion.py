@@ -37,21 +37,22 @@ class Motion(Files):
         self.servo_from = math.inf
         self.teach = self.emergency = self.machine_lock = self.stop_latched = False
         self.override = 100
-        self.joint_speed = self.path_speed = 1.0
         self.limit_switches = True
-        self.released_brakes = self.tool = 0
+        self.released_brakes = 0
         self.origin = ["SIM000"] * 9
         self._origin_axes = 6
-        self.starting: tuple[float, list[Leg], float] | None = None
-        """An accepted move that shows no sign yet: when it starts, its legs and its speed."""
-        self.jogging: tuple[object, float] | None = None
         self.stops_short = 0.0
         """A fault: every move ends this far, in rad or m, before its target."""
-        self._target = self.arm.position
 
     @property
     def base(self) -> Pose:
-        return pose_of([float(item) for item in self.parameters["MEXBS"].split(",")])
+        return self._pose_parameter("MEXBS")
+
+    def _pose_parameter(self, name: str) -> Pose:
+        try:
+            return pose_of([float(item) for item in self.parameters[name].split(",")] + [0.0] * 5)
+        except ValueError:
+            raise Rejected(SYNTAX) from None
 
     @property
     def servo(self) -> bool:
@@ -59,23 +60,19 @@ class Motion(Files):
 
     @property
     def moves(self) -> bool:
-        return self.arm.moving or self.starting is not None
+        return self.mechanism.moves
 
-    def advance_arm(self, seconds: float) -> None:
+    @property
+    def jogging(self) -> bool:
+        return self.mechanism.jogging is not None
+
+    def advance_arms(self, seconds: float) -> None:
         before = self.mechanism.figures(self.arm.position)
-        self.arm.advance(self.now)
+        for mechanism in self.mechanisms.values():
+            mechanism.advance(self.now)
         for index, (a, b) in enumerate(zip(before, self.mechanism.figures(self.arm.position), strict=True)):
             self.speeds[index] = (b - a) / seconds
             self.top_speeds[index] = max(self.top_speeds[index], abs(self.speeds[index]))
-        if self.starting and self.now >= self.starting[0]:
-            self.arm.start(*self.starting[1:])
-            self.starting = None
-        if self.jogging and self.now > self.jogging[1]:
-            self.brake()
-
-    def brake(self) -> None:
-        self.arm.brake()
-        self.starting = self.jogging = None
 
     def check_may_move(self) -> None:
         if self.error:
@@ -91,11 +88,11 @@ class Motion(Files):
             legs = plan()
         except RobotBridgeError:
             raise Rejected(OUT_OF_RANGE) from None
-        self._target = legs[-1].points[-1]
+        self.mechanism.target, self.mechanism.slot = legs[-1].points[-1], self.slot
         if self.stops_short:
             legs[-1] = _shortened(legs[-1], self.stops_short)
         if not self.machine_lock:
-            self.starting = (self.now + delay, legs, speed * self.override / 100)
+            self.mechanism.starting = (self.now + delay, legs, speed * self.override / 100)
 
     def move_to(self, text: str, *, is_joints: bool, linear: bool = False) -> None:
         match = re.fullmatch(POSITION, text)
@@ -108,9 +105,13 @@ class Motion(Files):
                 joints = self.mechanism.joints(values)
             else:
                 joints = self.mechanism.solve(values, int(match[2] or 7), int(match[3] or 0), self.base)
-            return self.arm.line(self.arm.chain.forward(joints), joints) if linear else self.arm.ptp(joints)
+            return (
+                self.mechanism.arm.line(self.mechanism.arm.chain.forward(joints), joints)
+                if linear
+                else self.mechanism.arm.ptp(joints)
+            )
 
-        self._plan(plan, self.path_speed if linear else self.joint_speed, self.switches.start_delay)
+        self._plan(plan, self.task.path_speed if linear else self.task.joint_speed, self.switches.start_delay)
 
     def _position(self, joints: Joints, kind: str, axis: str) -> str:
         values, flags = self.mechanism.joint_reading(joints), "****,****"
@@ -131,20 +132,20 @@ class Motion(Files):
         return joined(*fields, "", flags, self.override, "0.00", "00000000")
 
     def do_pos(self, switch: str, axis: str) -> str:
-        return self._position(self.arm.position, switch, axis)
+        return self._position(self.mechanism.arm.position, switch, axis)
 
     def do_gpos(self, switch: str, axis: str) -> str:
-        return self._position(self._target, switch, axis)
+        return self._position(self.mechanism.target, switch, axis)
 
     def do_movsp(self) -> None:
-        self.joint_speed = 1.0
+        self.task.joint_speed = 1.0
         self.move_to(f"({self.parameters['JSAFE']})", is_joints=True)
 
     def do_align(self) -> None:
         def plan() -> list[Leg]:
-            pose = self.arm.pose
+            pose = self.mechanism.arm.pose
             square = (round(angle / (math.pi / 2)) * math.pi / 2 for angle in frames.to_rpy(pose.orientation))
-            return self.arm.line(Pose(pose.position, frames.from_rpy(*square)))
+            return self.mechanism.arm.line(Pose(pose.position, frames.from_rpy(*square)))
 
         self._plan(plan, 1.0, self.switches.start_delay)
 
@@ -158,13 +159,16 @@ class Motion(Files):
             if not self.mechanism.mask >> axis & 1:
                 raise Rejected(OUT_OF_RANGE)
             axis = self.mechanism.places.index(axis)
-        if not mask or (self.jogging and self.jogging[0] != wanted):
-            self.brake()
+        jogging = self.mechanism.jogging
+        if not mask or (jogging and jogging[0] != wanted):
+            self.mechanism.brake()
         elif self.jogging or not self.moves:
             if not self.jogging:
                 direction, speed = 1 if plus_mask & mask & -mask else -1, 0.5 if inching == "00" else 0.01
-                self._plan(lambda: self.arm.jog(axis, direction, cartesian=is_cartesian), speed, 0.0)
-            self.jogging = (wanted, self.now + _JOG_WINDOW)
+                self._plan(
+                    lambda: self.mechanism.arm.jog(axis, direction, cartesian=is_cartesian), speed, 0.0
+                )
+            self.mechanism.jogging = (wanted, self.now + _JOG_WINDOW)
 
     def do_srv(self, switch: str) -> None:
         if switch == "OFF":
@@ -175,8 +179,9 @@ class Motion(Files):
             self.servo_from = min(self.servo_from, self.now + _SERVO_DELAY)
 
     def drop_servos(self) -> None:
-        self.brake()
-        self.arm.freeze()
+        for mechanism in self.mechanisms.values():
+            mechanism.brake()
+            mechanism.arm.freeze()
         self.servo_from = math.inf
 
     def do_ovrd_set(self, override: int) -> str:
@@ -193,10 +198,11 @@ class Motion(Files):
         self.limit_switches = switch == "ON"
 
     def do_toolset(self, tool: int) -> None:
-        self.tool = tool
+        self.mechanism.tool_number = tool
+        self.mechanism.arm.tool = self._pose_parameter(f"MEXTL{tool or ''}")
 
     def do_toolrd(self) -> str:
-        return str(self.tool)
+        return str(self.mechanism.tool_number)
 
     def do_breakon(self, axes_mask: int) -> None:
         self.released_brakes = axes_mask
@@ -205,7 +211,7 @@ class Motion(Files):
         return "N" + 2 * f"{self.mechanism.mask:02X}"
 
     def do_home(self, method: str, axes_mask: int) -> None:
-        for axis, position in enumerate(self.arm.position):
+        for axis, position in enumerate(self.mechanism.arm.position):
             if axes_mask >> axis & 1:
                 self.origin[axis] = f"{round(position * 1e5) & 0xFFFFFF:06X}"
 

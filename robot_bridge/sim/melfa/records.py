@@ -8,8 +8,10 @@ from robot_bridge.motion.limits import travel
 from robot_bridge.settings import Settings
 from robot_bridge.settings.core import narrow
 from robot_bridge.settings.melfa import MelfaSimSettings
+from robot_bridge.sim.arm import Arm
 from robot_bridge.sim.base import SimController
 from robot_bridge.sim.melfa.mechanism import Mechanism
+from robot_bridge.sim.melfa.task import EDIT_SLOT, Task
 
 # The manual explains 60 and 4140; users report the next five. Those from 9000 are the simulator's own.
 EMERGENCY, NO_PROGRAM = 60, 4140
@@ -63,7 +65,17 @@ class Records(SimController):
         self.now = 0.0
         self.error: LogEntry | None = None
         self.outputs = self.inputs = 0
-        self.mechanism = Mechanism(settings, self.arm, five_axes=self.switches.five_axes)
+        self.mechanisms = {
+            robot: Mechanism(
+                settings,
+                self.arm if robot == settings.robot else Arm(settings),
+                five_axes=self.switches.five_axes,
+            )
+            for robot in range(1, max(self.switches.robots, settings.robot) + 1)
+        }
+        self.tasks = {slot: Task() for slot in range(1, EDIT_SLOT + 1)}
+        self.robot, self.slot = settings.robot, 1
+        """What the present request names."""
         safe = self.mechanism.figures(self.arm.home)
         lows, highs = (self.mechanism.figures(ends) for ends in zip(*map(travel, settings.axes), strict=True))
         tool = [*(1000 * part for part in settings.tool.xyz), *map(math.degrees, settings.tool.rpy)]
@@ -73,6 +85,7 @@ class Records(SimController):
             "HANDDLY": "0",
             "TASKMAX": "8",
             "MEXTL": ", ".join(f"{value:.2f}" for value in tool),
+            **{f"MEXTL{number}": ", ".join(["0.00"] * 6) for number in range(1, 17)},
             "MEXBS": ", ".join(["0.00"] * 6),
             "JSAFE": ", ".join(f"{value:.2f}" for value in safe),
         }
@@ -91,6 +104,22 @@ class Records(SimController):
         self._clock_set = (_EPOCH, 0.0)
         self._maintained: dict[tuple[int, int], list[datetime]] = {}
         self.uptime = 0.0
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return self.mechanisms[self.robot]
+
+    @property
+    def task(self) -> Task:
+        return self.tasks[self.slot]
+
+    @property
+    def other_arms(self) -> list[Arm]:
+        return [each.arm for each in self.mechanisms.values() if each.arm is not self.arm]
+
+    @property
+    def running_files(self) -> set[str]:
+        return {task.selected for task in self.tasks.values() if task.running}
 
     @property
     def clock(self) -> datetime:
@@ -269,7 +298,7 @@ class Records(SimController):
         return joined(*(max(0, 24000 - age // timedelta(hours=1)) for age in ages))
 
     def do_srvenc(self) -> str:
-        counts = [round(1000 * value) for value in self.mechanism.figures(self.arm.position)]
+        counts = [round(1000 * value) for value in self.mechanism.figures(self.mechanism.arm.position)]
         return joined(*(joined(count, 0, 0, count) for count in counts))
 
     def do_srvspd(self) -> str:

@@ -1,4 +1,4 @@
-"""Runs programs and single instructions, in a small part of MELFA-BASIC, in one task slot."""
+"""Runs programs and single instructions, in a small part of MELFA-BASIC, in the task slots."""
 
 import re
 
@@ -15,64 +15,69 @@ from robot_bridge.sim.melfa.records import (
     Rejected,
     joined,
 )
-
-EDIT_SLOT = 9
+from robot_bridge.sim.melfa.task import EDIT_SLOT
 
 
 class Tasks(Motion):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.selected = ""
-        self.slot = 1
-        """The slot that the present request names."""
-        self.line_no = 0
-        self.paused = self.repeat = self.cycle_stop = False
         self.may_start = True
         self.direct = File()
         """The variables of EXEC."""
-        self._delay_until = self._cycle_began = 0.0
-        self._stepping = self._resuming = False
 
     @property
     def busy(self) -> bool:
-        return bool(self.running_file) or self._stepping or self.moves or self.now < self._delay_until
+        return self.task.running or self.task.stepping or self.waits(self.slot)
 
-    def advance_task(self) -> None:
-        if self.moves or self.now < self._delay_until:
+    def waits(self, slot: int) -> bool:
+        """Whether its move or delay goes on."""
+        moves = any(each.moves and each.slot == slot for each in self.mechanisms.values())
+        return moves or self.now < self.tasks[slot].delay_until
+
+    def advance_tasks(self) -> None:
+        named = self.robot, self.slot
+        for slot, task in self.tasks.items():
+            if task.running or task.stepping:
+                self.robot, self.slot = task.robot, slot
+                self._advance_task()
+        self.robot, self.slot = named
+
+    def _advance_task(self) -> None:
+        if self.waits(self.slot):
             return
         try:
-            if self._stepping:
-                self._stepping = self._run_line(self.draft)
-            elif self.running_file:
-                self._advance_program(self.files[self.running_file])
+            if self.task.stepping:
+                self.task.stepping = self._run_line(self.draft)
+            else:
+                self._advance_program(self.files[self.task.selected])
         except Rejected as error:
             self.record_error(error.number)
-            self.do_stop()
+            self.stop_all()
 
     def _advance_program(self, program: File) -> None:
-        place = (self.running_file, self._next_line(program) or 0)
-        if place in self.breakpoints and not self._resuming:
+        place = (self.task.selected, self._next_line(program) or 0)
+        if place in self.breakpoints and not self.task.resuming:
             if self.breakpoints[place]:
                 del self.breakpoints[place]
             self.do_stop()
             return
-        self._resuming = False
+        self.task.resuming = False
         if not self._run_line(program):
-            program.cycles.append(round(1000 * (self.now - self._cycle_began)))
-            self._cycle_began = self.now
-            if self.cycle_stop or not self.repeat:
-                self.running_file = ""
+            program.cycles.append(round(1000 * (self.now - self.task.cycle_began)))
+            self.task.cycle_began = self.now
+            if self.task.cycle_stop or not self.task.repeat:
+                self.task.running = False
 
     def _next_line(self, program: File) -> int | None:
-        return min((number for number in program.lines if number >= self.line_no), default=None)
+        return min((number for number in program.lines if number >= self.task.line_no), default=None)
 
     def _run_line(self, program: File) -> bool:
         """Return False at the program's end."""
         number = self._next_line(program)
         if number is None or program.lines[number].strip().upper() == "END":
-            self.line_no = 0
+            self.task.line_no = 0
             return False
-        self.line_no = number + 1
+        self.task.line_no = number + 1
         self._execute(program.lines[number], program)
         return True
 
@@ -95,7 +100,7 @@ class Tasks(Motion):
             places = [n for n, line in scope.lines.items() if match[1] in (str(n), line.strip().upper())]
             if not places:
                 raise Rejected(UNDEFINED)
-            self.line_no = places[0]
+            self.task.line_no = places[0]
         elif match := re.fullmatch(rf"(M\w*) *= *(M\w*) *({NUMBER})?", text):
             total = float(scope.variables.get(match[2], 0)) + float(match[3] or 0)
             scope.assign(match[1], f"{total:.15G}")
@@ -106,11 +111,11 @@ class Tasks(Motion):
         if value <= 0 or (word == "JOVRD" and value > 100):
             raise Rejected(SYNTAX)
         if word == "JOVRD":
-            self.joint_speed = value / 100
+            self.task.joint_speed = value / 100
         elif word == "SPD":
-            self.path_speed = min(1.0, value / 1000 / self.switches.tool_speed)
+            self.task.path_speed = min(1.0, value / 1000 / self.switches.tool_speed)
         else:
-            self._delay_until = self.now + value
+            self.task.delay_until = self.now + value
 
     def _check_idle(self) -> None:
         if self.error:
@@ -130,72 +135,89 @@ class Tasks(Motion):
             return
         self._check_idle()
         if method == "B":
-            self.line_no = max(
-                (number for number in self.draft.lines if number < self.line_no - 1), default=0
+            self.task.line_no = max(
+                (number for number in self.draft.lines if number < self.task.line_no - 1), default=0
             )
-        self._stepping = self._run_line(self.draft) and method == "R"
+        self.task.robot = self.robot
+        self.task.stepping = self._run_line(self.draft) and method == "R"
 
     def do_run(self, cycle: int, program: str = "") -> None:
         self._check_idle()
         self.check_may_move()
         if not self.may_start:
             raise Rejected(NOT_READY)
-        if program and file_name(program) != self.selected:
+        if program and file_name(program) != self.task.selected:
             self.do_prgload(program)
-        self.file(self.selected)
-        self.running_file, self.repeat, self._cycle_began = self.selected, not cycle, self.now
-        self._resuming, self.paused, self.cycle_stop = self.paused, False, False
-        self.joint_speed = self.path_speed = 1.0
+        self.file(self.task.selected)
+        self.task.running, self.task.repeat, self.task.cycle_began = True, not cycle, self.now
+        self.task.robot = self.robot
+        self.task.resuming, self.task.paused, self.task.cycle_stop = self.task.paused, False, False
+        self.task.joint_speed = self.task.path_speed = 1.0
 
     def do_stop(self) -> None:
-        self.brake()
-        self.paused = self.paused or bool(self.running_file)
-        self.running_file, self._stepping, self._delay_until = "", False, 0.0
+        if self.switches.stop_reaches_all_slots:
+            self.stop_all()
+        else:
+            self._stop(self.slot)
+
+    def stop_all(self) -> None:
+        for slot in self.tasks:
+            self._stop(slot)
+
+    def _stop(self, slot: int) -> None:
+        self.tasks[slot].stop()
+        for mechanism in self.mechanisms.values():
+            if mechanism.slot == slot:
+                mechanism.brake()
 
     def do_stop_latch(self, switch: str) -> None:
         self.stop_latched = switch == "ON"
         if self.stop_latched:
-            self.do_stop()
+            self.stop_all()
 
     def do_cstop(self) -> None:
-        self.cycle_stop = True
+        self.task.cycle_stop = True
 
     def do_slotinit(self) -> None:
-        if self.running_file:
+        if self.running_files:
             raise Rejected(RUNNING)
-        self.paused, self.line_no = False, 0
+        for task in self.tasks.values():
+            task.paused, task.line_no = False, 0
 
-    do_rstprg = do_slotinit
+    def do_rstprg(self) -> None:
+        if self.task.running:
+            raise Rejected(RUNNING)
+        self.task.paused, self.task.line_no = False, 0
 
     def do_prgload(self, program: str) -> None:
-        if self.running_file or self.paused:
+        if self.task.running or self.task.paused:
             raise Rejected(RUNNING)
         self.file(program)
-        self.selected, self.line_no = file_name(program), 0
+        self.task.selected, self.task.line_no = file_name(program), 0
 
     def do_prg(self, switch: str) -> None:
         names = self.program_names
         if not names:
             raise Rejected(NO_PROGRAM)
-        index = names.index(self.selected) if self.selected in names else -1
+        index = names.index(self.task.selected) if self.task.selected in names else -1
         self.do_prgload(names[(index + (1 if switch == "UP" else -1)) % len(names)])
 
     def do_prgrd(self) -> str:
-        return self.selected
+        return self.task.selected
 
     def do_lineno_set(self, line_no: int) -> None:
-        if line_no not in self.file(self.selected).lines:
+        if line_no not in self.file(self.task.selected).lines:
             raise Rejected(UNDEFINED)
-        self.line_no = line_no
+        self.task.line_no = line_no
 
     def do_lineno(self) -> str:
-        return str(self._next_line(self.files.get(self.selected, File())) or 0)
+        return str(self._next_line(self.files.get(self.task.selected, File())) or 0)
 
     def do_linerd(self) -> str:
         return self.do_linesrd(0, 0, 0).split(";")[2]
 
     def do_linesrd(self, resume: int, before: int, after: int) -> str:
-        program, number = self.files.get(self.selected, File()), int(self.do_lineno())
+        program, number = self.files.get(self.task.selected, File()), int(self.do_lineno())
         numbers = sorted(program.lines)
         index = numbers.index(number) if number in numbers else 0
         page = [] if resume else numbers[max(0, index - before) : index + after + 1]
@@ -217,7 +239,7 @@ class Tasks(Motion):
         if self.slot == EDIT_SLOT:
             variables = self.draft.variables
         else:
-            variables = self.files.get(self.selected, File()).variables | self.direct.variables
+            variables = self.files.get(self.task.selected, File()).variables | self.direct.variables
         page, more = self.seek("variable", [name for name in variables if name[0] == kind], place, count)
         return [f"{name}={variables[name]}" for name in page], more
 
