@@ -97,7 +97,17 @@ def _as_scara():
     return {name: value for name, value in values.items() if name.startswith(("joint", "kinematics"))}
 
 
-_MELFA_KINDS = (*PATHS, *JOINT_GOALS)
+def _melfa(both=None, simulator=None):
+    # set_point keeps a point's L1, and the one that serves as an offset must have none.
+    no_rail_offset = (
+        Command("load", {"program": "BRIDGE"}),
+        Command("edata", {"line": "P102=(0,0,0,0,0,0,0,0)(0,0)"}),
+        Command("save", {}),
+    )
+    both = {"allow_dangerous_commands": True, **(both or {})}
+    return Scenario("melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS), no_rail_offset)
+
+
 SCENARIOS = {
     "rcx340": _yamaha("rcx340"),
     "rcx240": _yamaha("rcx240"),
@@ -109,9 +119,11 @@ SCENARIOS = {
         "six axes": Scenario("epson", _as_six_axis(), kinds=(*PATHS, "arc")),
     },
     "melfa": {
-        "short wrist": Scenario("melfa", limits(6, -3.3, 3.3), kinds=_MELFA_KINDS),
-        "tool": Scenario("melfa", SIX_AXIS_TOOL | limits(6, -10.0, 10.0), kinds=_MELFA_KINDS),
-        "listed rail": Scenario("melfa", rail(7), kinds=_MELFA_KINDS),
-        "unlisted rail": Scenario("melfa", simulator=rail(7), kinds=_MELFA_KINDS),
+        "short wrist": _melfa(limits(6, -3.3, 3.3)),
+        "tool": _melfa(SIX_AXIS_TOOL | limits(6, -10.0, 10.0)),
+        "listed rail": _melfa(rail(7)),
+        "unlisted rail": _melfa(simulator=rail(7)),
+        "second robot": _melfa({"robot": 2, "sim.robots": 2}),
+        "scara": _melfa(_as_scara() | limits(4, -9.0, 9.0)),
     },
 }

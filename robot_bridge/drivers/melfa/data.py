@@ -147,7 +147,6 @@ class Data(Connection):
         yield from self._store(name, (yield from self.read_position(name[0])))
 
     def _offset(self, name: str, position: Position) -> Stored:
-        """An offset moves no axis that it does not settle: a pose's L1 and L2 are where it was stored."""
         if not position.is_pose:
             joints = zip(units.to_joints(self.settings, position.axes), self.settings.axes, strict=True)
             return Stored(name, tuple(value - axis.offset for value, axis in joints))
@@ -155,6 +154,10 @@ class Data(Connection):
             raise Unsupported(
                 "A P point cannot be an offset on a five-axis arm, or while the parameter MEXBS is set. "
                 "Give the offset as a pose."
+            )
+        if any(position.axes.get(axis) for axis in units.FURTHER_AXES.values()):
+            raise InvalidRequest(
+                f"{name} has an offset for L1 or L2. Set those to 0, and move that joint by itself."
             )
         return Stored(name, units.to_pose(position.axes, ()))
 

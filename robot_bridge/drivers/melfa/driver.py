@@ -20,6 +20,7 @@ from robot_bridge.protocols.melfa.exchange import Ticket
 _JOG_REPEAT = 0.06
 _JOG_LATEST = 0.11
 _STILL_SECONDS = 0.06
+_SAME_PLACE = 0.2
 
 
 class MelfaDriver(Data):
@@ -27,6 +28,8 @@ class MelfaDriver(Data):
     joints_need_geometry = False
     _halting: tuple[Ticket, ...] = ()
     _override_to_restore: int | None = None
+    _outward_trial: tuple[int | str, int, Position] | None = None
+    """A jog that was tried at a limit and went outward, and where. Repeating it would creep across."""
 
     def enable(self) -> Steps[None]:
         state = yield from self.read_state()
@@ -112,12 +115,20 @@ class MelfaDriver(Data):
         guard = JogGuard(
             self.settings, self.joints, headings, is_cartesian=is_cartesian, stop_time=self.own.stop_time
         )
-        yield from self._slow_down(guard.allowed_override(override, self._stop_delay))
+        override = guard.allowed_override(override, self._stop_delay)
+        tried = self._outward_trial
+        if tried and tried[:2] == (axis, direction) and tried[2].distance(self.latest["J"]) < _SAME_PLACE:
+            raise InvalidRequest("A joint is at its limit. Jog the other way.")
+        yield from self._slow_down(override)
         yield from self.read_joints()
         mask = "plus_mask" if direction > 0 else "minus_mask"
-        for _ in self._hold_jog({"mode": "01" if is_cartesian else "00", mask: 1 << bit}, speed):
-            guard.check(self.joints, self.now, self._stop_delay)
-            yield
+        try:
+            for _ in self._hold_jog({"mode": "01" if is_cartesian else "00", mask: 1 << bit}, speed):
+                guard.check(self.joints, self.now, self._stop_delay)
+                yield
+        except InvalidRequest:
+            self._outward_trial = (axis, direction, self.latest["J"]) if headings is None and override == 1 else None
+            raise
 
     def read_origin(self, joints: tuple[int, ...]) -> Steps[Stored]:
         if 0 < len(joints) < len(self.settings.axes):
@@ -218,7 +229,7 @@ class MelfaDriver(Data):
         # A short program may have ended before the first look.
         if not (is_seen or (program and before != (yield from self.ask("cycletime", program=program)))):
             raise OutcomeUnknown(
-                "The controller accepted RUN, but neither its run bit nor the program's cycle count shows a start."
+                "RUN was accepted, but neither the run bit nor the cycle count shows a start."
             )
         self.update_status(program_running=self.state["running"])
 

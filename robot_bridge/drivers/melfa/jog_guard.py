@@ -74,18 +74,19 @@ class JogGuard:
         """Raises when it is time to stop."""
         age = now - reading.sampled
         velocities = self._timed(reading) if self._is_cartesian and age < _STALE else self._assumed()
-        if (joint := self._endangered(reading.positions, velocities, age + delay)) is not None:
+        # Where the direction is not known, room is left for the next jog to try it.
+        trial = delay + _FIRST_READING if self._headings is None else 0.0
+        if (joint := self._endangered(reading.positions, velocities, age + delay, trial)) is not None:
             raise self._at_limit(joint)
+
+    def _full_speed(self, joint: int) -> float:
+        axis = self._settings.axes[joint]
+        return axis.max_velocity or (_FULL_M_S if axis.is_prismatic else _FULL_RAD_S)
 
     def _assumed(self) -> list[tuple[int, float]]:
         return [
-            (
-                joint,
-                sign
-                * self._fraction
-                * (axis.max_velocity or (_FULL_M_S if axis.is_prismatic else _FULL_RAD_S)),
-            )
-            for joint, axis in enumerate(self._settings.axes)
+            (joint, sign * self._fraction * self._full_speed(joint))
+            for joint in range(len(self._settings.axes))
             for sign in (1, -1)
             if self._headings is None or self._headings.get(joint) == sign
         ]
@@ -98,11 +99,12 @@ class JogGuard:
                 self._marks[joint] = (position, reading.sampled)
         return list(self._velocities.items())
 
-    def _endangered(self, joints: Joints, velocities: list[tuple[int, float]], seconds: float) -> int | None:
+    def _endangered(self, joints: Joints, velocities: list[tuple[int, float]], seconds: float, trial: float = 0.0) -> int | None:
         seconds += self._stop_time * self._fraction / 2
         for joint, velocity in velocities:
             limit = travel(self._settings.axes[joint])[velocity > 0]
-            if math.copysign(1, velocity) * (joints[joint] + velocity * seconds - limit) > 0:
+            spare = trial * self._full_speed(joint) / 100
+            if math.copysign(1, velocity) * (joints[joint] + velocity * seconds - limit) > -spare:
                 return joint
         return None
 
