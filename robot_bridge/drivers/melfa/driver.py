@@ -127,7 +127,9 @@ class MelfaDriver(Data):
                 guard.check(self.joints, self.now, self._stop_delay)
                 yield
         except InvalidRequest:
-            self._outward_trial = (axis, direction, self.latest["J"]) if headings is None and override == 1 else None
+            self._outward_trial = (
+                (axis, direction, self.latest["J"]) if headings is None and override == 1 else None
+            )
             raise
 
     def read_origin(self, joints: tuple[int, ...]) -> Steps[Stored]:

@@ -99,7 +99,9 @@ class JogGuard:
                 self._marks[joint] = (position, reading.sampled)
         return list(self._velocities.items())
 
-    def _endangered(self, joints: Joints, velocities: list[tuple[int, float]], seconds: float, trial: float = 0.0) -> int | None:
+    def _endangered(
+        self, joints: Joints, velocities: list[tuple[int, float]], seconds: float, trial: float = 0.0
+    ) -> int | None:
         seconds += self._stop_time * self._fraction / 2
         for joint, velocity in velocities:
             limit = travel(self._settings.axes[joint])[velocity > 0]
