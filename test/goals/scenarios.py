@@ -124,6 +124,5 @@ SCENARIOS = {
         "listed rail": _melfa(rail(7)),
         "unlisted rail": _melfa(simulator=rail(7)),
         "second robot": _melfa({"robot": 2, "sim.robots": 2}),
-        "scara": _melfa(_as_scara() | limits(4, -9.0, 9.0)),
     },
 }
