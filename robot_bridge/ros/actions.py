@@ -130,7 +130,9 @@ class Goals:
         """End a goal that the robot has not got."""
         if goal in self._waiting:
             self._waiting.remove(goal)
-        if goal is not self._preparing:
+        if not self._preparing:  # Freeing a large goal takes milliseconds, which a cancel should not wait.
+            self._worker.submit(goal.handle.request.discard)
+        elif goal is not self._preparing:
             goal.handle.request.discard()
         if not goal.ended.done():
             goal.ended.set_result(cause)

@@ -61,10 +61,13 @@ class GoalServer(ActionServer):
         super().notify_goal_done()
 
     def take_data(self) -> Any:
-        if self._is_goal_request_ready:
-            self._is_goal_request_ready = False
+        has_goal, self._is_goal_request_ready = self._is_goal_request_ready, False
+        data = super().take_data()
+        # The cancel of a known goal goes first. Any other may be meant for the goal that waits.
+        cancelled = bytes(data["cancel"][1].goal_info.goal_id.uuid) if "cancel" in data else None
+        if has_goal and cancelled not in self._goal_handles:
             self._accept_next()
-        return super().take_data()
+        return data
 
     def _accept_next(self) -> bool:
         if taken := self._taker.take(self._handle):
