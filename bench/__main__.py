@@ -7,17 +7,21 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
+from itertools import pairwise
 from typing import Any
 
 import click
 import numpy as np
 import yaml
+from action_msgs.msg import GoalStatusArray
+from rclpy.qos import qos_profile_action_status_default
 from sensor_msgs.msg import JointState
 
 from bench.points import transfer
 from bench.soak import soak
 from bench.station import SECONDS, Station, costs
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.ros.client import wait_for
 from robot_bridge.ros.spawn import keep_ros_on_loopback
 
 # The fewest cycles that the handshake allows for a joint reading, and for a call that interrupts the
@@ -103,6 +107,30 @@ def rcx340() -> Figures:
     return figures
 
 
+def stop_under_flood(cancels: int = 100) -> Figures:
+    with Station("rcx340") as station:
+        station.start_node()
+        with station.client() as client:
+            goals = client.record(
+                GoalStatusArray,
+                "robot_bridge/follow_joint_trajectory/_action/status",
+                qos_profile_action_status_default,
+            )
+            station.start_baseline("largest_goals", station.namespace)
+            wait_for(lambda: station.cancel_moves(client, 1, 1.0) and goals, "the flood", 120)
+            client.statuses.clear()
+            client.wait_status(connected=True)
+            delays = station.stop_delays(station.cancel_moves(client, cancels, 1.5))
+            connected = [status.connected for status in list(client.statuses)]
+            seen = {bytes(goal.goal_info.goal_id.uuid) for each in list(goals) for goal in each.status_list}
+        return {
+            "flooded_stop_cycles": p99(delays) / station.settings.link.cycle,
+            "flooded_stop_median_cycles": statistics.median(delays) / station.settings.link.cycle,
+            "flooded_links_lost": sum(before and not after for before, after in pairwise(connected)),
+            "flood_goals": len(seen),
+        }
+
+
 def traced_period_error() -> float:
     """With a trace so small that its older half is dropped again and again."""
     with (
@@ -150,7 +178,7 @@ def many_robots(count: int) -> Figures:
 
 
 def speed() -> Figures:
-    figures = rcx340()
+    figures = rcx340() | stop_under_flood()
     figures["period_error_p99_ms"]["bridge_with_trace"] = traced_period_error() * 1000
     figures["controllers"] = {controller: basics(controller) for controller in CONTROLLERS}
     figures["robots_at_20_ms"] = {count: many_robots(count) for count in (1, 5, 10)}

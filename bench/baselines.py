@@ -97,6 +97,36 @@ def flood(namespace: str) -> None:
     rclpy.spin(node)
 
 
+def largest_goals(namespace: str) -> None:
+    """While the arm moves, send one zigzag of the most points after another, as fast as rclpy can."""
+    from builtin_interfaces.msg import Duration
+    from control_msgs.action import FollowJointTrajectory
+    from trajectory_msgs.msg import JointTrajectoryPoint
+
+    from robot_bridge.msg import RobotStatus
+    from robot_bridge.ros.client import Client, wait_for
+    from robot_bridge.ros.trajectory_action import MAX_POINTS
+
+    client, goal = Client(namespace), FollowJointTrajectory.Goal()
+    start = client.fresh_joints()
+    goal.trajectory.joint_names = list(start)
+    rest, still = list(start.values())[2:], [0.0] * len(start)
+    # It starts where the arm never is, so one that is not refused as busy goes all the way and moves nothing.
+    goal.trajectory.points = [
+        JointTrajectoryPoint(
+            positions=[0.1 * (number % 2), 1.0, *rest],
+            velocities=still,
+            accelerations=still,
+            time_from_start=Duration(sec=number),
+        )
+        for number in range(MAX_POINTS)
+    ]
+    server = client.action_client("follow_joint_trajectory")
+    while True:
+        wait_for(lambda: client.statuses[-1].in_motion == RobotStatus.YES, "a move", 600)
+        client.in_executor(server.send_goal_async, goal)
+
+
 if __name__ == "__main__":
-    programs = (minimal_node, minimal_loop, ethernetip_scanner, flood)
+    programs = (minimal_node, minimal_loop, ethernetip_scanner, flood, largest_goals)
     {each.__name__: each for each in programs}[sys.argv[1]](*sys.argv[2:])

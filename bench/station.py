@@ -21,7 +21,7 @@ from bench.watched_sim import WatchedSim
 from robot_bridge.controllers import CONTROLLERS, load_part
 from robot_bridge.msg import RobotStatus
 from robot_bridge.resources import share_path
-from robot_bridge.ros.client import Client, wait_for
+from robot_bridge.ros.client import Client, Goal, wait_for
 from robot_bridge.ros.spawn import end_node, spawn_node
 from robot_bridge.settings.file import load_settings, write_values
 from robot_bridge.sim.loopback import private_link
@@ -103,24 +103,34 @@ class Station(ExitStack):
         ]
         return float(max(b - a for a, b in pairwise(stamps)))
 
-    def cancel_moves(self, client: Client, count: int) -> list[tuple[float, float]]:
-        """For each move: when its cancel was sent, and when its result came."""
+    def cancel_moves(self, client: Client, count: int, longest: float = 0.2) -> list[tuple[float, float]]:
+        """For each move, of up to `longest` seconds: when its cancel was sent, and when its result came."""
         if client.statuses[-1].in_error == RobotStatus.YES:
             require(client.call("reset_alarm"))
         require(client.call("enable"))
         require(client.send("return_to_origin").outcome().result)
         times = []
         for number in range(count):
-            names = self.settings.joint_names[:1]
-            goal = client.send("move", joint_names=names, joint_positions=[2.0 * (-1) ** number], speed=0.01)
-            client.wait_status(in_motion=RobotStatus.YES)
-            time.sleep(random.uniform(0.15, 0.2))
+            goal = self._start_move(client, 2.0 * (-1) ** number)
+            time.sleep(random.uniform(0.15, longest))
             sent = time.monotonic()
             goal.cancel()
             goal.outcome()
             times.append((sent, time.monotonic()))
             client.wait_status(in_motion=RobotStatus.NO)
         return times
+
+    def _start_move(self, client: Client, position: float) -> Goal:
+        """Another client's goal may be in the way for a moment."""
+        names = self.settings.joint_names[:1]
+        goal = client.send("move", joint_names=names, joint_positions=[position], speed=0.01)
+        wait_for(lambda: goal.done() or client.statuses[-1].in_motion == RobotStatus.YES, "the move")
+        if not goal.done():
+            return goal
+        if not (message := goal.outcome().result.message).startswith("Busy"):
+            sys.exit(f"The benchmark failed: {message}")
+        time.sleep(0.05)
+        return self._start_move(client, position)
 
     def stop_delays(self, cancels: list[tuple[float, float]]) -> list[float]:
         """From each cancel to the stop at the simulator's socket."""
