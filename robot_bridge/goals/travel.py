@@ -9,7 +9,7 @@ from robot_bridge.motion.course import Course, Present
 from robot_bridge.motion.kinematics import disagreement
 
 # A controller may report the end while its servos still close the last gap.
-_SETTLE_SECONDS = 0.5
+SETTLE_SECONDS = 0.5
 
 
 def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) -> Steps[Present]:
@@ -38,7 +38,7 @@ def travel(
     if course.unchecked:
         driver.say_once(course.unchecked)
     yield from send(course)
-    place, deadline = course.target, driver.now + _SETTLE_SECONDS
+    place, deadline = course.target, driver.now + SETTLE_SECONDS
     while True:
         try:
             # A wrong scale does not show while a joint reads zero, so the geometry is checked here too.

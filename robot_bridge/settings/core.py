@@ -133,6 +133,13 @@ class TrajectorySettings:
         0.02, "How far a revolute joint may be from a first point at time 0.", low=1e-6, high=1
     )
     start_tolerance_m: float = setting(0.002, "The same for a prismatic joint.", low=1e-6, high=1)
+    time_allowance: float = setting(
+        0.25, "A pause or a slow stretch of a plan is kept if it lasts this many seconds.", low=0.02, high=60
+    )
+    assumed_velocity_rad: float = setting(
+        10.0, "The full speed, in rad/s, that times a revolute joint with no max_velocity.", low=0.01, high=1000
+    )
+    assumed_velocity_m: float = setting(2.0, "The same for a prismatic joint, in m/s.", low=0.001, high=100)
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,19 @@ def test_goal_straight_after_a_cancel_waits_for_the_stop(cell):
     assert cell.joints[0] == approx(0.5, abs=1e-3)
 
 
+def test_feedback_compares_the_arm_with_the_plan(cell):
+    start = cell.joints[0]
+    kind, topic = FollowJointTrajectory.Impl.FeedbackMessage, f"robot_bridge/{ACTION}/_action/feedback"
+    heard = cell.client.record(kind, topic, 100)
+    cell.succeed(ACTION, trajectory=plan(cell.names[:1], [[start], [start - 0.3], [start - 0.3]], 0.5))
+    feedback = [message.feedback for message in list(heard)]
+    assert any(each.actual.positions for each in feedback)
+    for each in feedback:
+        elapsed = each.desired.time_from_start.sec + each.desired.time_from_start.nanosec / 1e9
+        assert each.desired.positions[0] == approx(start - 0.6 * min(elapsed, 0.5), abs=1e-6)
+        assert list(each.error.positions) == approx([each.desired.positions[0] - q for q in each.actual.positions])
+
+
 def test_overdue_trajectory_is_stopped(cell):
     start = cell.joints
     hurried = plan(cell.names, [start, turned(start, -2)], 0.01)
