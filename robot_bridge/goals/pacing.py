@@ -73,7 +73,9 @@ class Pacer:
 
     def _separation(self, start: Joints, end: Joints) -> float:
         """In multiples of what counts as the same place."""
-        return max(abs(b - a) / max(near, 1e-9) for a, b, near in zip(start, end, self.same_place, strict=True))
+        return max(
+            abs(b - a) / max(near, 1e-9) for a, b, near in zip(start, end, self.same_place, strict=True)
+        )
 
     def _full_speed_seconds(self, start: Joints, end: Joints) -> float:
         return max(abs(b - a) / self._velocity(i) for i, a, b in zip(self.joints, start, end, strict=True))

@@ -53,7 +53,9 @@ def _windows(way: Array, times: Array, allowance: float) -> tuple[Array, Array]:
     """The middle and the speed of a window around each interval, which begins with it where it can."""
     starts = np.minimum(times[:-1], times[-1] - allowance)
     ends = np.maximum(starts + allowance, times[1:])
-    return (starts + ends) / 2, (np.interp(ends, times, way) - np.interp(starts, times, way)) / (ends - starts)
+    return (starts + ends) / 2, (np.interp(ends, times, way) - np.interp(starts, times, way)) / (
+        ends - starts
+    )
 
 
 def _starts_well(way: Array, times: Array, allowance: float) -> bool:

@@ -137,7 +137,10 @@ class TrajectorySettings:
         0.25, "A pause or a slow stretch of a plan is kept if it lasts this many seconds.", low=0.02, high=60
     )
     assumed_velocity_rad: float = setting(
-        10.0, "The full speed, in rad/s, that times a revolute joint with no max_velocity.", low=0.01, high=1000
+        10.0,
+        "The full speed, in rad/s, that times a revolute joint with no max_velocity.",
+        low=0.01,
+        high=1000,
     )
     assumed_velocity_m: float = setting(2.0, "The same for a prismatic joint, in m/s.", low=0.001, high=100)
 

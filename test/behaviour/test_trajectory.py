@@ -84,7 +84,9 @@ def test_feedback_compares_the_arm_with_the_plan(cell):
     for each in feedback:
         elapsed = each.desired.time_from_start.sec + each.desired.time_from_start.nanosec / 1e9
         assert each.desired.positions[0] == approx(start - 0.6 * min(elapsed, 0.5), abs=1e-6)
-        assert list(each.error.positions) == approx([each.desired.positions[0] - q for q in each.actual.positions])
+        assert list(each.error.positions) == approx(
+            [each.desired.positions[0] - q for q in each.actual.positions]
+        )
 
 
 def test_overdue_trajectory_is_stopped(cell):

@@ -89,6 +89,17 @@ def test_each_of_20000_points_is_looked_at_a_bounded_number_of_times(speeds, mon
     assert len(looked_at) < len(numbers) / 4
 
 
+@pytest.mark.parametrize("roughness", [0.002, 0.005, 0.02])
+def test_long_rough_plan_stays_within_the_deviation(roughness):
+    random = np.random.default_rng(0)
+    path = np.cumsum(random.normal(0.002, roughness, (1000, 2)), axis=0)
+    numbers = thinning.thin_in_time(path, np.arange(1000) / 20, [0.01, 0.01], 0.25)
+    assert len(numbers) < len(path)
+    for start, end in pairwise(numbers):
+        segment = np.linspace(path[start], path[end], 200)
+        assert np.abs(segment - path[start:end, None]).max(axis=2).min(axis=1).max() < 0.0105
+
+
 def test_repeated_point_is_dropped_and_the_rest_of_the_plan_stays_whole():
     points = [Waypoint(1, [0.2], [0.2]), Waypoint(2, [0.4], [0.3]), Waypoint(2, [0.4], [0.3])]
     request = trajectory_request(SCARA, ["joint_2"], [*points, Waypoint(3, [0.6], [0])])
