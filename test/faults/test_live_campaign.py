@@ -20,7 +20,7 @@ from faults.relay import Relay, untouched
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, TEXT_LINKS
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import wait_for
 from robot_bridge.settings.file import read_values
@@ -152,10 +152,61 @@ def dead_cycle_process(cell, goal):
     cell.cycle_process.kill()
 
 
+def suspended_cycle(cell, goal):
+    """For longer than any watchdog. A text link has none, and its move goes on."""
+    cycle = cell.cycle_process
+    cycle.suspend()
+    try:
+        time.sleep(1.3 * cell.settings.link.timeout)  # The stall itself.
+    finally:
+        cycle.resume()
+    if cell.settings.link.type in TEXT_LINKS:
+        goal.cancel()
+
+
+def torn_images(cell, goal):
+    """On a link without a PLC, this is a plain cancel."""
+    cell.simulator.port.tear_at = cell.choice.choice((16, -16, 6))
+    goal.cancel()
+
+
+def stop_while_unplugged(cell, goal):
+    cell.simulator.unplug()
+    assert_told_of_the_loss(cell)
+    assert cell.refused("stop")
+    cell.simulator.plug_in()
+
+
 def change_state(cell, *transitions):
     for transition in transitions:
-        request = Transition(id=getattr(Transition, f"TRANSITION_{transition}"))
-        assert cell.call("change_state", ChangeState, transition=request).success
+        assert is_granted(cell, transition)
+
+
+def is_granted(cell, transition):
+    request = Transition(id=getattr(Transition, f"TRANSITION_{transition}"))
+    return cell.call("change_state", ChangeState, transition=request).success
+
+
+def deactivate_while_unplugged(cell, goal):
+    cell.simulator.unplug()
+    assert_told_of_the_loss(cell)
+    assert not is_granted(cell, "DEACTIVATE")
+    cell.simulator.plug_in()
+
+
+def SIGTERM_while_unplugged(cell, goal):
+    cell.simulator.unplug()
+    assert_told_of_the_loss(cell)
+    cell.node.send_signal(signal.SIGTERM)
+    cell.simulator.plug_in()
+    assert cell.node.wait(30) == 0
+
+
+def redundant_activate(cell, goal):
+    assert not is_granted(cell, "ACTIVATE")
+    assert not goal.done()
+    goal.cancel()
+    assert goal.outcome().status == GoalStatus.STATUS_CANCELED
 
 
 def deactivate(cell, goal):
@@ -198,6 +249,8 @@ FAULTS = [
     *(absent_at_start, closed_link, restart, silent_link, slow_link, *TAMPERINGS, emergency_stop),
     *map(ending, (signal.SIGINT, signal.SIGTERM, signal.SIGKILL)),
     *(SIGSTOP, dead_cycle_process, deactivate, cleanup, clock_jump),
+    *(suspended_cycle, torn_images, stop_while_unplugged, SIGTERM_while_unplugged),
+    *(deactivate_while_unplugged, redundant_activate),
 ]
 CASES = [
     pytest.param(controller, link, fault, seed, id=f"{controller}-{link}-{fault.__name__}-{seed}")

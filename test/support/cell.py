@@ -19,6 +19,7 @@ from robot_bridge.sim.loopback import private_link
 from robot_bridge.sim.samples import SAMPLES
 from robot_bridge.sim.simulator import Simulator
 from support.rig import CONFIG
+from support.stalls import node_logs
 from support.workshop import PATIENT
 
 _domains = itertools.count(os.getpid() * 7)
@@ -63,6 +64,8 @@ class Cell(ExitStack):
         values = {k: v for k, v in {**self.settings.values, **node_only}.items() if v is not None}
         log = self.enter_context((self.folder / "log").open("wb"))
         self.callback(lambda: print(self.log))
+        node_logs.add(self.folder / "log")
+        self.callback(node_logs.discard, self.folder / "log")
         self.node = spawn_node(values, self.folder, self.namespace, self.domain, log)
         self.callback(end_node, self.node)
         self.client = self.enter_context(closing(Client(self.namespace, self.domain)))
