@@ -159,10 +159,8 @@ def _axis_count(settings: Settings, identity: Identity) -> Finding:
         return Finding("axis count", "skipped", "The controller does not tell it for this robot.")
     if theirs == ours:
         return Finding("axis count", "ok", f"{ours} axes.")
-    # Only a MELFA leaves further axes where they are.
-    is_harmless = theirs > ours and settings.controller == "melfa"
     text = f"The controller has {theirs} axes, but the setting 'joints' lists {ours}."
-    return Finding("axis count", "warning" if is_harmless else "failed", text)
+    return Finding("axis count", "warning" if theirs > ours else "failed", text)
 
 
 def _state(settings: Settings, status: Status) -> Iterator[Finding]:

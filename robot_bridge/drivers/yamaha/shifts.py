@@ -126,7 +126,7 @@ class Shifts:
         if stored:
             self._valid_until = self._wire.now + _DOUBT_SECONDS
             self.problem = (
-                f"A shift may be selected, and it cannot be told which: {disagreement(settings, joints, pose)}. "
+                f"A shift may be selected, but no single one fits: {disagreement(settings, joints, pose)}. "
                 "Select the shift with the command select_shift. If a hand is selected, give it as tool.xyz "
                 "and tool.rpy. If neither is, run 'robot-bridge doctor'."
             )
