@@ -41,11 +41,10 @@ class EpsonSettings:
     home_point: str = setting("", "The stored point that return_to_origin goes to. Empty: none.")
     last_point: int = setting(999, "The highest point number that a file may hold.", low=0, high=65535)
     high_power: bool = setting(False, "enable selects high power. Otherwise all moves run in low power.")
-    j1_flag_from_deg: float = setting(
-        -90.0,
-        "Six-axis and RS arms: J1Flag is 0 for one turn of joint 1 from this angle. -90 or -180.",
-        low=-180,
-        high=-90,
+    j1_flag_range: str = setting(
+        "auto",
+        "Where J1Flag is 0, in degrees. auto: -180..180 on a C8 or C12, else -90..270.",
+        choices=("auto", "-90..270", "-180..180"),
     )
     tool_speed: float = setting(1.0, "The speed on a line or arc at speed 1, in m/s.", low=0.01, high=10)
     tool_turn_speed: float = setting(3.0, "The same for a move that only turns, in rad/s.", low=0.01, high=17)
@@ -96,6 +95,9 @@ class EpsonSimSettings(SimSettings):
         False, "Simulator: 2112 turns off and 2113 on, as their headings say and their texts do not."
     )
     auto_ljm: bool = setting(False, "Simulator: the preference that turns AutoLJM on with the motors.")
+    c8_series: bool = setting(
+        False, "Simulator: a six-axis arm is a C8, whose J1Flag is 0 within 180 degrees."
+    )
     scara_refuses_flags: bool = setting(
         False, "Simulator: a plain SCARA refuses J1Flag and J2Flag. Otherwise it stores and ignores them."
     )

@@ -24,13 +24,17 @@ class EpsonConventions(Conventions):
         super().__init__(settings)
         self.arm_axes = len(settings.axes)
         self.counts_spin = self.moves_by_pose = self.arm_axes == 4
-        self._first_edge = math.radians(narrow(settings.family, EpsonSettings).j1_flag_from_deg)
+        self._first_edge = -math.pi / 2
+        """J1Flag is 0 for one turn from here."""
         self._flagged: tuple[int, ...] = () if self.counts_spin else (0, 1, 3, 5)
         """The joints whose turn a flag chooses. A plain SCARA's first two have less than a turn to go."""
 
-    def take_type(self, robot_type: str) -> None:
+    def take_arm(self, robot_type: str, model: str) -> None:
         if robot_type == "rs":
             self._flagged = (0, 1)
+        chosen = narrow(self.settings.family, EpsonSettings).j1_flag_range
+        if chosen == "-180..180" or (chosen == "auto" and model.upper().startswith(("C8", "C12"))):
+            self._first_edge = -math.pi
 
     def turns(self, joints: Joints) -> tuple[int, ...]:
         return tuple(self._flag(index, position) for index, position in enumerate(joints))

@@ -15,6 +15,7 @@ from robot_bridge.protocols.epson.codec import Values
 from robot_bridge.protocols.epson.operations import catalog
 
 _RESTORE_DEFAULTS = ("set_motor", "set_excitation", "reset_controller")
+_SAME_MM = 0.1
 _FRAME_SETTERS = ("set_plane", "set_local", "set_base")
 
 
@@ -88,7 +89,15 @@ class EpsonDriver(EpsonMoves):
         yield from self.points.confirm(number, coordinates, pose.flags, numbers)
 
     def teach_point(self, name: str) -> Steps[None]:
-        yield from self.mailbox.call("teach_point", point=point_number(name))
+        call, number = self.mailbox.call, point_number(name)
+        yield from call("teach_point", point=number)
+        # An older point under this number would pass for the taught one.
+        if (yield from call("get_motion_local"))["local"]:
+            return
+        for index, axis in enumerate("XYZ", 1):
+            held = (yield from call("get_point_axis", point=number, axis=axis))["value"]
+            if abs(held - (yield from call("get_position", frame="world", axis=index))["value"]) > _SAME_MM:
+                raise ControllerError(f"P{number} was taught, but does not hold the arm's position.")
 
     def get_variable(self, name: str) -> Steps[Value]:
         return (yield from Signal(name, is_variable=True).read(self.mailbox))

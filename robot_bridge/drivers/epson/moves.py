@@ -105,7 +105,7 @@ class EpsonMoves(EpsonCore, ABC):
         if place.joints is None:
             return self._frame(place).coordinates(place.pose)
         if not place.is_cartesian:
-            check_stretch(self.conventions, place.joints, self.present)
+            check_stretch(self.conventions, place.joints, self.paired)
         return rounded(self.conventions, self._frame(place), place.pose, place.joints)
 
     def _frame(self, place: Place) -> Frame:

@@ -41,6 +41,8 @@ class EpsonReadings(Driver, ABC):
         self.points = Points(self.mailbox, self.axes)
         self.frames = Frames(self.mailbox, self.axes)
         self._conventions = EpsonConventions(settings)
+        self.paired = Present((), None)
+        """The last joints and pose that were read at one place."""
         self.robot_type = ""
         self._device = "remote_io"
         self._alarm_bit = False
@@ -157,7 +159,7 @@ class EpsonReadings(Driver, ABC):
         try:
             answer = yield from self.mailbox.call_at_once(name)
             if not self.robot_type:
-                self._take_type((yield from self.mailbox.call_at_once("get_robot_type"))["robot_type"])
+                yield from self._read_type()
         except Rejected as refusal:
             if refusal.response == Code.UNKNOWN_COMMAND:
                 raise LinkError(str(refusal)) from None
@@ -238,14 +240,17 @@ class EpsonReadings(Driver, ABC):
         pose = self.frames.world.pose([answer["value"] for answer in answers[: self.axes]], counted | flags)
         self._pose_is_stale, self._begun_pose = False, []
         self.report_pose(pose)
+        self.paired = self.present
         return pose
 
-    def _take_type(self, robot_type: str) -> None:
+    def _read_type(self) -> Steps[None]:
+        robot_type = (yield from self.mailbox.call_at_once("get_robot_type"))["robot_type"]
         if (robot_type == "six_axis") != (self.axes == 6):
             raise LinkError(
                 f"The controller's arm is of type {robot_type}, but the setting 'joints' lists {self.axes} "
                 "joints. Correct the settings."
             )
+        model = (yield from self.mailbox.model_name()) if robot_type == "six_axis" else ""
         self.robot_type = robot_type
-        self._conventions.take_type(robot_type)
+        self._conventions.take_arm(robot_type, model)
         self.points.take_type(robot_type)

@@ -230,7 +230,7 @@ class Commands:
                 return {"reachable": False}
             return {"reachable": True}
         if name == "get_model_name":
-            model = f"SIM-{state.axes}AXIS"
+            model = "C8-SIM" if state.switches.c8_series else f"SIM-{state.axes}AXIS"
             self._letter = 0 if values["from_top"] else self._letter + 1
             left = len(model) - self._letter
             progress = "more" if left > 1 else "last" if left == 1 else "finished"

@@ -10,7 +10,7 @@ from robot_bridge.protocols.epson.codec import Values
 from robot_bridge.protocols.epson.responses import Code
 from robot_bridge.protocols.epson.table import AXES
 from robot_bridge.settings import Settings, narrow
-from robot_bridge.settings.epson import EpsonSettings, EpsonSimSettings
+from robot_bridge.settings.epson import EpsonSimSettings
 from robot_bridge.sim.arm import Arm
 from robot_bridge.sim.epson.geometry import coordinates_of, flag_at, placement
 
@@ -93,7 +93,7 @@ class State:
         self.robot_type = "six_axis" if self.axes == 6 else "rs" if turns_freely else "scara"
         self.flagged = {"six_axis": (1, 2, 4, 6), "rs": (1, 2), "scara": ()}[self.robot_type]
         """The joints whose turn a flag chooses."""
-        self.first_edge = narrow(settings.family, EpsonSettings).j1_flag_from_deg
+        self.first_edge = -180.0 if self.switches.c8_series else -90.0
         self.values: dict[tuple[object, ...], Values] = {}
         """By group, and by row, number or axis where a group has several."""
         self.tools = {0: ORIGIN}
