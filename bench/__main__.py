@@ -77,6 +77,7 @@ def rcx340() -> Figures:
             figures["command_extra_cycles"] = float(np.median(extras))
             figures["command_extra_cycles_by_connection"] = np.median(extras, axis=1).tolist()
             figures["handshake_cycles"] = HANDSHAKE_CYCLES
+            station.make_ready(client)
             cancels = station.cancel_moves(client, 100)
         figures["stop_cycles"] = p99(station.stop_delays(cancels)) / cycle
 
@@ -116,6 +117,7 @@ def stop_under_flood(cancels: int = 100) -> Figures:
                 "robot_bridge/follow_joint_trajectory/_action/status",
                 qos_profile_action_status_default,
             )
+            station.make_ready(client)
             station.start_baseline("largest_goals", station.namespace)
             wait_for(lambda: station.cancel_moves(client, 1, 1.0) and goals, "the flood", 120)
             client.statuses.clear()
@@ -157,6 +159,7 @@ def basics(controller: str) -> Figures:
                 "get_variable_floor_ms": beat_ms * FLOORS[controller][1],
                 "longest_gap_under_calls_ms": station.longest_gap(client) * 1000,
             }
+            station.make_ready(client)
             cancels = station.cancel_moves(client, 11)
             return figures | {
                 "cancel_to_stop_ms": statistics.median(station.stop_delays(cancels)) * 1000,

@@ -103,12 +103,14 @@ class Station(ExitStack):
         ]
         return float(max(b - a for a, b in pairwise(stamps)))
 
-    def cancel_moves(self, client: Client, count: int, longest: float = 0.2) -> list[tuple[float, float]]:
-        """For each move, of up to `longest` seconds: when its cancel was sent, and when its result came."""
+    def make_ready(self, client: Client) -> None:
         if client.statuses[-1].in_error == RobotStatus.YES:
             require(client.call("reset_alarm"))
         require(client.call("enable"))
         require(client.send("return_to_origin").outcome().result)
+
+    def cancel_moves(self, client: Client, count: int, longest: float = 0.2) -> list[tuple[float, float]]:
+        """For each move, of up to `longest` seconds: when its cancel was sent, and when its result came."""
         times = []
         for number in range(count):
             goal = self._start_move(client, 2.0 * (-1) ** number)
