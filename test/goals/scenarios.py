@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from robot_bridge.cycle.requests import Command
-from robot_bridge.settings.file import load_settings
+from robot_bridge.settings import make_settings
+from robot_bridge.settings.file import load_settings, read_values
 from support.rig import CONFIG
 
 JOINTS = [f"joint_{number}" for number in range(1, 9)]
@@ -34,6 +35,8 @@ class Scenario:
     """Sent before the first goal."""
     after_offset: tuple = ()
     """Sent after an offset was stored in P102."""
+    shipped: bool = True
+    """Whether `both` adds to the controller's file in config/, or stands alone."""
 
     @property
     def takes_poses_only(self):
@@ -46,7 +49,9 @@ class Scenario:
     def overrides(self):
         """For the bridge, and for the simulator. The arms are quick, which saves the campaign's time."""
         both, own = {"sim.ramp_time": 0.01, "sim.tool_speed": 10, **self.both}, {}
-        for axis in load_settings(CONFIG / f"{self.controller}.yaml", both).axes:
+        for axis in make_settings(
+            (read_values(CONFIG / f"{self.controller}.yaml") if self.shipped else {}) | both
+        ).axes:
             extra = 0.02 if axis.is_prismatic else 0.15
             name = f"joint.{axis.name}"
             own |= {f"{name}.min": axis.min - extra, f"{name}.max": axis.max + extra}
@@ -97,7 +102,7 @@ def _as_scara():
     return {name: value for name, value in values.items() if name.startswith(("joint", "kinematics"))}
 
 
-def _melfa(both=None, simulator=None):
+def _melfa(both=None, simulator=None, *, shipped=True):
     # set_point keeps a point's L1, and the one that serves as an offset must have none.
     no_rail_offset = (
         Command("load", {"program": "BRIDGE"}),
@@ -105,7 +110,7 @@ def _melfa(both=None, simulator=None):
         Command("save", {}),
     )
     both = {"allow_dangerous_commands": True, **(both or {})}
-    return Scenario("melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS), no_rail_offset)
+    return Scenario("melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS), no_rail_offset, shipped=shipped)
 
 
 SCENARIOS = {
@@ -124,5 +129,9 @@ SCENARIOS = {
         "listed rail": _melfa(rail(7)),
         "unlisted rail": _melfa(simulator=rail(7)),
         "second robot": _melfa({"robot": 2, "sim.robots": 2}),
+        "scara": _melfa(
+            {"controller": "melfa", "melfa.program": "BRIDGE", **_as_scara(), **limits(4, -9.0, 9.0)},
+            shipped=False,
+        ),
     },
 }

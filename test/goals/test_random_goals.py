@@ -32,7 +32,9 @@ def require(condition, rule):
 
 class Campaign:
     def __init__(self, scenario, seed):
-        self.rig = rig = Rig(scenario.controller, *scenario.overrides()).make_ready()
+        self.rig = rig = Rig(
+            scenario.controller, *scenario.overrides(), shipped=scenario.shipped
+        ).make_ready()
         rig.scenario = scenario
         for command in scenario.commands:
             rig.run(command)
