@@ -66,8 +66,8 @@ class Move(Request[None]):
         if self.via and path is Path.CIRCULAR:
             through = yield from _read(driver, _plain(settings, self.via), as_offset=False)
             via = None if isinstance(through, Mapping) else through
-        for_pose = path is not Path.PTP or _is_pose(aim)
-        present = yield from look(driver, for_joints=isinstance(aim, Mapping), for_pose=for_pose)
+        for_joints, for_pose = isinstance(aim, Mapping), path is not Path.PTP or _is_pose(aim)
+        present = yield from look(driver, for_joints=for_joints, for_pose=for_pose)
         course = yield from Resolver(driver.conventions, present).course(
             aim,
             path,
@@ -77,7 +77,7 @@ class Move(Request[None]):
             arch_z=self.arch_z,
         )
         driver.check_course(course)
-        yield from travel(driver, course, present, driver.follow)
+        yield from travel(driver, course, present, driver.follow, for_joints=for_joints)
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,13 @@ class Jog(Request[None]):
         )
         path = Path.PTP if isinstance(axis, int) else Path.LINEAR
         course = yield from Resolver(driver.conventions, present).course(aim, path, speed, relative=True)
-        yield from travel(driver, course, present, lambda course: driver.step(course, axis, distance))
+        yield from travel(
+            driver,
+            course,
+            present,
+            lambda course: driver.step(course, axis, distance),
+            for_joints=isinstance(axis, int),
+        )
 
     def _axis(self, settings: Settings) -> int | str:
         if self.axis in settings.joint_names:

@@ -75,9 +75,7 @@ def walk(
             if is_followed:
                 bounds.check_all(end)
         except InvalidRequest as error:
-            raise InvalidRequest(
-                f"The arm cannot follow the path at {half:.0%} of its way. {error}"
-            ) from None
+            raise type(error)(f"The arm cannot follow the path at {half:.0%} of its way. {error}") from None
         if is_followed:
             done, joints = ahead.pop(), end
         elif ahead[-1] - done < _SHORTEST_PIECE:

@@ -12,7 +12,7 @@ from robot_bridge.model import ArmFlags, Joints, Path, Pose
 from robot_bridge.motion import frames
 from robot_bridge.motion.conventions import Conventions
 from robot_bridge.motion.course import Course, Place, Present, Stored
-from robot_bridge.motion.kinematics import Chain, disagreement
+from robot_bridge.motion.kinematics import Chain, OutOfReach, disagreement
 from robot_bridge.motion.limits import checked_pose
 
 Aim = Mapping[int, float] | Pose | Stored
@@ -21,6 +21,10 @@ Aim = Mapping[int, float] | Pose | Stored
 _Z = 2
 _SAME_TURN = 0.5
 _LONGEST_TOOL = 1.0
+_GUESSED_TOOL = (
+    "The kinematics disagree with the controller's pose, so poses are checked as if the difference were a "
+    "selected tool. Set tool.xyz and tool.rpy, or run 'robot-bridge doctor'."
+)
 
 
 class Resolver:
@@ -47,19 +51,19 @@ class Resolver:
     ) -> Generator[None, None, Course]:
         """Raises InvalidRequest. It yields now and then while it follows a path."""
         asked = self._absolute(aim, relative)
-        target = self._place(asked, self._present.joints)
-        through = None
-        if via is not None and path is Path.CIRCULAR:
-            halfway = tuple(
-                (a + b) / 2 for a, b in zip(self._present.joints, target.joints or (), strict=False)
-            )
-            through = self._place(
-                self._absolute(via, relative and isinstance(via, Pose)), halfway or self._present.joints
-            )
-        if path in (Path.LINEAR, Path.CIRCULAR):
-            target = yield from self._along_path(asked, target, through)
-        elif path is Path.ARCH:
-            self._check_arch(arch_z)
+        passed = self._absolute(via, relative and isinstance(via, Pose)) if via else None
+        try:
+            target, through = yield from self._places(asked, passed, path)
+        except InvalidRequest as error:
+            if self._is_exact or self._solutions is None:
+                raise
+            if not isinstance(error, OutOfReach):
+                raise InvalidRequest(f"{error} {_GUESSED_TOOL}") from None
+            # The lengths are wrong, then, and the controller knows its reach better.
+            self._solutions = None
+            target, through = yield from self._places(asked, passed, path)
+        if path is Path.ARCH:
+            self._check_height("arch_z", arch_z)
         unchecked = self._unchecked(path, target, through)
         target, through = self._vouched(target), through and self._vouched(through)
         is_offset = relative and isinstance(asked, Stored)
@@ -68,6 +72,18 @@ class Resolver:
     def joints(self, positions: Mapping[int, float]) -> Place:
         """The joints that are not named stay."""
         return self._vouched(self._joint_place(positions))
+
+    def _places(
+        self, aim: Aim, via: Aim | None, path: Path
+    ) -> Generator[None, None, tuple[Place, Place | None]]:
+        here = self._present.joints
+        target, through = self._place(aim, here), None
+        if via and path is Path.CIRCULAR:
+            halfway = tuple((a + b) / 2 for a, b in zip(here, target.joints or here, strict=True))
+            through = self._place(via, halfway)
+        if path in (Path.LINEAR, Path.CIRCULAR):
+            target = yield from self._along_path(aim, target, through)
+        return target, through
 
     def _usable_kinematics(self) -> Solutions | None:
         settings, joints, pose = self._settings, self._present.joints, self._present.pose
@@ -125,7 +141,7 @@ class Resolver:
             name = (
                 aim.name if isinstance(aim.name, str) else f"Cell {aim.name.cell} of pallet {aim.name.pallet}"
             )
-            raise InvalidRequest(f"{name}: {error}") from None
+            raise type(error)(f"{name}: {error}") from None
         return Place(None, None, True, frozenset(range(len(self._settings.axes))), aim)
 
     def _joint_place(self, positions: Mapping[int, float], stored: Stored | None = None) -> Place:
@@ -146,13 +162,17 @@ class Resolver:
         for index, position in further.items():
             self._bounds.check(index, position)
         if self._solutions is None:
+            self._check_height("The pose", pose.position[_Z])
             count = min(len(self._settings.axes), self._conventions.arm_axes)
             return Place(
                 None, self._flagged_blindly(pose), True, frozenset({*range(count), *further}), stored
             )
         count, here = self._solutions.chain.count, self._present.joints
         near = (*near[:count], *(further.get(index, here[index]) for index in range(count, len(here))))
-        joints, _ = self._solutions.nearest(pose, near)
+        joints = self._solutions.nearest(pose, near)
+        unwinds = any(abs(a - b) > math.pi for a, b in zip(joints, near, strict=True))
+        if unwinds and not (self._is_exact or pose.flags.turns):
+            raise InvalidRequest("A joint seems to meet its limit on the short way to the pose.")
         return self._solved_place(joints, pose, stored)
 
     def _solved_place(self, joints: Joints, pose: Pose, stored: Stored | None) -> Place:
@@ -201,14 +221,16 @@ class Resolver:
             return self._solved_place(end, value, target.stored)
         raise InvalidRequest("The path would end a whole turn away from the target. Use a PTP path.")
 
-    def _check_arch(self, height: float) -> None:
-        """An arch lifts the third joint, which differs from the tool's z by the tool's length."""
+    def _check_height(self, what: str, height: float) -> None:
+        """A prismatic third joint lifts the tool, whose z differs from it by the tool's length."""
         axes, joints, pose = self._settings.axes, self._present.joints, self._present.pose
         if len(axes) > _Z and axes[_Z].is_prismatic:
             try:
-                self._bounds.check(_Z, height + (joints[_Z] - pose.position[_Z] if joints and pose else 0.0))
+                Bounds(self._conventions, joints, computed=True).check(
+                    _Z, height + (joints[_Z] - pose.position[_Z] if joints and pose else 0.0)
+                )
             except InvalidRequest as error:
-                raise InvalidRequest(f"arch_z is out of reach. {error}") from None
+                raise InvalidRequest(f"{what} is out of reach. {error}") from None
 
     def _unchecked(self, path: Path, *places: Place | None) -> str:
         given = [place for place in places if place]
@@ -222,10 +244,7 @@ class Resolver:
                 "kinematics that fit this arm. Only the controller's own limits guard them."
             )
         if not self._is_exact:
-            return (
-                "The kinematics disagree with the controller's pose. Poses are checked as if the difference "
-                "were a selected tool. Set tool.xyz and tool.rpy, or run 'robot-bridge doctor'."
-            )
+            return _GUESSED_TOOL
         return ""
 
     def _vouched(self, place: Place) -> Place:

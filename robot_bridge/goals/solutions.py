@@ -25,17 +25,17 @@ class Solutions:
     def flagged(self, joints: Joints, pose: Pose) -> Pose:
         return replace(pose, flags=self._conventions.flags(self.chain, joints, pose, self._present))
 
-    def nearest(self, pose: Pose, near: Joints) -> tuple[Joints, Sides]:
+    def nearest(self, pose: Pose, near: Joints) -> Joints:
         """Within the limits, on the sides and in the turns that the flags ask for, and else nearest."""
         found, problems = [], []
         for sides in self._sides(pose.flags):
             try:
-                found.append((self._turned(self.chain.inverse(pose, sides, near), pose), sides))
+                found.append(self._turned(self.chain.inverse(pose, sides, near), pose))
             except InvalidRequest as error:
                 problems.append(error)
         if not found:
             raise problems[0]
-        return min(found, key=lambda each: math.dist(each[0], near))
+        return min(found, key=lambda each: math.dist(each, near))
 
     def has_turns(self, joints: Joints, pose: Pose) -> bool:
         """Whether the joints fit the turn counts that the pose asks for."""

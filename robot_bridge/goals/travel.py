@@ -32,9 +32,14 @@ def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) ->
 
 
 def travel(
-    driver: Driver, course: Course, before: Present, send: Callable[[Course], Steps[None]]
+    driver: Driver,
+    course: Course,
+    before: Present,
+    send: Callable[[Course], Steps[None]],
+    *,
+    for_joints: bool = False,
 ) -> Steps[None]:
-    """Succeeds only when a reading shows the arm at the course's end."""
+    """Succeeds only when a reading shows the arm at the course's end. `for_joints` is as for `look`."""
     if course.unchecked:
         driver.say_once(course.unchecked)
     yield from send(course)
@@ -44,7 +49,7 @@ def travel(
             # A wrong scale does not show while a joint reads zero, so the geometry is checked here too.
             after = yield from look(
                 driver,
-                for_joints=not (place.is_cartesian or place.stored),
+                for_joints=for_joints,
                 for_pose=place.is_cartesian and place.pose is not None,
             )
         except Refused as error:

@@ -23,6 +23,10 @@ SINGULAR = 1e-3
 _STRAIGHT_WRIST = 2e-4
 
 
+class OutOfReach(InvalidRequest):
+    """No joints at all, whatever their limits, put the tool there."""
+
+
 class Chain:
     """An arm with one tool on its flange."""
 
@@ -160,9 +164,7 @@ def _two_links(inner: float, outer: float, x: float, y: float, bend: float) -> t
     cosine = (x * x + y * y - inner * inner - outer * outer) / (2 * inner * outer)
     # The slack admits a stretched arm whose pose was rounded to the controller's resolution.
     if abs(cosine) > 1 + 1e-4:
-        raise InvalidRequest(
-            "The pose is out of the arm's reach. Positions are in metres, in the frame base."
-        )
+        raise OutOfReach("The pose is out of the arm's reach. Positions are in metres, in the frame base.")
     second = bend * math.acos(max(-1.0, min(1.0, cosine)))
     return math.atan2(y, x) - math.atan2(outer * math.sin(second), inner + outer * math.cos(second)), second
 

@@ -48,7 +48,7 @@ class Oracle:
         axes, places = jacobian[3:].T, [each.translation for each in self.data.oMi][1:]
         if self.count == 4:
             return np.array([_sine(places[1] - places[0], places[3] - places[1], axes[0])])
-        shoulder = 5 * (places[4] - places[0]) @ np.cross(axes[1], axes[0])
+        shoulder = 5 * (places[4] - places[0]) @ _cross(axes[1], axes[0])
         elbow = _sine(places[2] - places[1], places[4] - places[2], axes[1])
         return np.array([shoulder, elbow, _sine(axes[3], axes[5], axes[4])])
 
@@ -81,4 +81,9 @@ def along(positions, start, end):
 
 def _sine(a, b, normal):
     a, b = (each - normal * (each @ normal) for each in (a, b))
-    return np.cross(a, b) @ normal / math.sqrt((a @ a) * (b @ b))
+    return _cross(a, b) @ normal / math.sqrt((a @ a) * (b @ b))
+
+
+def _cross(a, b):
+    """NumPy's own takes twenty times as long."""
+    return pin.skew(a) @ b

@@ -8,6 +8,7 @@ import pinocchio as pin
 from goals.oracle import along, to_pose
 
 from robot_bridge.cycle import motions, requests
+from robot_bridge.goals.trajectory import Waypoint, trajectory_request
 from robot_bridge.model import CARTESIAN_AXES, ArmFlags, Elbow, Hand, PalletCell, Path, Point, Wrist
 
 SAMPLES = 20
@@ -27,6 +28,10 @@ class Goal:
     positions: object = None
     """What the tool must keep to."""
     moved: tuple = ()
+
+
+def _all(verdicts):
+    return False if False in verdicts else None if None in verdicts else True
 
 
 class Goals:
@@ -56,6 +61,16 @@ class Goals:
         judged = named[is_at_limit:]
         request = motions.Move(target, speed=1, relative=relative)
         return Goal("joints", request, end, None, self._is_reachable(end, judged), moved=named)
+
+    def trajectory(self):
+        named = self.random.sample(range(len(self.axes)), self.random.randint(1, len(self.axes)))
+        ends = [self.here for _ in range(self.random.randint(2, 4))]
+        for end in ends[1:]:
+            end[named] = self._anywhere()[named]
+        waypoints = [Waypoint(0.001 * number, end[named].tolist()) for number, end in enumerate(ends)]
+        request = trajectory_request(self.rig.settings, [self.names[index] for index in named], waypoints)
+        verdicts = [self._is_reachable(end, named) for end in ends[1:]]
+        return Goal("trajectory", request, ends[-1], None, _all(verdicts), moved=named)
 
     def pose(self):
         changes_side = self.random.random() < 0.25
@@ -222,8 +237,7 @@ class Goals:
         # A joint that rests at a limit is no reason to refuse.
         changing = [index for index in self.own if abs(trail[1][index] - trail[0][index]) > 1e-7]
         verdicts = [self._inside(joints, changing, doubt=0.02) for joints in trail[1:]]
-        is_valid = False if False in verdicts else None if None in verdicts else True
-        return Goal(kind, request, trail[-1], tool, is_valid, positions, self.own)
+        return Goal(kind, request, trail[-1], tool, _all(verdicts), positions, self.own)
 
     def _nearest_turns(self, end):
         """Whole turns from `end`: the nearest joints within the limits, and whether there are any."""

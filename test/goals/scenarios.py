@@ -21,7 +21,7 @@ PALLETS = {
     ),
 }
 PATHS = ("pose", "pose", "linear", "taught_point", "stored_offset", "step")
-JOINT_GOALS = ("joints", "joints", "linear_to_joints")
+JOINT_GOALS = ("joints", "joints", "linear_to_joints", "trajectory")
 
 
 @dataclass(frozen=True)

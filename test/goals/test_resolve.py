@@ -9,9 +9,19 @@ from pytest import approx
 
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.cycle.motions import Jog, Move, ReturnToOrigin
-from robot_bridge.cycle.requests import GetPoint, TeachPoint
+from robot_bridge.cycle.requests import GetPoint, SetPoint, TeachPoint
 from robot_bridge.errors import ControllerError, InvalidRequest
-from robot_bridge.model import ArmFlags, Hand, JointReading, Notice, PalletCell, Path, Pose, PoseReading
+from robot_bridge.model import (
+    ArmFlags,
+    Hand,
+    JointReading,
+    Notice,
+    PalletCell,
+    Path,
+    Point,
+    Pose,
+    PoseReading,
+)
 from robot_bridge.motion import frames
 from support.rig import Rig
 
@@ -79,7 +89,9 @@ def test_line_is_refused_when_only_its_middle_passes_a_limit(controller):
 def test_line_cannot_change_the_side(controller):
     rig = ready(controller)
     pose = rig.sim.arm.pose
-    refused(rig, Move(Pose(pose.position, pose.orientation, ArmFlags(Hand.LEFT)), Path.LINEAR), "another side")
+    refused(
+        rig, Move(Pose(pose.position, pose.orientation, ArmFlags(Hand.LEFT)), Path.LINEAR), "another side"
+    )
 
 
 @on_scaras
@@ -115,7 +127,9 @@ def test_readings_and_points_are_targets(controller):
     "request_",
     [
         *map(Move, (100, None, 1.5, b"P100", {1.0, 2.0, 3.0, 4.0}, ["a", "b", "c", "d"], [[0.1]] * 4)),
-        *map(Move, ({"joint_1": "0.5"}, {"joint_1": None}, {1: 0.5}, {"joint_1": True}, PalletCell("a", 1.5))),
+        *map(
+            Move, ({"joint_1": "0.5"}, {"joint_1": None}, {1: 0.5}, {"joint_1": True}, PalletCell("a", 1.5))
+        ),
         *map(Move, (Pose((0.3, 0.1, 0.0, 0.5)), Pose(0.3, 0.1), Pose((0.3, 0.1, 0.0), (0.0, 0.0, 1.0)))),
         Move(Pose((0.3, 0.1, 0.0), flags=1)),
         Move(Pose((0.3, 0.1, 0.0), flags=ArmFlags(turns=(0, 0, 0, 0.5)))),
@@ -160,6 +174,32 @@ def test_limits_hold_with_a_tool_that_the_settings_do_not_name(controller):
     rig.run(Move(Pose((0.0, 0.0, -0.03)), speed=1, relative=True))
     assert rig.sim.arm.position[2] == approx(-0.04, abs=1e-5)
     assert any(isinstance(event, Notice) and "tool.xyz" in event.text for event in rig.events)
+
+
+@on_scaras
+def test_wrong_lengths_leave_the_reach_to_the_controller(controller):
+    rig = ready(controller, None, {"kinematics.lengths": [0.35, 0.25]})
+    rig.run(Move(pose_at(rig, (0.2, 0.6, -0.02, 0.3)), speed=1))
+    assert rig.sim.arm.position == approx((0.2, 0.6, -0.02, 0.3), abs=1e-3)
+
+
+def test_wrist_is_not_unwound_on_the_word_of_a_wrong_scale():
+    rig = ready("rcx340", None, {"joint.joint_4.pulses_per_unit": 80000.0}, j4=3.0)
+    refused(rig, Move(frames.along(5, 0.2), relative=True), "disagree")
+
+
+@on_scaras
+def test_height_is_held_to_the_limits_without_kinematics(controller):
+    unknown = {"kinematics.type": "none"} | limits(3, -0.05, 0.0)
+    rig = ready(controller, unknown, {"kinematics.type": "scara"} | limits(3, -0.15, 0.0))
+    refused(rig, Jog("z", -1, 1, 0.1), "joint_3 .* past its limits")
+
+
+def test_offset_in_pulses_needs_no_kinematics():
+    rig = ready("rcx340", {"kinematics.type": "none"}, {"kinematics.type": "scara"})
+    rig.run(SetPoint("P5", Point((0.1, 0.0, 0.0, 0.0))))
+    rig.run(Move("P5", speed=1, relative=True))
+    assert rig.sim.arm.position[0] == approx(rig.sim.arm.home[0] + 0.1, abs=1e-4)
 
 
 @everywhere
