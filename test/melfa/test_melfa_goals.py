@@ -87,6 +87,16 @@ def test_a_scara_keeps_its_turn(bridge):
     assert degrees(rig.sim.arm.position[3]) == approx(184, abs=0.03)
 
 
+@pytest.mark.parametrize("wrist", [3.13, 3.155, 6.265])
+def test_a_pose_is_reached_exactly_although_the_kinematics_are_a_little_off(wrist):
+    longer = SIX | {"kinematics.lengths": [0.35, 0.0, 0.3105, -0.05, 0.335, 0.085]}
+    rig = arm_at((*DOWN[:5], wrist - 0.2), simulator=longer)
+    target = turned(rig, degrees(0.2))
+    rig.run(Move(target))
+    assert math.dist(rig.sim.arm.pose.position, target.position) < 1e-5
+    assert rig.sim.arm.position[5] == approx(wrist, abs=1e-3)
+
+
 def test_a_straight_wrist_is_not_swung():
     rig = arm_at((0.1, 0.3, 1.2, 2.0, 0.0, 1.0))
     rig.run(Move(turned(rig, 5, joint=0)))

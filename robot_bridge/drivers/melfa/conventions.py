@@ -6,6 +6,7 @@ from robot_bridge.drivers.melfa import units
 from robot_bridge.drivers.melfa.estimate import estimate
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.model import Joints, Pose
+from robot_bridge.motion import frames
 from robot_bridge.motion.conventions import Conventions
 from robot_bridge.motion.course import Present
 from robot_bridge.motion.kinematics import Chain
@@ -16,8 +17,10 @@ from robot_bridge.settings.melfa import MelfaSettings
 
 # A taught pose is rounded, so joints that are computed from it may lie on either side of half a turn.
 _ROUNDED = 1e-3
-# Radians or metres within which the controller's solution of a pose may differ from ours in what matters.
-_DELICATE_RAD, _DELICATE_M = 0.02, 0.001
+# The least by which the controller's kinematics are taken to differ from ours: the readings' rounding.
+_LEAST_RESIDUAL = 5e-5
+# A joint that the pose settles worse than this is as good as singular.
+_UNSETTLED = 0.05
 
 
 def _count(angle: float) -> int:
@@ -27,6 +30,23 @@ def _count(angle: float) -> int:
 
 def _to_next_count(angle: float) -> float:
     return math.pi - abs(math.remainder(angle, math.tau))
+
+
+def _doubts(chain: Chain, joints: Joints, present: Present) -> list[float]:
+    """How far each of the arm's own joints may be off, if the kinematics err as they do at present."""
+    assert present.pose
+    here, pose = chain.forward(present.joints), chain.forward(joints)
+    distance = max(math.dist(here.position, present.pose.position), _LEAST_RESIDUAL)
+    angle = frames.angle_between(here.orientation, present.pose.orientation)
+    nudges = [frames.along(axis, distance if axis < 3 else angle) for axis in range(6)]
+    try:
+        nudged = [
+            chain.inverse(frames.shifted(pose, nudge), chain.sides(joints), joints)
+            for nudge in ([*nudges[:3], nudges[5]] if chain.is_scara else nudges)
+        ]
+    except InvalidRequest:
+        return [math.inf]
+    return [sum(abs(each[index] - joints[index]) for each in nudged) for index in range(chain.count)]
 
 
 class MelfaConventions(Conventions):
@@ -82,18 +102,21 @@ class MelfaConventions(Conventions):
                 counts[name] = _count(angle)
         return tuple(counts.values())
 
-    def pose_is_delicate(self, joints: Joints) -> bool:
+    def pose_is_delicate(self, joints: Joints, present: Present) -> bool:
         """Whether the controller might solve the pose of these joints in another turn, or past a limit."""
         chain = Chain(self.settings)
-        for axis, position in zip(self.settings.axes[: chain.count], joints, strict=False):
-            room = min(abs(position - end) for end in travel(axis))
-            if room < (_DELICATE_M if axis.is_prismatic else _DELICATE_RAD):
+        doubts = _doubts(chain, joints, present)
+        if chain.is_singular(joints) or max(doubts) > _UNSETTLED:
+            return True
+        for index, (axis, position, doubt) in enumerate(
+            zip(self.settings.axes, joints, doubts, strict=False)
+        ):
+            if min(abs(position - end) for end in travel(axis)) < doubt + 2 * self.resolution(index):
+                return True
+            if not axis.is_prismatic and _to_next_count(position - axis.offset) < doubt + _ROUNDED:
                 return True
         # No source says whether C or flag2 holds the whole turns of a SCARA's tool.
-        if chain.is_scara and (any(self.turns(joints)) or abs(chain.spin(joints)) > math.pi - _DELICATE_RAD):
-            return True
-        near_count = any(_to_next_count(angle) < _DELICATE_RAD for angle in self._angles(joints).values())
-        return near_count or chain.is_singular(joints, _DELICATE_RAD)
+        return chain.is_scara and (any(self.turns(joints)) or abs(chain.spin(joints)) > math.pi - _ROUNDED)
 
     def _angles(self, joints: Joints) -> dict[str, float]:
         """The arm's own revolute joints, from the controller's zero."""

@@ -7,8 +7,8 @@ from robot_bridge.drivers.melfa import units
 from robot_bridge.drivers.melfa.connection import Connection
 from robot_bridge.drivers.melfa.units import Position
 from robot_bridge.errors import InvalidRequest, Unsupported
-from robot_bridge.model import Path
-from robot_bridge.motion.course import Course, Place
+from robot_bridge.model import Joints, Path
+from robot_bridge.motion.course import Course, Place, Present
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,17 @@ def encode(connection: Connection, course: Course) -> Instructions:
     return Instructions(target, (pace, f"{variable}={target.text}"), f"{verb} {variable}")
 
 
+def _is_delicate(connection: Connection, joints: Joints) -> bool:
+    assert connection.joints and connection.pose
+    present = Present(connection.joints.positions, connection.pose.pose)
+    return connection.conventions.pose_is_delicate(joints, present)
+
+
 def _target(connection: Connection, place: Place) -> Position:
     record = place.stored.record if place.stored else None
     taught = record if isinstance(record, Position) else None
     rest = connection.latest["J"]
-    if place.joints and (not place.is_cartesian or connection.conventions.pose_is_delicate(place.joints)):
+    if place.joints and (not place.is_cartesian or _is_delicate(connection, place.joints)):
         if taught:
             rest = units.further_as_taught(rest, taught) if taught.is_pose else taught
         return units.from_joints(connection.settings, place.joints, rest)
