@@ -103,9 +103,9 @@ def largest_goals(namespace: str) -> None:
     from control_msgs.action import FollowJointTrajectory
     from trajectory_msgs.msg import JointTrajectoryPoint
 
+    from robot_bridge.goals.trajectory import MAX_POINTS
     from robot_bridge.msg import RobotStatus
     from robot_bridge.ros.client import Client, wait_for
-    from robot_bridge.ros.trajectory_action import MAX_POINTS
 
     client, goal = Client(namespace), FollowJointTrajectory.Goal()
     start = client.fresh_joints()
