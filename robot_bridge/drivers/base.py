@@ -16,7 +16,6 @@ from robot_bridge.model import (
     IoReading,
     JointReading,
     Joints,
-    Motion,
     MotionStarted,
     Notice,
     PalletCell,
@@ -27,7 +26,7 @@ from robot_bridge.model import (
     Value,
 )
 from robot_bridge.motion.conventions import Conventions
-from robot_bridge.motion.course import Course, Place, Stored
+from robot_bridge.motion.course import Course, Stored
 from robot_bridge.protocols.commands import CommandInfo
 from robot_bridge.settings import Settings
 
@@ -160,37 +159,25 @@ class Driver(ABC):
     # Motion. Call `begin_motion` just before each motion command, and return at standstill.
 
     @property
+    @abstractmethod
     def conventions(self) -> Conventions:
         """What resolving a goal has to know about this controller."""
-        return Conventions(self.settings)
 
+    @abstractmethod
     def read_target(self, name: str | PalletCell, *, as_offset: bool = False) -> Steps[Stored]:
         """Read a stored point or a pallet's cell whole, to move there. It fails if there is none."""
-        yield from ()
-        return Stored(name, None)
 
-    def check_course(self, course: Course) -> None:  # noqa: B027
+    @abstractmethod
+    def check_course(self, course: Course) -> None:
         """Raise unless `follow` can encode it. It sends nothing, and is quick."""
 
+    @abstractmethod
     def follow(self, course: Course) -> Steps[None]:
         """Send exactly this, and return at standstill. The caller judges where the arm has ended."""
 
-        def named(place: Place) -> Any:
-            if place.stored:
-                return place.stored.name
-            return place.pose if place.is_cartesian else place.joints
-
-        via = named(course.via) if course.via else None
-        return self.move(
-            Motion(named(course.target), course.path, course.speed, via, course.arch_z, course.relative)
-        )
-
-    def move(self, motion: Motion) -> Steps[None]:
-        raise Unsupported("This controller cannot move.")
-
+    @abstractmethod
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
         """One step of a jog along a joint (its index) or one of CARTESIAN_AXES, which ends at `course`."""
-        return self.jog(axis, 1 if distance > 0 else -1, course.speed, abs(distance))  # type: ignore[call-arg]
 
     @abstractmethod
     def jog(self, axis: int | str, direction: int, speed: float) -> Steps[None]:

@@ -15,6 +15,7 @@ from robot_bridge.trace import HEADER_START, VERSION
 MAX_DAMAGED = 1000
 _MOST_COMMAS = 2000
 _MAX_LINE = 2_000_000
+_OF_THE_LINK = ("link.byte_order",)
 _EVENTS = ("opened", "lost", "closed", "gap")
 
 
@@ -93,7 +94,11 @@ class _Player:
         if not 0 <= header["began"] < 1e10:
             raise ValueError(header["began"])
         try:
-            settings = make_settings(dict(header["settings"]))
+            # Where the images lay does not matter here, and not every release checks that alike.
+            values = dict(header["settings"]).items()
+            settings = make_settings(
+                {k: v for k, v in values if not k.startswith("link.") or k in _OF_THE_LINK}
+            )
         except RobotBridgeError as error:
             raise InvalidRequest(f"The settings in {self._path} cannot be read. {error}") from error
         family = CONTROLLERS[settings.controller].family

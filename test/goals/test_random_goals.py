@@ -6,15 +6,19 @@ ROBOT_BRIDGE_GOALS is the number of goals for each controller.
 import math
 import os
 from collections import Counter
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 import pytest
 from goals.oracle import Oracle, gap
 from goals.random_goals import Goals
-from goals.scenarios import SCENARIOS
+from goals.scenarios import SCENARIOS, limits
 
+from robot_bridge.drivers.yamaha.encoding import Encoder
 from robot_bridge.errors import InvalidRequest, Refused, RobotBridgeError, Unsupported
+from robot_bridge.goals.solutions import Solutions
+from robot_bridge.motion.conventions import Conventions
 from support.rig import Rig
 
 GOALS = int(os.environ.get("ROBOT_BRIDGE_GOALS", 150))
@@ -113,3 +117,48 @@ def test_arm_goes_where_it_was_asked_or_the_goal_is_refused(controller, name):
     outcomes = Campaign(SCENARIOS[controller][name], f"{controller} {name}").run(count)
     print(controller, name, dict(sorted(outcomes.items())))
     assert sum(number for (_, outcome), number in outcomes.items() if outcome == "done") > count / 2
+
+
+def _inherit_turns(monkeypatch):
+    monkeypatch.setattr(
+        Conventions, "counts", lambda self, chain, joints, pose, present: present.pose.flags.turns
+    )
+
+
+def _check_limits_and_then_take_the_nearest_turn(monkeypatch):
+    checked = Solutions._turned
+    monkeypatch.setattr(
+        Solutions, "_turned", lambda self, joints, pose: checked(self, joints, pose) and joints
+    )
+
+
+def _send_no_mask_and_zeros(monkeypatch):
+    encode = Encoder.calls
+
+    def calls(self, course):
+        *preparations, (name, arguments) = encode(self, course)
+        if "position" in arguments:
+            arguments = {key: value for key, value in arguments.items() if key != "axes"}
+            arguments["position"] = [*arguments["position"][:4], 0, 0]
+        return [*preparations, (name, arguments)]
+
+    monkeypatch.setattr(Encoder, "calls", calls)
+
+
+@pytest.mark.parametrize(
+    ("fault", "controller", "name", "rule"),
+    [
+        (_inherit_turns, "rcx240", "tool", "needless turn|past a limit|motion before a refusal"),
+        (_inherit_turns, "epson", "six axes", "needless turn|past a limit|motion before a refusal"),
+        (_check_limits_and_then_take_the_nearest_turn, "rcx240", "short wrist", "past a limit"),
+        (_send_no_mask_and_zeros, "rcx340", "unlisted rail", "not named"),
+    ],
+)
+def test_campaign_catches_a_bridge_with_a_fault(fault, controller, name, rule, monkeypatch):
+    scenario = SCENARIOS[controller][name]
+    # With this much travel the controller makes a wrong move, where it would otherwise refuse it.
+    wide = limits(1, -20, 20) | limits(4, -20, 20) | (limits(6, -20, 20) if name == "six axes" else {})
+    campaign = Campaign(replace(scenario, simulator=scenario.simulator | wide, kinds=("pose",)), 0)
+    fault(monkeypatch)
+    with pytest.raises(Breach, match=rule):
+        campaign.run(40)
