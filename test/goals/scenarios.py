@@ -81,7 +81,9 @@ def _yamaha(controller):
     still = (Command("set_point_element_mm", {"point": 102, "element": 5, "value": 0}),)
     more = {
         "listed rail": Scenario(controller, rail(5), after_offset=still),
-        "unlisted rail": Scenario(controller, simulator=rail(5), after_offset=still),
+        "unlisted rail": Scenario(
+            controller, simulator=rail(5), commands=(Command("return_to_origin"),), after_offset=still
+        ),
         "second robot": Scenario(controller, {"robot": 2, "sim.robots": 2}),
     }
     return {
