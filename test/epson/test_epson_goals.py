@@ -10,8 +10,8 @@ from robot_bridge.archive import Kind, Record, make_archive
 from robot_bridge.archive.requests import WriteRecord
 from robot_bridge.cycle import requests as ask
 from robot_bridge.cycle.motions import Jog, Move, ReturnToOrigin
-from robot_bridge.cycle.trajectory import FollowTrajectory, Waypoint
 from robot_bridge.errors import ControllerError, InvalidRequest, Refused
+from robot_bridge.goals.trajectory import Waypoint, trajectory_request
 from robot_bridge.model import ArmFlags, PalletCell, Path, Point, Pose
 from robot_bridge.motion import frames
 from robot_bridge.protocols.epson.handshake import Phase
@@ -69,9 +69,9 @@ def refuses(rig, request, kind, text):
     assert rig.sim.arm.starts == starts
 
 
-def trajectory(joint, *positions):
-    waypoints = tuple(Waypoint((position,), 0.5 * count) for count, position in enumerate(positions, 1))
-    return FollowTrajectory((joint,), waypoints, (1e-4,), (0.02,), (0.005,))
+def trajectory(rig, joint, *positions):
+    waypoints = [Waypoint(0.5 * count, [position]) for count, position in enumerate(positions, 1)]
+    return trajectory_request(rig.settings, [JOINTS[joint]], waypoints)
 
 
 def hold_jog(rig, axis, direction, until=lambda: False):
@@ -88,7 +88,7 @@ def test_joint_1_goes_past_half_a_turn(refuses_flags):
     rig.run(Move({"joint_1": 3.3}))
     assert rig.sim.arm.position[0] == approx(3.3, abs=1e-4)
     rig.run(ask.SetPoint("P2", rig.run(ask.TeachPoint("P1"))))
-    rig.run(trajectory(0, 2.0, 3.9))
+    rig.run(trajectory(rig, 0, 2.0, 3.9))
     assert rig.sim.arm.position[0] == approx(3.9, abs=1e-4)
     rig.run(Move("P2"))
     assert rig.sim.arm.position[0] == approx(3.3, abs=1e-4)
@@ -100,6 +100,14 @@ def test_third_turn_of_120_degrees_unwinds_the_wrist():
     for turned in (120, 240, 0):
         rig.run(Move(frames.along(5, math.radians(120)), relative=True))
         assert rig.sim.arm.position[3] == approx(start + math.radians(turned), abs=1e-4)
+
+
+def test_pose_of_a_point_with_no_whole_turn_ends_in_the_points_turn():
+    rig = ready()
+    point = rig.run(ask.GetPoint("P0"))
+    put(rig, *rig.sim.arm.home[:3], 5.0)
+    rig.run(Move(point))
+    assert rig.sim.arm.position == approx(rig.sim.arm.home, abs=1e-4)
 
 
 def test_turns_and_flags_survive_a_copy_and_a_backup_and_are_cleared():
@@ -196,7 +204,7 @@ def test_joint_goals_trajectories_and_arches_work_with_a_tool():
     rig = ready({"tool.xyz": [0.04, 0.01, -0.06], "tool.rpy": [0.0, 0.0, 0.5]})
     assert rig.run(ask.GetParameter("Tool")) == 1
     rig.run(Move([1.0, -1.0, -0.1, 4.0]))
-    rig.run(trajectory(3, 2.0, -3.5))
+    rig.run(trajectory(rig, 3, 2.0, -3.5))
     assert rig.sim.arm.position == approx((1.0, -1.0, -0.1, -3.5), abs=1e-4)
     rig.sim.arm.trail.clear()
     rig.run(Move({"joint_1": 0.5}, Path.ARCH, arch_z=-0.08))

@@ -66,7 +66,7 @@ class EpsonConventions(Conventions):
         """At the edge of a flag's range, the last digit of the pose would decide on a whole turn."""
         if not self.counts_spin and abs(math.sin(joints[4])) < 1e-3:
             raise InvalidRequest(
-                "With the wrist straight, a pose does not settle joints 4 and 6. Teach a point, or jog."
+                "With the wrist straight, a pose leaves joints 4 and 6 open. Jog a joint, or teach a point."
             )
         clear = list(joints)
         for index in self._flagged:

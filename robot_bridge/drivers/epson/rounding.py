@@ -48,7 +48,7 @@ def rounded(conventions: Conventions, frame: Frame, pose: Pose, joints: Joints) 
     if error(best) > conventions.tolerances[1]:
         raise InvalidRequest(
             "The controller takes a pose in steps of 0.001 mm, and this near to a singularity such a step "
-            "takes the joints too far from their targets, or past a limit. Bend the arm more, or jog."
+            "takes the joints too far from their targets, or past a limit. Bend the arm more, or jog a joint."
         )
     return [round(value, 3) for value in best]
 
