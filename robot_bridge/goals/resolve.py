@@ -67,7 +67,8 @@ class Resolver:
         unchecked = self._unchecked(path, target, through)
         target, through = self._vouched(target), through and self._vouched(through)
         is_offset = relative and isinstance(asked, Stored)
-        return Course(target, path, speed, through, arch_z, is_offset, unchecked)
+        offset = aim if relative and isinstance(aim, Stored) else None
+        return Course(target, path, speed, through, arch_z, is_offset, unchecked, offset)
 
     def joints(self, positions: Mapping[int, float]) -> Place:
         """The joints that are not named stay."""
@@ -116,6 +117,9 @@ class Resolver:
         assert here
         pose = checked_pose(frames.shifted(here, offset))
         if stored is None:
+            # An offset that was read from a point lists counts of 0, which ask for no turn.
+            if self._conventions.counts_spin and not any(pose.flags.turns):
+                return replace(pose, flags=replace(pose.flags, turns=()))
             return pose
         if any(stored.further.values()):
             raise InvalidRequest(
@@ -123,7 +127,12 @@ class Resolver:
             )
         # A stored offset's sides mean nothing, but it may hold more than half a turn.
         if self._conventions.counts_spin and abs(turn := frames.spin(offset)) >= math.pi:
-            flags = ArmFlags(turns=here.flags.turns)
+            free = replace(pose, flags=ArmFlags())
+            if self._solutions and self._is_exact:
+                turns = self._conventions.turns(self._solutions.nearest(free, self._present.joints))
+            else:
+                turns = self._conventions.turns_without_kinematics(free, self._present)
+            flags = ArmFlags(turns=turns)
             return replace(pose, flags=frames.with_spin(flags, pose, frames.spin(here) + turn))
         return replace(pose, flags=ArmFlags())
 

@@ -83,5 +83,10 @@ class Solutions:
         return sorted(inside, key=lambda turn: abs(turn - self._present.joints[joint])) or [nearest]
 
     def _fits(self, joints: Joints, pose: Pose, joint: int) -> bool:
+        slack = self._conventions.count_slack(joint, joints)
+        nudged = ((*joints[:joint], joints[joint] + by, *joints[joint + 1 :]) for by in {-slack, slack})
+        return any(self._has_count(each, pose, joint) for each in nudged)
+
+    def _has_count(self, joints: Joints, pose: Pose, joint: int) -> bool:
         asked, counted = pose.flags.turns, self._conventions.counts(self.chain, joints, pose, self._present)
         return (asked[joint : joint + 1] or (0,)) == (counted[joint : joint + 1] or (0,))

@@ -39,6 +39,10 @@ class Conventions:
         flags = ArmFlags(turns=present.pose.flags.turns)
         return (frames.with_spin(flags, pose, frames.spin(present.pose)) if self.counts_spin else flags).turns
 
+    def count_slack(self, joint: int, joints: Joints) -> float:
+        """How near to where its turn count changes a joint fits both counts, since poses are rounded."""
+        return 0.0
+
     def unambiguous(self, chain: Chain, joints: Joints, present: Present) -> Joints:
         """These joints, or ones within tolerance, that their pose and flags surely lead to. It may raise."""
         return joints

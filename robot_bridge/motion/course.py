@@ -58,6 +58,8 @@ class Course:
     """Only for a stored point that the driver cannot locate: its values are the offset."""
     unchecked: str = ""
     """What could not be checked, and why."""
+    offset: Stored | None = None
+    """The stored point that a relative goal added to the present position."""
 
     @property
     def shown(self) -> Joints | Pose | None:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,8 @@ from robot_bridge.archive.report import json_report, text_report
 from robot_bridge.archive.requests import WriteRecord
 from robot_bridge.archive.transfer import Download, Upload
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.cycle.motions import Move
+from robot_bridge.cycle.requests import Command, GetPoint, SetPoint
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused
 from robot_bridge.sim.yamaha.dialects import Alarm
 from robot_bridge.sim.yamaha.dialects import Refused as SimRefusal
@@ -224,3 +227,25 @@ def test_a_value_of_the_wrong_type_is_refused_with_a_message(controller, value):
         entry = json.loads(line)
         with pytest.raises(InvalidRequest):
             make_archive(rig.settings).checked(Record(Kind(entry["kind"]), entry["name"], value))
+
+
+@pytest.mark.parametrize("controller", ["rcx340", "rcx240"])
+@pytest.mark.parametrize("way", ["message", "csv", "backup"])
+def test_a_yamaha_point_past_half_a_turn_keeps_its_turn(controller, way, tmp_path):
+    source, rig, path = Rig(controller), Rig(controller), tmp_path / f"points.{way}"
+    point = {"point": 1, "unit": "mm", "position": [300, 100, 50, 235.9], "hand": "right"}
+    source.run(Command("define_point", point))
+    if way == "message":
+        from robot_bridge.ros.convert import point_from, point_message
+
+        rig.run(SetPoint("P1", point_from(point_message(source.run(GetPoint("P1"))))))
+    else:
+        with path.open("w") as file:
+            if way == "csv":
+                file.write("\n".join(exported(source)))
+            else:
+                write_backup(file, source.settings, records(source))
+        upload(rig, load(rig, path))
+    rig.make_ready().run(Move("P1", speed=1))
+    first, second, _, wrist = rig.sim.arm.position
+    assert math.degrees(first + second + wrist) == pytest.approx(235.9, abs=0.01)

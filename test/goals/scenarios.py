@@ -75,21 +75,15 @@ def _yamaha(controller):
         Command("define_shift", {"shift": 1, "values": [50, -20, 10, 30]}),
         Command("select_shift", {"shift": 1}),
     )
-    # Under a shift, nothing says in which frame a stored offset is meant, so it is refused.
-    unambiguous = tuple(kind for kind in Scenario.kinds if kind != "stored_offset")
-    # set_point stores where the rail stands, which as an offset would move it.
-    still = (Command("set_point_element_mm", {"point": 102, "element": 5, "value": 0}),)
     more = {
-        "listed rail": Scenario(controller, rail(5), after_offset=still),
-        "unlisted rail": Scenario(
-            controller, simulator=rail(5), commands=(Command("return_to_origin"),), after_offset=still
-        ),
+        "listed rail": Scenario(controller, rail(5)),
+        "unlisted rail": Scenario(controller, simulator=rail(5), commands=(Command("return_to_origin"),)),
         "second robot": Scenario(controller, {"robot": 2, "sim.robots": 2}),
     }
     return {
         "short wrist": Scenario(controller, limits(4, -3.3, 3.3)),
         "tool": Scenario(controller, SCARA_TOOL | limits(4, -9.0, 9.0)),
-        "shift": Scenario(controller, kinds=unambiguous, commands=shift),
+        "shift": Scenario(controller, commands=shift),
         **({} if controller == "yrc" else more),  # A YRC has one robot of four axes.
     }
 

@@ -68,7 +68,7 @@ def test_a_point_that_is_read_and_stored_again_keeps_its_turn(controller, turn):
     point = rig.run(r.GetPoint("P1"))
     rig.run(r.SetPoint("P2", point))
     assert command(rig, "read_point", point=2)["position"] == [300, 100, 50, turn, 0, 0]
-    assert bool(point.value.flags.turns) == (turn != 180)
+    assert point.value.flags.turns == (0, 0, 0, {235.9: 1, 180: 0}.get(turn, -1))
 
 
 @everywhere
@@ -289,12 +289,11 @@ def test_a_misspelt_program_starts_no_other(controller):
 
 
 @everywhere
-@pytest.mark.parametrize(("code", "match"), [(0x406, "did not reset"), (0x402, "not seen to start")])
-def test_a_program_command_without_effect_fails(controller, code, match, monkeypatch):
+def test_a_program_reset_without_effect_fails(controller, monkeypatch):
     rig = ready(controller)
     rig.sim.machine.tasks = {1: Task(1, line=5, is_reset=False)}
-    ignore(monkeypatch, code)
-    with pytest.raises(ControllerError, match=match):
+    ignore(monkeypatch, 0x406)
+    with pytest.raises(ControllerError, match="did not reset"):
         rig.run(RunProgram("DEMO"))
     assert not rig.sim.machine.program_running
 
@@ -370,3 +369,83 @@ def test_no_motion_code_follows_a_stop_at_any_cycle_of_a_move(controller):
 def test_a_pallet_without_a_scratch_point_is_refused_beside_an_unlisted_axis():
     rig = ready("rcx340", {"scratch_point": ""}, rail(5))
     refused(rig, Move(PalletCell(0, 1)), Unsupported, "scratch_point")
+
+
+@pytest.mark.parametrize("has_scales", [False, True])
+@pytest.mark.parametrize(("start", "direction"), [(3.135, -1), (3.148, 1)])
+def test_without_kinematics_a_step_across_half_a_turn_is_refused(has_scales, start, direction):
+    blind = {"kinematics.type": "none", "kinematics.lengths": []} if has_scales else NO_SCALES
+    true = SCALES | {"kinematics.type": "scara", "kinematics.lengths": [0.225, 0.175]}
+    rig = ready("rcx340", limits(1, -3.9, 3.9) | blind, true, at=(start, 1.0, -0.02, -2.0))
+    refused(rig, Jog("y", direction, step=0.005), InvalidRequest, "joint_1 may pass half a turn")
+    rig.run(Jog("z", -1, step=0.005))
+    put(rig, (0.2, 1.0, -0.02, 0.0))
+    rig.run(Jog("y", direction, step=0.005))
+    assert rig.sim.arm.position == approx((0.2, 1.0, -0.02, 0.0), abs=0.05)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_pose_at_half_a_turn_swings_no_turn(side, stored):
+    rig = ready("rcx340", limits(1, -3.9, 3.9))
+    for elbow in (0.7, 1.0, 1.3, 1.9):
+        end = (side * math.pi, elbow, -0.02, -2.0 * side)
+        put(rig, end)
+        pose = Pose(rig.sim.arm.pose.position, rig.sim.arm.pose.orientation)
+        rig.run(r.TeachPoint("P1"))
+        put(rig, (side * 3.0, *end[1:]))
+        rig.run(Move("P1" if stored else pose))
+        assert rig.sim.arm.position == approx(end, abs=1e-4)
+
+
+@everywhere
+def test_a_point_s_value_leads_where_its_name_does(controller):
+    rig = ready(controller, at=(0.2, 1.0, -0.02, -3.0))
+    for point in (rig.run(r.TeachPoint("P1")), rig.run(r.GetPoint("P1"))):
+        put(rig, (0.2, 1.0, -0.02, 2.5))
+        rig.run(Move(point))
+        assert rig.sim.arm.position == approx((0.2, 1.0, -0.02, -3.0), abs=1e-3)
+    put(rig, (0.2, 1.0, -0.02, 2.5))
+    rig.run(r.SetPoint("P2", Point(Pose((0, 0, -0.01)))))
+    rig.run(Move(rig.run(r.GetPoint("P2")), relative=True))
+    assert rig.sim.arm.position == approx((0.2, 1.0, -0.03, 2.5), abs=1e-3)
+
+
+def test_a_stored_offset_needs_no_scratch_point_and_starts_afresh_after_a_stop():
+    rig = ready("rcx340", {"scratch_point": ""}, at=(0.2, 1.0, -0.02, 2.5))
+    rig.run(r.SetPoint("P1", Point(Pose((-0.03, 0, 0)))))
+    first = rig.sim.arm.pose.position[0]
+    rig.submit(Move("P1", Path.LINEAR, 0.05, True))
+    rig.until(lambda: rig.sim.arm.pose.position[0] < first - 0.002)
+    rig.result(rig.submit_stop())
+    x, y, z = rig.sim.arm.pose.position
+    rig.run(Move("P1", Path.LINEAR, 0.05, True))
+    assert rig.sim.arm.pose.position == approx((x - 0.03, y, z), abs=2e-5)
+
+
+@with_more_axes
+@pytest.mark.parametrize("beside", ["listed", "unlisted", "shift"])
+def test_an_offset_from_set_point_moves_by_what_was_given(controller, beside):
+    rig = ready(controller, rail(5) if beside == "listed" else {}, rail(5), at=(0.2, 1.0, -0.02, 0.0, 0.1))
+    if beside == "shift":
+        select_at_pendant(rig, 7, 50, -20, 10, 30)
+    x, y, z = rig.sim.arm.pose.position
+    rig.run(r.SetPoint("P1", Point(Pose((-0.03, 0, 0)))))
+    rig.run(Move("P1", Path.LINEAR, relative=True))
+    assert rig.sim.arm.pose.position == approx((x - 0.03, y, z), abs=3e-5)
+    assert rig.sim.arm.position[4] == approx(0.1, abs=1e-5)
+
+
+@everywhere
+def test_a_program_that_leaves_no_sign_succeeds_with_a_warning(controller, monkeypatch):
+    rig = ready(controller)
+    ignore(monkeypatch, 0x402)
+    rig.run(RunProgram("DEMO"))
+    assert any("not seen to run" in event.text for event in rig.events if isinstance(event, Notice))
+
+
+def test_a_stored_offset_with_a_long_turn_takes_the_first_arm_across_half_a_turn():
+    rig = ready("rcx340", limits(1, -3.9, 3.9), at=(3.135, 1.0, -0.02, -2.0))
+    command(rig, "define_point", point=1, unit="mm", position=[7, -9, 0, 200])
+    rig.run(Move("P1", relative=True))
+    assert rig.sim.arm.position == approx((3.135, 1.0, -0.02, -2.0 + math.radians(200)), abs=0.1)

@@ -2,9 +2,11 @@
 
 import math
 
+from robot_bridge.drivers.yamaha.half_turns import doubtful_joint
 from robot_bridge.errors import InvalidRequest
-from robot_bridge.model import Joints
+from robot_bridge.model import Joints, Pose
 from robot_bridge.motion.conventions import Conventions
+from robot_bridge.motion.course import Present
 from robot_bridge.motion.limits import travel
 from robot_bridge.protocols.yamaha.dialects import DIALECTS
 from robot_bridge.settings import Settings
@@ -28,6 +30,23 @@ class YamahaConventions(Conventions):
         arms = zip(self.settings.axes[:2], joints, strict=False)
         return tuple(round((position - axis.offset) / math.tau) for axis, position in arms)
 
+    def turns_without_kinematics(self, pose: Pose, present: Present) -> tuple[int, ...]:
+        if self._dialect.is_rcx340 and (joint := doubtful_joint(self.settings, pose, present)) is not None:
+            raise InvalidRequest(
+                f"{self.settings.joint_names[joint]} may pass half a turn from its origin, and would then "
+                "swing a whole turn. Set the kinematics and the scales, move that joint by itself, "
+                "or give the pose's turn counts."
+            )
+        return super().turns_without_kinematics(pose, present)
+
+    def count_slack(self, joint: int, joints: Joints) -> float:
+        return self._rounding_error(joints) if self._dialect.is_rcx340 and joint < 2 else 0.0
+
+    def rounding_may_turn(self, joints: Joints) -> bool:
+        """Whether a rounded pose might lie on the other side of where a turn flag changes."""
+        error = self._rounding_error(joints)
+        return self.turns(tuple(q - error for q in joints)) != self.turns(tuple(q + error for q in joints))
+
     def resolution(self, joint: int) -> float:
         pulses = self.settings.axes[joint].pulses_per_unit
         return 1 / abs(pulses) if pulses else 0.0
@@ -44,9 +63,7 @@ class YamahaConventions(Conventions):
 
     def rounding_may_pass(self, joints: Joints) -> bool:
         """Whether a SCARA's pose, once rounded to the controller's last digit, might lie past a limit."""
-        digit = 1 / self._dialect.scale
-        lever = min(map(abs, self.settings.kinematics.lengths)) * max(abs(math.sin(joints[1])), 0.002)
-        error = 2 * digit / 1000 / lever + math.radians(digit)
+        error = self._rounding_error(joints)
         return any(
             min(position - axis.min, axis.max - position) < error
             for axis, position in zip(self.settings.axes[: self.arm_axes], joints, strict=False)
@@ -61,6 +78,12 @@ class YamahaConventions(Conventions):
         if not hundredths:
             raise InvalidRequest(f"The speed is {speed:g}, but this controller's slowest is 0.0001.")
         return {"speed_hundredths": hundredths}
+
+    def _rounding_error(self, joints: Joints) -> float:
+        """The most, in rad, that a pose's last digit turns a joint."""
+        digit = 1 / self._dialect.scale
+        lever = min(map(abs, self.settings.kinematics.lengths)) * max(abs(math.sin(joints[1])), 0.002)
+        return 2 * digit / 1000 / lever + math.radians(digit)
 
 
 def whole_percent(speed: float) -> int:

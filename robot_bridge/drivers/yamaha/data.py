@@ -27,7 +27,7 @@ class StoredData(Readings):
         comment = yield from self.comment_of(point)
         if answer["unit"] == "mm":
             yield from self._check_frame()
-            return Point(units.to_pose(self.shifts.shift.to_base(answer)), comment)
+            return Point(units.to_pose(self.shifts.shift.to_base(answer), every_count=True), comment)
         if self.joints_unavailable:
             raise Unsupported(f"P{point} is stored in pulses. {self.joints_unavailable}")
         return Point(units.to_joints(self.settings, answer["position"]), comment)
@@ -40,11 +40,16 @@ class StoredData(Readings):
         if not isinstance(value, Pose):
             pulses = (yield from self.read_pulses()) if self.axes.unlisted else _ZEROS
             fields = units.joint_fields(self.settings, value, pulses)
+            given = units.joint_fields(self.settings, value, _ZEROS)
         else:
             yield from self.read_pose() if has_more_axes else self._check_frame()
             fields = units.pose_fields(self.settings, value, self.millimetres if has_more_axes else _ZEROS)
+            given = fields | {"position": [*fields["position"][:4], *_ZEROS[4:]]}
+            given["position"] = [
+                round(each * self.dialect.scale) / self.dialect.scale for each in given["position"]
+            ]
             fields = self.shifts.shift.from_base(fields)
-        yield from self._store(number, fields)
+        self.written_points[number] = (yield from self._store(number, fields)), given
         if point.comment.rstrip(" ") != (yield from self.comment_of(number)):
             yield from self.execute("define_point_comment", point=number, comment=point.comment)
             _confirm(
@@ -55,6 +60,7 @@ class StoredData(Readings):
         # The older teach command follows the display unit, so all three store the reading instead.
         number = point_number(self.dialect, name)
         flags = units.flag_arguments((yield from self.read_pose()).flags)
+        self.written_points.pop(number, None)
         yield from self._store(number, {"unit": "mm", "position": self.millimetres, **flags})
 
     def get_variable(self, name: str) -> Steps[Value]:
@@ -126,7 +132,7 @@ class StoredData(Readings):
             return str((yield from self.execute("read_point_comment", point=point))["comment"])
         return ""
 
-    def _store(self, number: int, fields: units.Fields) -> Steps[None]:
+    def _store(self, number: int, fields: units.Fields) -> Steps[units.Fields]:
         yield from self.execute("define_point", point=number, **fields)
         stored = units.point_fields((yield from self.execute("read_point", point=number)))
         scale = self.dialect.scale if fields["unit"] == "mm" else 1
@@ -138,6 +144,7 @@ class StoredData(Readings):
             fields | {"position": rounded[:count]},
             stored | {"position": stored["position"][:count]},
         )
+        return stored
 
     def _check_frame(self) -> Steps[None]:
         """Cartesian points count from a selected shift too."""

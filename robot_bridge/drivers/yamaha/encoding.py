@@ -8,7 +8,7 @@ from robot_bridge.drivers.yamaha import units
 from robot_bridge.drivers.yamaha.readings import Readings
 from robot_bridge.drivers.yamaha.units import Fields
 from robot_bridge.errors import InvalidRequest, Unsupported
-from robot_bridge.model import PalletCell, Path
+from robot_bridge.model import PalletCell, Path, Pose
 from robot_bridge.motion.course import Course, Place
 from robot_bridge.protocols.yamaha.names import point_number
 
@@ -43,7 +43,9 @@ class Encoder:
 
     def fields(self, place: Place, *, relative: bool = False) -> Fields:
         driver, settings = self.driver, self.driver.settings
-        if place.stored:
+        if place.joints and place.is_cartesian and driver.conventions.rounding_may_turn(place.joints):
+            fields = units.joint_fields(settings, place.joints, driver.pulses)
+        elif place.stored:
             fields = dict(cast(Fields, place.stored.record))
             if relative:
                 fields["position"] = [a + b for a, b in zip(fields["position"], driver.pulses, strict=True)]
@@ -79,6 +81,8 @@ class Encoder:
             if self.driver.dialect.is_rcx340 or "hand" not in fields:
                 return [(name, fields)]
             return [("select_arm", {"arm": fields.pop("hand")}), (name, fields)]
+        if offset := self._own_offset(course):
+            return [("movei_linear", {"point": point_number(self.driver.dialect, offset)})]
         calls: list[Call] = []
         arguments = {"point": self._point(course.target, "scratch_point", calls, course.relative)}
         if course.via:
@@ -89,10 +93,29 @@ class Encoder:
                 )
         return [*calls, (_BY_POINT[course.path], arguments)]
 
+    def _own_offset(self, course: Course) -> str:
+        """Without a scratch point: the point whose relative line, left to the controller, is this course."""
+        driver, offset, joints = self.driver, course.offset, course.target.joints
+        has_command = course.path is Path.LINEAR and driver.dialect.is_rcx340
+        if driver.settings.scratch_point or not (has_command and offset and isinstance(offset.name, str)):
+            return ""
+        if isinstance(offset.value, Pose):
+            added = units.to_pose(cast(Fields, offset.record), every_count=True)
+            if added != offset.value or driver.shifts.shift.r:
+                return ""
+            if joints and driver.conventions.rounding_may_pass(joints):
+                return ""
+        return offset.name
+
     def _point(self, place: Place, scratch: str, calls: list[Call], relative: bool) -> int:
         """The number of a point that holds the place, once `calls` have run."""
         driver, fields, stored = self.driver, self.fields(place, relative=relative), place.stored
-        if stored and isinstance(stored.name, str) and not relative:
+        if (
+            stored
+            and isinstance(stored.name, str)
+            and not relative
+            and cast(Fields, stored.record)["unit"] == fields["unit"]
+        ):
             # A point without a side takes the selected one, which need not be the side that the arm is on.
             if "hand" in fields and "hand" not in cast(Fields, stored.record):
                 calls.append(("select_arm", {"arm": fields["hand"]}))

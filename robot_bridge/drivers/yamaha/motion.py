@@ -66,6 +66,11 @@ class YamahaDriver(IoChannel):
         pulses = encoder.fields(place, relative=course.relative)["position"] if is_unjudged else ()
         for preparation, values in preparations:
             yield from self.execute(preparation, **values)
+        if name == "movei_linear":
+            # Repeated after a stop, a relative move resumes to its old end, unless another came between.
+            stay = {key: value for key, value in arguments.items() if key != "point"}
+            position = list((yield from self.read_pulses()))
+            yield from self._drive("move_pulse", stay | {"position": position}, None, course.speed)
         yield from self._drive(name, arguments, course.shown, course.speed)
         if pulses:
             yield from self._confirm_pulses(pulses)
@@ -120,7 +125,7 @@ class YamahaDriver(IoChannel):
         which = yield from programs.prepare(self, name)
         starts = self.program_starts
         yield from self._drive("run_program", dict(which), None, 0)
-        yield from programs.confirm_start(self, name, which, starts)
+        yield from programs.await_start(self, name, which, starts)
 
     def command(self, info: CommandInfo, arguments: dict[str, Any]) -> Steps[dict[str, Any]]:
         if info.effect is Effect.READ:

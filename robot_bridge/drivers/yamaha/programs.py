@@ -26,16 +26,16 @@ def prepare(driver: Readings, name: str) -> Steps[dict[str, str]]:
     return which
 
 
-def confirm_start(driver: Readings, name: str, which: dict[str, str], starts: int) -> Steps[None]:
+def await_start(driver: Readings, name: str, which: dict[str, str], starts: int) -> Steps[None]:
     """`starts` is `driver.program_starts` from before the command. A short program may be over already."""
     if (yield from driver.wait_until(lambda: driver.program_starts > starts, _EFFECT_SECONDS)):
         return
     # An RCX340's reset signal speaks for all of its tasks.
     has_left_reset = not (driver.dialect.is_rcx340 or driver.outputs & PROGRAM_RESET)
     if not has_left_reset and (yield from driver.execute("read_program_info", **which))["line"] == 1:
-        raise ControllerError(
-            f"Program {name} was not seen to start. Look at the pendant. "
-            "A program that ends within one scan looks the same."
+        driver.say_once(
+            f"The controller accepted the start of {name}, but it was not seen to run. "
+            "That is normal for a program that ends within one scan. Otherwise look at the pendant."
         )
 
 

@@ -49,6 +49,11 @@ class Readings(Wire):
     def shifts(self) -> Shifts:
         return Shifts(self)
 
+    @cached_property
+    def written_points(self) -> dict[int, tuple[units.Fields, units.Fields]]:
+        """What `set_point` stored, and the same in `base` without the values that it filled in."""
+        return {}
+
     @property
     def joints_unavailable(self) -> str:
         return units.missing_scales(self.settings)

@@ -27,22 +27,25 @@ def read_target(driver: Readings, name: str | PalletCell, as_offset: bool) -> St
         return Stored(name, None)
     record = units.point_fields((yield from driver.execute("read_point", point=number)))
     yield from driver.read_pose() if record["unit"] == "mm" else driver.read_pulses()
-    _check_unlisted(driver, f"P{number}" if isinstance(name, str) else "The cell", record, as_offset)
-    position = record["position"]
+    # set_point stores a place: in the shift's frame, and with the further axes where they stand.
+    written, given = driver.written_points.get(number, (None, record))
+    is_own_offset = as_offset and written == record
+    meant = given if is_own_offset else record
+    _check_unlisted(driver, f"P{number}" if isinstance(name, str) else "The cell", meant, as_offset)
+    position = meant["position"]
     if record["unit"] == "mm":
-        if as_offset and driver.shifts.shift:
+        if as_offset and driver.shifts.shift and not is_own_offset:
             raise Refused(
                 f"A shift is selected, so P{number} does not say in which frame its offset is meant. "
-                "Give the offset as a pose."
+                "Give the offset as a pose, or store it again with set_point."
             )
         further = {
             index: units.to_further(axis, position[index]) - axis.offset * as_offset
             for index, axis in enumerate(settings.axes)
             if index >= driver.conventions.arm_axes
         }
-        return Stored(
-            name, units.to_pose(driver.shifts.shift.to_base(record), every_count=True), further, record
-        )
+        in_base = meant if as_offset else driver.shifts.shift.to_base(record)
+        return Stored(name, units.to_pose(in_base, every_count=True), further, record)
     if driver.joints_unavailable:
         return Stored(name, None, record=record)
     joints = zip(units.to_joints(settings, position), settings.axes, strict=True)
