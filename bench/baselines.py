@@ -103,7 +103,7 @@ def largest_goals(namespace: str) -> None:
     from control_msgs.action import FollowJointTrajectory
     from trajectory_msgs.msg import JointTrajectoryPoint
 
-    from robot_bridge.goals.trajectory import MAX_POINTS
+    from robot_bridge.goals.waypoints import MAX_POINTS
     from robot_bridge.msg import RobotStatus
     from robot_bridge.ros.client import Client, wait_for
 

@@ -7,9 +7,8 @@ from typing import Any
 import psutil
 
 from bench.station import Station, answered_at, require
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import family_of
 from robot_bridge.ros.client import Client
-from robot_bridge.sim.samples import SAMPLES
 
 _ROUNDS = 10
 _AT_ONCE = 4
@@ -42,7 +41,7 @@ def _write_and_read(client: Client, variable: str, value: float) -> bool:
 
 
 def soak(controller: str, commands: int, reconnections: int) -> dict[str, Any]:
-    variable = SAMPLES[CONTROLLERS[controller].family].variable
+    variable = family_of(controller).samples.variable
     link = {"link.timeout_ms": 1280, "link.cycle_ms": 2.5 if controller == "epson" else 5}
     rounds, unplanned_losses = [], 0
     with Station(controller, link, watched=False) as station:

@@ -18,14 +18,13 @@ from typing import Any
 import psutil
 
 from bench.watched_sim import WatchedSim
-from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.controllers import family_of
 from robot_bridge.msg import RobotStatus
 from robot_bridge.resources import share_path
 from robot_bridge.ros.client import Client, Goal, wait_for
 from robot_bridge.ros.spawn import end_node, spawn_node
 from robot_bridge.settings.file import load_settings, write_values
 from robot_bridge.sim.loopback import private_link
-from robot_bridge.sim.samples import SAMPLES
 
 DOMAIN = 1 + os.getpid() % 100
 SECONDS = 5.0
@@ -79,7 +78,7 @@ class Station(ExitStack):
 
     def command_seconds(self, client: Client) -> list[float]:
         """Of single calls, each of which interrupts idle polling at a random moment."""
-        name = SAMPLES[CONTROLLERS[self.settings.controller].family].variable
+        name = family_of(self.settings.controller).samples.variable
         times = []
         for _ in range(100):
             time.sleep(random.uniform(0.05, 0.07))
@@ -91,7 +90,7 @@ class Station(ExitStack):
 
     def longest_gap(self, client: Client) -> float:
         """Between two `joint_states`, by their stamps, while calls follow one another at once."""
-        name = SAMPLES[CONTROLLERS[self.settings.controller].family].variable
+        name = family_of(self.settings.controller).samples.variable
         client.joint_states.clear()
         end = time.monotonic() + SECONDS
         while time.monotonic() < end:
@@ -136,8 +135,8 @@ class Station(ExitStack):
 
     def stop_delays(self, cancels: list[tuple[float, float]]) -> list[float]:
         """From each cancel to the stop at the simulator's socket."""
-        family = CONTROLLERS[self.settings.controller].family
-        listener = load_part("protocols", f"{family}.listener", "LISTENER")(self.settings)
+        family = family_of(self.settings.controller)
+        listener = family.listener.load()(self.settings)
         stops = [
             arrived
             for arrived, data in self.sim.take_traffic().received
@@ -148,7 +147,7 @@ class Station(ExitStack):
 
     def recovery_seconds(self, client: Client, connect: Callable[[bool], None]) -> float:
         """The longest of five, from the robot's return until a call works."""
-        name, times = SAMPLES[CONTROLLERS[self.settings.controller].family].variable, []
+        name, times = family_of(self.settings.controller).samples.variable, []
         for _ in range(5):
             connect(False)
             client.wait_status(connected=False)

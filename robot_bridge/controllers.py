@@ -1,49 +1,22 @@
-"""The controllers and links by name. Each part is imported only when it is used."""
+"""The registry: the only place outside `families` that names a family."""
 
-import importlib
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
-from robot_bridge.errors import SettingsError
+from robot_bridge.families.family import Family
+from robot_bridge.parts import load_part
 
-REGISTER_LINKS = ("ethernet_ip", "slmp", "s7", "profibus", "modbus_tcp")
-TEXT_LINKS = ("tcp", "serial")
+if TYPE_CHECKING:
+    from robot_bridge.families.driver import Driver
 
+_FOLDERS = ("yamaha", "epson", "melfa")
 
-@dataclass(frozen=True)
-class Controller:
-    title: str
-    family: str
-    """The name of its module in `settings`, `drivers` and `sim`, and of its group of settings."""
-    default_link: str
-    links: tuple[str, ...]
-    link_effect: str = ""
-    """What merely connecting or disconnecting does to it."""
+FAMILIES: dict[str, Family] = {folder: load_part("families", folder, "FAMILY") for folder in _FOLDERS}
+CONTROLLERS = {name: each for family in FAMILIES.values() for name, each in family.controllers.items()}
 
 
-_YAMAHA_EFFECT = (
-    "Closing the link is an emergency stop on this controller: the servos go off, and a running program "
-    "ends. Connecting sets its general SI inputs to 0."
-)
-_EPSON_EFFECT = (
-    "Connecting resets this controller's remote interface, which aborts a running move and may reset speeds."
-)
-
-CONTROLLERS = {
-    "rcx340": Controller("Yamaha RCX340", "yamaha", "ethernet_ip", REGISTER_LINKS, _YAMAHA_EFFECT),
-    "rcx240": Controller("Yamaha RCX240", "yamaha", "slmp", REGISTER_LINKS, _YAMAHA_EFFECT),
-    "yrc": Controller("Omron YRC", "yamaha", "s7", REGISTER_LINKS, _YAMAHA_EFFECT),
-    "epson": Controller("Epson RC+", "epson", "ethernet_ip", REGISTER_LINKS, _EPSON_EFFECT),
-    "melfa": Controller("Mitsubishi MELFA", "melfa", "tcp", TEXT_LINKS),
-}
+def family_of(controller: str) -> Family:
+    return next(family for family in FAMILIES.values() if controller in family.controllers)
 
 
-def load_part(package: str, module: str, name: str) -> Any:
-    """Return `name` from `robot_bridge.<package>.<module>`."""
-    try:
-        return getattr(importlib.import_module(f"robot_bridge.{package}.{module}"), name)
-    except ModuleNotFoundError as error:
-        raise SettingsError(
-            f"'{module}' needs the Python module '{error.name}', which is not installed. "
-            "docs/install.md names its package."
-        ) from error
+def driver_class(controller: str) -> "type[Driver]":
+    return family_of(controller).driver.load()

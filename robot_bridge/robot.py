@@ -6,12 +6,12 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from robot_bridge.cycle import motions, requests
+from robot_bridge.controllers import driver_class
 from robot_bridge.cycle.messages import KeepJogging
 from robot_bridge.cycle.parcel import Parcel, pack
 from robot_bridge.cycle.process import CycleProcess, Job
-from robot_bridge.drivers import driver_class
 from robot_bridge.errors import InvalidRequest, LinkError, RobotBridgeError
+from robot_bridge.goals import motions, requests
 from robot_bridge.links import link_class
 from robot_bridge.model import (
     CONNECTING,

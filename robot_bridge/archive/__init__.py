@@ -1,12 +1,12 @@
-"""Copies what a controller stores to and from files. Each family exports its class as ARCHIVE."""
+"""Copies what a controller stores to and from files."""
 
 from robot_bridge.archive.base import Archive, Kind, Record
-from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.controllers import family_of
 from robot_bridge.settings import Settings
 
 __all__ = ["Archive", "Kind", "Record", "make_archive"]
 
 
 def make_archive(settings: Settings) -> Archive:
-    archive: Archive = load_part("archive", CONTROLLERS[settings.controller].family, "ARCHIVE")(settings)
+    archive: Archive = family_of(settings.controller).archive.load()(settings)
     return archive

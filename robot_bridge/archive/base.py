@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
-from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import InvalidRequest
+from robot_bridge.families.commands import Argument
+from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.motion.limits import MAX_DISTANCE
-from robot_bridge.protocols.commands import Argument
 from robot_bridge.settings import Settings
 
 MAX_MILLIMETRES = 1000 * MAX_DISTANCE

@@ -11,7 +11,7 @@ from typing import IO
 from robot_bridge.archive.base import Fields, Kind, Record
 from robot_bridge.archive.spreadsheet import check_length, guarded, plain, read_lines, readings, unguarded
 from robot_bridge.errors import InvalidRequest, suggestion
-from robot_bridge.protocols.commands import Argument
+from robot_bridge.families.commands import Argument
 
 NAME = "point"
 _DELIMITERS = ",;\t|"

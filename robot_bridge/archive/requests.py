@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from robot_bridge.archive import make_archive
 from robot_bridge.archive.base import Kind, Names, Record
-from robot_bridge.cycle.requests import Request, T
-from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import NotFound
-from robot_bridge.protocols.commands import Effect
+from robot_bridge.families.commands import Effect
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.goals.requests import Request, T
 
 
 class _Bulk(Request[T]):

@@ -9,8 +9,8 @@ from robot_bridge.archive import make_archive
 from robot_bridge.archive.base import Kind, Names, Record
 from robot_bridge.archive.plan import Entry, Outcome, Plan
 from robot_bridge.archive.requests import KeepRecords, ListRecords, ReadRecord, WriteRecord
-from robot_bridge.cycle.requests import Request, T
 from robot_bridge.errors import ControllerError, LinkError, Refused, RobotBridgeError
+from robot_bridge.goals.requests import Request, T
 from robot_bridge.settings import Settings
 
 _MOST_OBJECTIONS = 20

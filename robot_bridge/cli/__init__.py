@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from robot_bridge.cli.options import CONTROLLER, with_settings
-from robot_bridge.controllers import load_part
 from robot_bridge.errors import RobotBridgeError, SettingsError
+from robot_bridge.parts import load_part
 from robot_bridge.settings import Settings
 
 # Loaded on demand, so that the node does not carry them.

@@ -6,9 +6,8 @@ from typing import Any
 import click
 
 from robot_bridge.cli.options import CONTROLLER, json_option
-from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.drivers import driver_class
-from robot_bridge.protocols.commands import Argument, CommandInfo
+from robot_bridge.controllers import CONTROLLERS, driver_class, family_of
+from robot_bridge.families.commands import Argument, CommandInfo
 
 
 @click.command()
@@ -60,7 +59,7 @@ def reference_page(controller: str) -> str:
 
 
 def _code(controller: str, info: CommandInfo) -> str:
-    in_hex = isinstance(info.code, int) and CONTROLLERS[controller].family == "yamaha"
+    in_hex = isinstance(info.code, int) and family_of(controller).name == "yamaha"
     return f"0x{info.code:04X}" if in_hex else str(info.code)
 
 

@@ -11,8 +11,9 @@ import click
 from robot_bridge.cli.connection import announce, connected
 from robot_bridge.cli.options import CONTROLLER, FILE, json_option, set_option, with_settings, yes_option
 from robot_bridge.commissioning.template import ARMS, settings_text
-from robot_bridge.controllers import CONTROLLERS, REGISTER_LINKS, TEXT_LINKS
+from robot_bridge.controllers import family_of
 from robot_bridge.errors import Refused, RobotBridgeError, Unsupported
+from robot_bridge.families.family import REGISTER_LINKS, TEXT_LINKS
 from robot_bridge.files import replacing
 from robot_bridge.settings import Settings
 from robot_bridge.settings.edit import change_values
@@ -20,7 +21,7 @@ from robot_bridge.settings.file import parse_assignments
 from robot_bridge.settings.yaml_text import as_yaml
 
 if TYPE_CHECKING:
-    from robot_bridge.commissioning.calibration import Sample
+    from robot_bridge.families.yamaha.calibration.fit import Sample
 
 _COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
 
@@ -105,10 +106,10 @@ def calibrate(
     robot-bridge calibrate --config robot.yaml --record poses.json
     robot-bridge calibrate --config robot.yaml --poses poses.json
     """
-    from robot_bridge.commissioning.calibration import fit
-    from robot_bridge.commissioning.poses import load_samples, read_sample, save_samples
+    from robot_bridge.families.yamaha.calibration.fit import fit
+    from robot_bridge.families.yamaha.calibration.poses import load_samples, read_sample, save_samples
 
-    if CONTROLLERS[settings.controller].family != "yamaha":
+    if family_of(settings.controller).name != "yamaha":
         raise Unsupported("This controller reports its joints in degrees, so there is nothing to calibrate.")
     if record and (poses or dry_run):
         raise click.UsageError("--record goes with neither --poses nor --dry-run.")
@@ -136,8 +137,8 @@ def calibrate(
 
 
 def _collect(settings: Settings, yes: bool) -> list["Sample"]:
-    from robot_bridge.commissioning.calibration import fit
-    from robot_bridge.commissioning.poses import read_sample
+    from robot_bridge.families.yamaha.calibration.fit import fit
+    from robot_bridge.families.yamaha.calibration.poses import read_sample
 
     samples: list[Sample] = []
     with connected(settings, yes=yes, reads_only=True) as robot:

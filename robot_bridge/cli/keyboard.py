@@ -11,9 +11,9 @@ import tty
 
 import click
 
-from robot_bridge.cycle.motions import Jog
 from robot_bridge.cycle.process import Job
 from robot_bridge.errors import Stopped
+from robot_bridge.goals.motions import Jog
 from robot_bridge.robot import Robot
 
 _KEY = re.compile(rb"\x1b[\[O][0-9;]*[@-~]|.", re.DOTALL)

@@ -17,12 +17,12 @@ from robot_bridge.archive.requests import ReadRecord
 from robot_bridge.cli.connection import connected
 from robot_bridge.cli.options import json_option, with_settings, yes_option
 from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, Refused
+from robot_bridge.families.commands import Argument, Effect
 from robot_bridge.motion.frames import to_rpy
-from robot_bridge.protocols.commands import Argument, Effect
 from robot_bridge.settings import Settings
 
 if TYPE_CHECKING:
-    from robot_bridge.cycle.requests import Request
+    from robot_bridge.goals.requests import Request
     from robot_bridge.robot import Robot
 
 _REFRESH = 0.2
@@ -158,9 +158,9 @@ def call(settings: Settings, ready: Opener, name: str, arguments: tuple[str, ...
     robot-bridge call read_point point=100 --config robot.yaml
     robot-bridge call move_mm position=250,100,20,0 speed_percent=10 --enable --config robot.yaml
     """
-    from robot_bridge.cycle.requests import Command
-    from robot_bridge.drivers import driver_class
-    from robot_bridge.protocols.commands import find_command
+    from robot_bridge.controllers import driver_class
+    from robot_bridge.families.commands import find_command
+    from robot_bridge.goals.requests import Command
 
     info = find_command(driver_class(settings.controller).catalog(settings.controller), name)
     if info.effect is Effect.JOG:
@@ -238,7 +238,7 @@ def move(
     robot-bridge move joint_1=0.5 joint_3=-0.02 --enable --config robot.yaml
     robot-bridge move P100 --speed 0.05 --enable --config robot.yaml
     """
-    from robot_bridge.cycle.motions import Move
+    from robot_bridge.goals.motions import Move
 
     place: str | dict[str, float] = target[0]
     if len(target) > 1 or "=" in target[0]:
@@ -266,7 +266,7 @@ def jog(settings: Settings, ready: Opener, speed: float) -> None:
     robot-bridge jog --enable --config robot.yaml
     """
     from robot_bridge.cli.keyboard import KeyboardJog
-    from robot_bridge.cycle.motions import Jog
+    from robot_bridge.goals.motions import Jog
 
     if not sys.stdin.isatty():
         raise Refused("Jogging is hold-to-run, so it needs a keyboard. In a script, use 'move --relative'.")

@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from robot_bridge.commissioning.geometry import ReadPosition, culprits
-from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.drivers import driver_class
+from robot_bridge.controllers import CONTROLLERS, driver_class, family_of
 from robot_bridge.errors import ControllerError, LinkError, RobotBridgeError
 from robot_bridge.links import link_class
 from robot_bridge.links.polled import PolledLink
@@ -98,7 +97,7 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
         if not robot.status.in_error:
             raise
         identity = Identity()  # An Epson in error may refuse every query.
-    if CONTROLLERS[settings.controller].family == "melfa":
+    if family_of(settings.controller).name == "melfa":
         yield Finding("byte order", "skipped", "A text link has none.")
     else:
         order = identity.byte_order or link.byte_order.replace("auto", "little")
@@ -233,7 +232,7 @@ def _heartbeat(settings: Settings, report: CycleReport) -> Finding:
 
 
 def _geometry(robot: Robot) -> Finding:
-    settings, family = robot.settings, CONTROLLERS[robot.settings.controller].family
+    settings, family = robot.settings, family_of(robot.settings.controller).name
     remedy = "Run 'robot-bridge calibrate'." if family == "yamaha" else "Take them from the arm's data sheet."
     unscaled = [axis.name for axis in settings.axes if family == "yamaha" and not axis.pulses_per_unit]
     if unscaled:

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from robot_bridge.cycle.requests import Request
-from robot_bridge.drivers import Driver, Steps
+from robot_bridge.families.commands import Effect
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion.frames import angle_between
 from robot_bridge.motion.kinematics import forward
-from robot_bridge.protocols.commands import Effect
 from robot_bridge.settings import Settings
 
 

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping
 
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, family_of
 from robot_bridge.errors import SettingsError
 from robot_bridge.settings import make_settings
 from robot_bridge.settings.fields import Declaration
@@ -33,7 +33,7 @@ _INDENT = " " * 4
 
 def settings_text(controller: str, arm: str | None, given: Mapping[str, object]) -> str:
     """Raises SettingsError unless the result is a usable file."""
-    family = CONTROLLERS[controller].family
+    family = family_of(controller).name
     types = ARMS[arm or ("six_axis" if family == "melfa" else "scara")]
     names = given.get("joints", [f"joint_{number}" for number in range(1, len(types) + 1)])
     if not isinstance(names, list) or len(names) != len(types):

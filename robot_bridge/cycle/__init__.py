@@ -1,1 +1,1 @@
-"""The read-update-write cycle: the only owner of the link, in a process of its own."""
+"""The clock, the owner of the link, scheduling and stopping."""

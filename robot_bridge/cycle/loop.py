@@ -10,6 +10,7 @@ import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from robot_bridge.controllers import driver_class
 from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.inbox import Inbox
@@ -17,7 +18,6 @@ from robot_bridge.cycle.messages import Farewell, ShutDown, Start
 from robot_bridge.cycle.outbox import Outbox
 from robot_bridge.cycle.priority import ask_for_short_slices
 from robot_bridge.cycle.scheduler import Scheduler
-from robot_bridge.drivers import driver_class
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.links import Link, Received, link_class
 from robot_bridge.model import CycleReport, Notice

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from robot_bridge.cycle.requests import Request
 from robot_bridge.errors import RobotBridgeError
+from robot_bridge.goals.requests import Request
 from robot_bridge.settings import Settings
 
 

@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar
 
 from robot_bridge.cycle.channel import encode
 from robot_bridge.cycle.messages import Piece
-from robot_bridge.cycle.requests import Request
 from robot_bridge.errors import InvalidRequest
+from robot_bridge.goals.requests import Request
 from robot_bridge.settings import Settings
 
 T = TypeVar("T")

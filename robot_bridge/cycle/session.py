@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from robot_bridge.cycle.messages import Answer
-from robot_bridge.cycle.requests import Request
-from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, Refused, RobotBridgeError, Stopped
+from robot_bridge.families.commands import Effect
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Event, Notice, Status
-from robot_bridge.protocols.commands import Effect
 
 MAX_QUEUED = 64
 STOPPED_BY_REQUEST = "The motion was ended by a stop request."

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from robot_bridge.drivers import Driver, Steps
 from robot_bridge.errors import ControllerError, Refused, Unsupported
+from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.goals.arrival import miss
 from robot_bridge.motion.course import Course, Present
 from robot_bridge.motion.kinematics import disagreement

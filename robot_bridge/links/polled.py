@@ -10,11 +10,11 @@ from contextlib import contextmanager, suppress
 
 from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.links.base import ImageSizes, Link, Received, claim
+from robot_bridge.links.plc_settings import PlcSettings
 from robot_bridge.links.tearing import READS_TO_DECIDE, WholeImages
 from robot_bridge.links.unsent import allow_orderly_close, discard_on_close, give_up_after
 from robot_bridge.links.watchdog import WriteGap
 from robot_bridge.settings import LinkSettings, narrow
-from robot_bridge.settings.links.plc import PlcSettings
 
 # Far from zero, where a PLC's own counters start.
 _FIRST_HEARTBEAT = 0x5A01

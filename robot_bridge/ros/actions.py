@@ -12,9 +12,9 @@ from rclpy.action import CancelResponse
 
 from robot_bridge.cycle.parcel import Parcel, pack
 from robot_bridge.cycle.process import Job
-from robot_bridge.cycle.requests import Request
 from robot_bridge.cycle.session import CANCELLED_EARLY, MOTION_RUNS
 from robot_bridge.errors import Busy, RobotBridgeError, Stopped
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Joints
 from robot_bridge.robot import Robot
 from robot_bridge.ros.goal_server import GoalServer

@@ -6,7 +6,7 @@ import time
 import zlib
 from typing import Any
 
-from robot_bridge.drivers import driver_class
+from robot_bridge.controllers import driver_class
 from robot_bridge.errors import Refused
 from robot_bridge.links import link_class
 from robot_bridge.links.base import claim

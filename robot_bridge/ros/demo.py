@@ -12,7 +12,7 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 
 from robot_bridge.action import Move
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, family_of
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.model import Joints
 from robot_bridge.msg import Point, RobotStatus
@@ -21,7 +21,6 @@ from robot_bridge.ros.client import Client, Goal, wait_for
 from robot_bridge.ros.spawn import end_node, keep_ros_on_loopback, spawn_node
 from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.loopback import private_link
-from robot_bridge.sim.samples import SAMPLES
 from robot_bridge.sim.simulator import Simulator
 
 _SPEED = 0.4
@@ -61,7 +60,7 @@ class _Demo:
         self._client = client
         self._simulator = simulator
         self._settings = simulator.settings
-        self._samples = SAMPLES[CONTROLLERS[self._settings.controller].family]
+        self._samples = family_of(self._settings.controller).samples
 
     def play(self) -> None:
         if self._client.wait_status(connected=True).in_error == RobotStatus.YES:

@@ -6,8 +6,8 @@ from typing import Any
 from geometry_msgs.msg import Pose as PoseMessage
 
 from robot_bridge import action
-from robot_bridge.cycle import motions
 from robot_bridge.errors import InvalidRequest
+from robot_bridge.goals import motions
 from robot_bridge.model import PalletCell, Path
 from robot_bridge.ros.actions import Action
 from robot_bridge.ros.convert import check_joint_names, member, pose_from

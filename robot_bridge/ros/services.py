@@ -10,10 +10,10 @@ from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
 from robot_bridge import msg, srv
-from robot_bridge.cycle import motions, requests
 from robot_bridge.cycle.process import Job
 from robot_bridge.cycle.session import STOPPED_BY_REQUEST, STOPPED_TO_DISABLE
 from robot_bridge.errors import InvalidRequest, RobotBridgeError, Stopped
+from robot_bridge.goals import motions, requests
 from robot_bridge.model import Value
 from robot_bridge.ros.convert import point_from, point_message
 from robot_bridge.ros.host import Host

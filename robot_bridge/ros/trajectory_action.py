@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 from builtin_interfaces.msg import Duration
 from control_msgs.action import FollowJointTrajectory
 
-from robot_bridge.cycle.trajectory import FollowTrajectory, PathViolated
 from robot_bridge.errors import InvalidRequest, RobotBridgeError, ToleranceViolated
-from robot_bridge.goals.trajectory import (
+from robot_bridge.goals.trajectory import FollowTrajectory, PathViolated
+from robot_bridge.goals.waypoints import (
     InvalidJoints,
     Waypoint,
     check_count,

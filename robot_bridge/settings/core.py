@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from robot_bridge.controllers import CONTROLLERS, REGISTER_LINKS, TEXT_LINKS
+from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.errors import InvalidRequest, SettingsError, suggestion
+from robot_bridge.families.family import REGISTER_LINKS, TEXT_LINKS
 from robot_bridge.settings.fields import setting
 
 T = TypeVar("T")
@@ -76,7 +77,7 @@ class ToolSettings:
 
 @dataclass(frozen=True)
 class LinkSettings:
-    """`link.*`. Each bus adds its own in a subclass, `settings.links.<type>.SETTINGS`."""
+    """`link.*`. Each bus adds its own in a subclass, `links.<type>.settings.SETTINGS`."""
 
     type: str = setting(
         "", "The bus. Left out, it is the controller's usual one.", choices=REGISTER_LINKS + TEXT_LINKS
@@ -89,6 +90,9 @@ class LinkSettings:
     byte_order: str = setting(
         "auto", "Which byte of a 16-bit word comes first in the image.", choices=("auto", "little", "big")
     )
+
+    def check_images(self, sent: int, received: int) -> None:
+        """Raise unless images of these sizes fit the bus, and the places that the settings give them."""
 
     @property
     def place(self) -> str:
@@ -106,7 +110,7 @@ class LinkSettings:
 
 @dataclass(frozen=True)
 class SimSettings:
-    """`sim.*`. Each family adds its switches in a subclass, `settings.<family>.SIM_SETTINGS`."""
+    """`sim.*`. Each family adds its switches in a subclass."""
 
     ramp_time: float = setting(0.15, "Simulator: seconds from standstill to full speed.", low=0.001, high=10)
     tool_speed: float = setting(1.0, "Simulator: the tool's full speed on a path, in m/s.", low=0.01, high=10)
@@ -194,7 +198,7 @@ class Settings:
     trace: TraceSettings
     sim: SimSettings
     family: object
-    """`<family>.*`, an instance of `settings.<family>.SETTINGS`."""
+    """`<family>.*`, the family's own."""
     values: dict[str, object] = field(compare=False, repr=False)
     """The user's own values by full name, from which these settings were made."""
 

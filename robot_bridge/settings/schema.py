@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.controllers import CONTROLLERS, family_of
 from robot_bridge.errors import SettingsError, suggestion
+from robot_bridge.parts import load_part
 from robot_bridge.settings.core import (
     Joint,
     KinematicsSettings,
@@ -15,9 +16,10 @@ from robot_bridge.settings.core import (
     TrajectorySettings,
 )
 from robot_bridge.settings.fields import Declaration, build, declarations
-from robot_bridge.settings.links.images import check_link
 
 MAX_JOINTS = 8
+# The size of each image where the family has no setting for it.
+_USUAL_IMAGE = 48
 # ROS itself declares these on a node, so a shared parameter file may hold them.
 ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 _KINEMATICS_SHAPES = {"scara": (2, 4), "six_axis": (6, 6)}
@@ -47,7 +49,9 @@ def make_settings(values: Mapping[str, object]) -> Settings:
     axes = tuple(build(Joint, f"joint.{name}.", values, name=name) for name in _chosen(values, "joints"))
     settings = build(Settings, "", values, axes=axes, values=values, **parts)
     _check_arm(settings)
-    check_link(settings)
+    settings.link.check_images(
+        *(getattr(settings.family, f"{way}_bytes", _USUAL_IMAGE) for way in ("output", "input"))
+    )
     return settings
 
 
@@ -78,15 +82,15 @@ def _link_type(values: Mapping[str, object]) -> str:
 
 
 def _groups(values: Mapping[str, object]) -> dict[str, tuple[str, Any]]:
-    family = CONTROLLERS[_chosen(values, "controller")].family
+    family = family_of(_chosen(values, "controller"))
     return {
         "kinematics": ("kinematics.", KinematicsSettings),
         "tool": ("tool.", ToolSettings),
-        "link": ("link.", load_part("settings.links", _link_type(values), "SETTINGS")),
-        "family": (f"{family}.", load_part("settings", family, "SETTINGS")),
+        "link": ("link.", load_part(f"links.{_link_type(values)}", "settings", "SETTINGS")),
+        "family": (f"{family.name}.", family.settings.load()),
         "trajectory": ("trajectory.", TrajectorySettings),
         "trace": ("trace.", TraceSettings),
-        "sim": ("sim.", load_part("settings", family, "SIM_SETTINGS")),
+        "sim": ("sim.", family.sim_settings.load()),
     }
 
 
@@ -97,7 +101,7 @@ def _check_names(values: Mapping[str, object]) -> None:
             continue
         # Another bus's settings may stay in the file, so that link.type alone switches buses.
         if any(
-            name in declarations(load_part("settings.links", link, "SETTINGS"), "link.")
+            name in declarations(load_part(f"links.{link}", "settings", "SETTINGS"), "link.")
             for link in CONTROLLERS[_chosen(values, "controller")].links
         ):
             continue

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import yaml
 
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, FAMILIES
 from robot_bridge.errors import SettingsError
 from robot_bridge.settings.core import Settings
 from robot_bridge.settings.fields import declarations
@@ -20,7 +20,7 @@ DEFAULT_NODE = f"/{NODE}"
 _WILDCARDS = ("*", "**")
 _NAME = re.compile(r"(/[A-Za-z_]\w*)+", re.ASCII)
 _PLAIN = frozenset(declarations(Settings))
-_OWN_GROUPS = frozenset({"link", "joint", *(each.family for each in CONTROLLERS.values())})
+_OWN_GROUPS = frozenset({"link", "joint", *FAMILIES})
 GROUPS = _OWN_GROUPS | {"kinematics", "tool", "trajectory", "trace", "sim"}
 # Other nodes have parameters of these names too.
 _COMMON = GROUPS - _OWN_GROUPS | {"controller", "robot", "prefix", "joints", "autostart"}

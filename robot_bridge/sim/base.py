@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.controllers import family_of
 from robot_bridge.links import ImageSizes
 from robot_bridge.settings import Settings
 from robot_bridge.sim.arm import Arm
@@ -67,7 +67,5 @@ class SimController(ABC):
 
 
 def make_controller(settings: Settings) -> SimController:
-    controller: SimController = load_part("sim", CONTROLLERS[settings.controller].family, "CONTROLLER")(
-        settings
-    )
+    controller: SimController = family_of(settings.controller).simulator.load()(settings)
     return controller

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from robot_bridge.controllers import load_part
+from robot_bridge.parts import load_part
 from robot_bridge.settings import Settings
 from robot_bridge.sim.base import SimController, make_controller
 from robot_bridge.sim.servers.base import Port, Server

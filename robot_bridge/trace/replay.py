@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from robot_bridge.controllers import CONTROLLERS, load_part
+from robot_bridge.controllers import family_of
 from robot_bridge.errors import InvalidRequest, RobotBridgeError
-from robot_bridge.protocols.listener import Heard, Listener
+from robot_bridge.families.listener import Heard, Listener
 from robot_bridge.settings import make_settings
 from robot_bridge.trace import HEADER_START, VERSION
 
@@ -101,6 +101,6 @@ class _Player:
             )
         except RobotBridgeError as error:
             raise InvalidRequest(f"The settings in {self._path} cannot be read. {error}") from error
-        family = CONTROLLERS[settings.controller].family
-        self.listener = load_part("protocols", f"{family}.listener", "LISTENER")(settings)
+        family = family_of(settings.controller)
+        self.listener = family.listener.load()(settings)
         self._header = header

@@ -15,11 +15,11 @@ from robot_bridge.archive.report import json_report, text_report
 from robot_bridge.archive.requests import WriteRecord
 from robot_bridge.archive.transfer import Download, Upload
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.cycle.motions import Move
-from robot_bridge.cycle.requests import Command, GetPoint, SetPoint
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused
-from robot_bridge.sim.yamaha.dialects import Alarm
-from robot_bridge.sim.yamaha.dialects import Refused as SimRefusal
+from robot_bridge.families.yamaha.sim.dialects import Alarm
+from robot_bridge.families.yamaha.sim.dialects import Refused as SimRefusal
+from robot_bridge.goals.motions import Move
+from robot_bridge.goals.requests import Command, GetPoint, SetPoint
 from support.rig import Rig
 
 STORED = Path(__file__).with_name("version_1")

@@ -12,14 +12,13 @@ from contextlib import suppress
 import pytest
 from faults.bad_link import CALM, BadLinkRig, Weather
 
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, family_of
 from robot_bridge.cycle.messages import Cancel, ShutDown, Stop, Submit
-from robot_bridge.cycle.motions import Jog, Move
-from robot_bridge.cycle.requests import GetVariable, ResetAlarm, SetVariable
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import OutcomeUnknown, RobotBridgeError, Stopped
+from robot_bridge.goals.motions import Jog, Move
+from robot_bridge.goals.requests import GetVariable, ResetAlarm, SetVariable
 from robot_bridge.model import JointReading, Notice
-from robot_bridge.sim.samples import SAMPLES
 
 COUNT = int(os.environ.get("ROBOT_BRIDGE_FAULTS", "100"))
 # What a host cannot help when the link drops or delays its images unevenly.
@@ -204,7 +203,7 @@ def inject(controller, seed, fault, step, kind=None):
     rig = BadLinkRig(controller, {"default_speed": 1.0}).make_ready()
     choice, arm = rig.choice, rig.sim.arm
     choice.seed(seed)
-    variable = SAMPLES[CONTROLLERS[controller].family].variable
+    variable = family_of(controller).samples.variable
     rig.run(SetVariable(variable, 7))
     distance = choice.choice([0.005, -0.6])
     move, jog = Move({"joint_1": distance}, speed=0.1, relative=True), Jog("joint_1", -1, speed=0.1)

@@ -20,7 +20,8 @@ from faults.relay import Relay, untouched
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 
-from robot_bridge.controllers import CONTROLLERS, TEXT_LINKS
+from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.families.family import TEXT_LINKS
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import wait_for
 from robot_bridge.settings.file import read_values

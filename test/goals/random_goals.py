@@ -7,8 +7,8 @@ import numpy as np
 import pinocchio as pin
 from goals.oracle import along, to_pose
 
-from robot_bridge.cycle import motions, requests
-from robot_bridge.goals.trajectory import Waypoint, trajectory_request
+from robot_bridge.goals import motions, requests
+from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import CARTESIAN_AXES, ArmFlags, Elbow, Hand, PalletCell, Path, Point, Wrist
 
 SAMPLES = 20

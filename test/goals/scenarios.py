@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from robot_bridge.cycle.requests import Command
+from robot_bridge.goals.requests import Command
 from robot_bridge.settings import make_settings
 from robot_bridge.settings.file import load_settings, read_values
 from support.rig import CONFIG

@@ -15,8 +15,8 @@ from goals.oracle import Oracle, gap
 from goals.random_goals import Goals
 from goals.scenarios import SCENARIOS, limits
 
-from robot_bridge.drivers.yamaha.encoding import Encoder
 from robot_bridge.errors import InvalidRequest, Refused, RobotBridgeError, Unsupported
+from robot_bridge.families.yamaha.parts.encoding import Encoder
 from robot_bridge.goals.solutions import Solutions
 from robot_bridge.motion.conventions import Conventions
 from support.rig import Rig

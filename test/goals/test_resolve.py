@@ -8,9 +8,9 @@ from goals.scenarios import limits
 from pytest import approx
 
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.cycle.motions import Jog, Move, ReturnToOrigin
-from robot_bridge.cycle.requests import GetPoint, SetPoint, TeachPoint
 from robot_bridge.errors import ControllerError, InvalidRequest
+from robot_bridge.goals.motions import Jog, Move, ReturnToOrigin
+from robot_bridge.goals.requests import GetPoint, SetPoint, TeachPoint
 from robot_bridge.model import (
     ArmFlags,
     Hand,

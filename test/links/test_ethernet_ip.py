@@ -11,7 +11,7 @@ import pytest
 from robot_bridge.errors import LinkError, SettingsError
 from robot_bridge.links import ImageSizes
 from robot_bridge.links.ethernet_ip.refusals import explain
-from robot_bridge.settings.links.ethernet_ip import SETTINGS
+from robot_bridge.links.ethernet_ip.settings import SETTINGS
 from support.ethernet_ip import PATIENCE, SIZES, Network, exchange, next_image, until
 
 

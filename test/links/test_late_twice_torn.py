@@ -17,11 +17,11 @@ from links.test_plc_links import BEHIND_A_PLC, IMAGE, LINKS, Bus, exchange
 
 from robot_bridge.errors import LinkError, OutcomeUnknown
 from robot_bridge.links import Received
+from robot_bridge.links.serial.settings import SerialSettings
+from robot_bridge.links.tcp.settings import TcpSettings
 from robot_bridge.links.tearing import WholeImages
 from robot_bridge.model import Pose
 from robot_bridge.ros.client import wait_for
-from robot_bridge.settings.links.serial import SerialSettings
-from robot_bridge.settings.links.tcp import TcpSettings
 from robot_bridge.sim.servers.profibus import ProfibusServer
 from robot_bridge.sim.servers.pseudo_terminal import PseudoTerminal
 from support.ethernet_ip import Network

@@ -12,9 +12,9 @@ from behaviour.targets import GATEWAY
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from robot_bridge.controllers import load_part
 from robot_bridge.errors import LinkError
 from robot_bridge.links import link_class
+from robot_bridge.parts import load_part
 from robot_bridge.ros.client import wait_for
 from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.loopback import private_link

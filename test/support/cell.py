@@ -10,13 +10,12 @@ from pathlib import Path
 import psutil
 from action_msgs.msg import GoalStatus
 
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import family_of
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import Client, wait_for
 from robot_bridge.ros.spawn import end_node, keep_ros_on_loopback, spawn_node
 from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.loopback import private_link
-from robot_bridge.sim.samples import SAMPLES
 from robot_bridge.sim.simulator import Simulator
 from support.rig import CONFIG
 from support.stalls import node_logs
@@ -44,7 +43,7 @@ class Cell(ExitStack):
     ):
         super().__init__()
         keep_ros_on_loopback()
-        self.samples = SAMPLES[CONTROLLERS[controller].family]
+        self.samples = family_of(controller).samples
         self.namespace = namespace or f"/cell_{secrets.token_hex(4)}"
         self.domain = beside.domain if beside else next_domain()
         try:

@@ -8,8 +8,8 @@ from contextlib import ExitStack
 
 from robot_bridge.errors import LinkError
 from robot_bridge.links import ImageSizes
-from robot_bridge.links.ethernet_ip import LINK
-from robot_bridge.settings.links.ethernet_ip import SETTINGS
+from robot_bridge.links.ethernet_ip.link import LINK
+from robot_bridge.links.ethernet_ip.settings import SETTINGS
 from robot_bridge.sim.servers.base import Port
 from robot_bridge.sim.servers.ethernet_ip import SERVER
 

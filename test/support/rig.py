@@ -3,11 +3,11 @@
 import itertools
 from pathlib import Path
 
-from robot_bridge.cycle import motions, requests
 from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, Stop, Submit
 from robot_bridge.cycle.parcel import admit
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import LinkError, RobotBridgeError
+from robot_bridge.goals import motions, requests
 from robot_bridge.links import Received
 from robot_bridge.model import Notice, Status
 from robot_bridge.settings import make_settings

@@ -12,11 +12,10 @@ from hypothesis import strategies as st
 
 from robot_bridge import Robot
 from robot_bridge.cli import main
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, FAMILIES, family_of
 from robot_bridge.errors import ControllerError, SettingsError
 from robot_bridge.ros.client import wait_for
 from robot_bridge.settings.file import load_settings
-from robot_bridge.sim.samples import SAMPLES
 from robot_bridge.trace import recorder
 from robot_bridge.trace.replay import replay
 from support.rig import CONFIG
@@ -52,13 +51,13 @@ def test_a_recorded_trace_reads_as_noted(path):
     ],
 )
 def test_a_session_is_told_in_names_and_values(tmp_path, controller, both):
-    path, family = tmp_path / "robot.trace", CONTROLLERS[controller].family
+    path, family = tmp_path / "robot.trace", family_of(controller).name
     with (
         Workshop(tmp_path, controller, {**both, "trace.file": str(path)}) as shop,
         Robot(shop.settings) as robot,
     ):
-        robot.set_variable(SAMPLES[family].variable, 4711)
-        assert robot.get_variable(SAMPLES[family].variable) == 4711
+        robot.set_variable(FAMILIES[family].samples.variable, 4711)
+        assert robot.get_variable(FAMILIES[family].samples.variable) == 4711
         robot.enable()
         robot.return_to_origin()
         robot.move({"joint_1": 0.3}, speed=1.0)

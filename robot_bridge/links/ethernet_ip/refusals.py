@@ -6,7 +6,7 @@ from pycomm3.cip import EXTEND_CODES, SERVICE_STATUS
 
 from robot_bridge.links.base import ImageSizes
 from robot_bridge.links.ethernet_ip.packets import COUNT_SIZE, RUN_HEADER
-from robot_bridge.settings.links.ethernet_ip import EthernetIpSettings
+from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 
 _CONNECTION_FAILURE = 0x01
 _PATH_ERRORS = (0x04, 0x05)

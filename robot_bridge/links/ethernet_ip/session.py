@@ -15,8 +15,8 @@ from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.links.base import ImageSizes
 from robot_bridge.links.ethernet_ip import packets
 from robot_bridge.links.ethernet_ip.refusals import explain
+from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.links.unsent import allow_orderly_close, discard_on_close
-from robot_bridge.settings.links.ethernet_ip import EthernetIpSettings
 
 # Not `secrets`, which would load OpenSSL into the cycle process for three numbers.
 _RANDOM = random.SystemRandom()

@@ -3,9 +3,9 @@
 import socket
 import struct
 
+from robot_bridge.links.modbus_tcp.settings import ModbusSettings
 from robot_bridge.links.polled import to_bytes, to_words
 from robot_bridge.settings import narrow
-from robot_bridge.settings.links.modbus_tcp import ModbusSettings
 from robot_bridge.sim.servers.plc import RequestServer, receive_exactly
 
 _READS = {"holding": 3, "input": 4}

@@ -9,8 +9,8 @@ from abc import abstractmethod
 from contextlib import suppress
 
 from robot_bridge.errors import LinkError
+from robot_bridge.links.plc_settings import PlcSettings
 from robot_bridge.settings import LinkSettings, narrow
-from robot_bridge.settings.links.plc import PlcSettings
 from robot_bridge.sim.servers.base import Port, Server
 
 _SCAN = 0.01

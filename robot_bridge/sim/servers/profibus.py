@@ -5,8 +5,8 @@ import select
 import threading
 import time
 
+from robot_bridge.links.profibus.settings import ProfibusSettings
 from robot_bridge.settings import narrow
-from robot_bridge.settings.links.profibus import ProfibusSettings
 from robot_bridge.sim.servers.base import Server
 from robot_bridge.sim.servers.pseudo_terminal import PseudoTerminal
 

@@ -6,8 +6,8 @@ from typing import Any
 from snap7.server import Server
 from snap7.type import SrvArea
 
+from robot_bridge.links.s7.settings import S7Settings
 from robot_bridge.settings import narrow
-from robot_bridge.settings.links.s7 import S7Settings
 from robot_bridge.sim.servers.plc import PlcServer
 
 logging.getLogger("snap7").setLevel(logging.CRITICAL)

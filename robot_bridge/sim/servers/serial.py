@@ -1,7 +1,7 @@
 """Serves text on a pseudo-terminal, at the pace of the configured baud rate."""
 
+from robot_bridge.links.serial.settings import SerialSettings
 from robot_bridge.settings.core import narrow
-from robot_bridge.settings.links.serial import SerialSettings
 from robot_bridge.sim.servers.pseudo_terminal import PseudoTerminal
 from robot_bridge.sim.servers.stream import StreamServer
 

@@ -4,8 +4,8 @@ import re
 import socket
 import struct
 
+from robot_bridge.links.slmp.settings import SlmpSettings
 from robot_bridge.settings import narrow
-from robot_bridge.settings.links.slmp import SlmpSettings
 from robot_bridge.sim.servers.plc import RequestServer, receive_exactly
 
 _WORD_BYTES = 32

@@ -11,8 +11,8 @@ from functools import partial
 
 from robot_bridge.errors import LinkError
 from robot_bridge.links.ethernet_ip import udp
+from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.settings.core import LinkSettings, narrow
-from robot_bridge.settings.links.ethernet_ip import EthernetIpSettings
 from robot_bridge.sim.servers.base import Port, Server
 from robot_bridge.sim.servers.ethernet_ip.connections import ConnectionManager
 from robot_bridge.sim.servers.ethernet_ip.session import Session

@@ -6,8 +6,8 @@ import time
 from dataclasses import dataclass
 
 from robot_bridge.links.ethernet_ip.packets import COUNT_SIZE, RUN_HEADER, Consumer, Producer
+from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.links.ethernet_ip.udp import Datagram
-from robot_bridge.settings.links.ethernet_ip import EthernetIpSettings
 from robot_bridge.sim.servers.base import Port
 
 # No vendor, a generic device, product 1.

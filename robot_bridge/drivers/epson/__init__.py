@@ -1,5 +1,0 @@
-"""Epson RC+ controllers, through the extended remote I/O mailbox."""
-
-from robot_bridge.drivers.epson.driver import EpsonDriver
-
-DRIVER = EpsonDriver

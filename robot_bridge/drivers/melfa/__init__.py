@@ -1,5 +1,0 @@
-"""Mitsubishi MELFA controllers, through the R3 text protocol."""
-
-from robot_bridge.drivers.melfa.driver import MelfaDriver
-
-DRIVER = MelfaDriver

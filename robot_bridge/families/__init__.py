@@ -1,0 +1,1 @@
+"""One folder per maker, and beside them what every family builds on."""

@@ -1,0 +1,21 @@
+"""Epson RC+ controllers, through the extended remote I/O mailbox."""
+
+from robot_bridge.families.family import REGISTER_LINKS, Controller, Family, Samples
+from robot_bridge.parts import Part
+
+_HERE = "families.epson"
+_EFFECT = (
+    "Connecting resets this controller's remote interface, which aborts a running move and may reset speeds."
+)
+
+FAMILY = Family(
+    name="epson",
+    controllers={"epson": Controller("Epson RC+", "ethernet_ip", REGISTER_LINKS, _EFFECT)},
+    settings=Part(_HERE, "settings", "EpsonSettings"),
+    sim_settings=Part(_HERE, "settings", "EpsonSimSettings"),
+    driver=Part(_HERE, "driver", "EpsonDriver"),
+    simulator=Part(_HERE, "sim.controller", "EpsonController"),
+    archive=Part(_HERE, "archive", "EpsonArchive"),
+    listener=Part(_HERE, "protocol.listener", "EpsonListener"),
+    samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),
+)

@@ -1,0 +1,163 @@
+"""Runs whole commands through the handshake, with time-outs."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from robot_bridge.errors import ControllerError, LinkError, OutcomeUnknown, Unsupported
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.epson.protocol.codec import Values, Words
+from robot_bridge.families.epson.protocol.handshake import Handshake, Phase, Transaction
+from robot_bridge.families.epson.protocol.operations import Area, Call, plan, read_backs, wears_card
+from robot_bridge.families.epson.protocol.responses import Code, Rejected, fault_text, rejection
+from robot_bridge.families.epson.protocol.table import BY_NAME
+from robot_bridge.families.epson.settings import EpsonSettings
+
+_LONGEST_NAME = 64
+_AWAITED = {
+    Phase.RELEASE: "ExtCmdGet, ExtRespSet and ExtError to fall after the interface reset",
+    Phase.REQUEST: "ExtCmdGet",
+    Phase.RUN: "ExtRespSet",
+}
+
+
+def _encoded(calls: Sequence[Call]) -> list[Words]:
+    return [call.command.encode_request(call.values) for call in calls]
+
+
+class Mailbox:
+    def __init__(self, driver: Driver, epson: EpsonSettings, make_room: Callable[[int], Steps[None]]) -> None:
+        """`make_room` may read the joints, ahead of so many exchanges that must stay together."""
+        self._driver = driver
+        self._make_room = make_room
+        self._epson = epson
+        self.area = Area(epson.command_words, epson.response_words)
+        self.handshake = Handshake(
+            reset_hold=epson.reset_hold_ms / 1000, settle=epson.stop_time, data_lead=epson.data_lead_ms / 1000
+        )
+
+    def call(self, name: str, /, **values: Any) -> Steps[Values]:
+        return self.run(plan(name, values, self.area))
+
+    def call_at_once(self, name: str, /, **values: Any) -> Steps[Values]:
+        """With no joint reading ahead of it."""
+        calls = plan(name, values, self.area)
+        return self._exchange(calls, _encoded(calls))
+
+    def run(self, *plans: Sequence[Call]) -> Steps[Values]:
+        """All are encoded before the first goes out, and nothing can come between the calls of one plan."""
+        results: Values = {}
+        for calls, requests in [(calls, _encoded(calls)) for calls in plans]:
+            yield from self._make_room(len(calls))
+            results |= yield from self._exchange(calls, requests)
+        return results
+
+    def finish(
+        self, calls: Sequence[Call], transaction: Transaction, *, moves: bool = False
+    ) -> Steps[Values]:
+        """A move may take any time, once the controller has accepted it."""
+        yield from self._wait(lambda: transaction.done, patient=moves)
+        if transaction.fault is not None:
+            raise OutcomeUnknown(
+                f"The interface halted during '{calls[0].command.name}' "
+                f"({fault_text(*transaction.fault[1:3])}), so its outcome is unknown. It is being reset."
+            )
+        if transaction.refused:
+            name = calls[len(transaction.responses) - 1].command.name
+            error = rejection(name, *transaction.responses[-1][1:3])
+            if error.response == Code.CONTROLLER_ERROR:
+                self._driver.update_status(in_error=True, alarm_code=error.code, drives_powered=None)
+            raise error
+        results: Values = {}
+        for (command, values), words in zip(calls, transaction.responses, strict=True):
+            results |= command.decode_response(command.complete(values), words)
+        return results
+
+    def until_idle(self) -> Steps[None]:
+        return self._wait(lambda: self.handshake.phase is Phase.IDLE)
+
+    def write(self, name: str, values: Values) -> Steps[Values]:
+        """Read the value back where a query has it. Spare the memory card one that is there already."""
+        calls, checks = plan(name, values, self.area), read_backs(name, values)
+        with suppress(Rejected):
+            if wears_card(name) and (yield from self._difference(checks)) == "":
+                return {}
+        results = yield from self.run(calls)
+        if field := (yield from self._difference(checks)):
+            # Low power may lower a speed or an acceleration as it is set.
+            is_capped = name.startswith(("set_speed", "set_accel"))
+            if not is_capped or (yield from self.call("get_power"))["high"]:
+                raise ControllerError(f"The controller took '{name}', but '{field}' reads back differently.")
+        return results
+
+    def _difference(self, checks: Sequence[tuple[Call, Values]]) -> Steps[str | None]:
+        """The first field that reads otherwise, or '' for none. None when the query does not fit the area."""
+        axes = len(self._driver.settings.axes)
+        for (getter, keys), wanted in checks:
+            try:
+                present = yield from self.call(getter.name, **keys)
+            except Unsupported:
+                return None
+            for field in sorted(wanted.keys() & present.keys() - {f"j{n}" for n in range(axes + 1, 7)}):
+                gap = wanted[field] != present[field]
+                if gap and field == "value" and keys.get("axis") in ("U", "V", "W"):
+                    gap = abs(math.remainder(wanted[field] - present[field], 360)) > 1e-6
+                if gap:
+                    return field
+        return ""
+
+    def set_memory_bit(self, bit: int, *, on: bool) -> Steps[None]:
+        """The manual has 2112 and 2113 both ways round.
+
+        Only a bit that differs is written, so the wrong one of the two changes nothing.
+        """
+        names = ("memory_bit_on", "memory_bit_off")
+        for name in (*(names if on else names[::-1]), ""):
+            if (yield from self.call("get_memory_bit", bit=bit))["on"] == on:
+                return
+            if name:
+                yield from self.call(name, bit=bit)
+        raise ControllerError(f"Memory bit {bit} did not change. Check whether a program writes it.")
+
+    # The controller keeps the place in these two lists, and another command might make it lose that.
+
+    def model_name(self) -> Steps[str]:
+        name = ""
+        for index in range(_LONGEST_NAME):
+            letter = yield from self.call_at_once("get_model_name", from_top=index == 0)
+            if letter["progress"] != "finished":
+                name += chr(letter["character"] & 0x7F)
+            if letter["progress"] != "more":
+                break
+        return name
+
+    def parallel_outputs(self, number: int) -> Steps[Values]:
+        entries: list[Values] = []
+        while True:
+            entry = yield from self.call_at_once("get_parallel_outputs", list=number, from_top=not entries)
+            entries.append(entry)
+            if len(entries) >= entry["count"]:
+                names = (slot.fields[0].name for slot in BY_NAME["get_parallel_outputs"].response[1:])
+                return {name: [each[name] for each in entries[: entry["count"]]] for name in names}
+
+    def _exchange(self, calls: Sequence[Call], requests: Sequence[Words]) -> Steps[Values]:
+        yield from self.until_idle()
+        return (yield from self.finish(calls, self.handshake.submit(requests)))
+
+    def _wait(self, condition: Callable[[], bool], *, patient: bool = False) -> Steps[None]:
+        epson, handshake = self._epson, self.handshake
+        while not condition():
+            phase = handshake.phase
+            seconds = epson.reply_timeout
+            if phase in (Phase.RESET, Phase.RELEASE):
+                seconds += epson.stop_time + epson.reset_hold_ms / 1000
+            deadline = self._driver.now + seconds
+            while handshake.phase is phase and not condition():
+                if self._driver.now > deadline and not (patient and phase is Phase.RUN):
+                    raise LinkError(
+                        f"Waited {seconds:g} s for {_AWAITED.get(phase, 'the mailbox to empty')}. "
+                        "Check that Remote I/O is the control device, and that the epson.*_bit settings "
+                        "and link.byte_order agree with RC+."
+                    )
+                yield

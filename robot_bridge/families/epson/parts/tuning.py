@@ -1,0 +1,81 @@
+"""Keeps the speeds and accelerations that the client chose, which the controller forgets easily."""
+
+import math
+
+from robot_bridge.errors import InvalidRequest
+from robot_bridge.families.driver import Steps
+from robot_bridge.families.epson.parts.mailbox import Mailbox
+from robot_bridge.families.epson.protocol.codec import Values
+from robot_bridge.families.epson.protocol.operations import whole
+from robot_bridge.families.epson.protocol.table import BY_NAME
+from robot_bridge.families.epson.settings import EpsonSettings
+
+VOLATILE = ("speed", "speed_s", "speed_r", "accel", "accel_s", "accel_r", "fine", "lim_z", "auto_ljm")
+SLOWEST_PTP = 0.01
+_PHASES = ("speed", "depart", "approach")
+
+
+def ptp_speeds(speed: float, overall: float = 1.0) -> Values:
+    """Whole percentages, and never faster than asked."""
+    if not (percent := math.floor(speed * overall * 100 + 1e-6)):
+        scaled = f", which set_speed scales by {overall:g}" * (overall < 1)
+        raise InvalidRequest(
+            f"The speed is {speed:g}{scaled}, but this controller's slowest is {SLOWEST_PTP}."
+        )
+    return {f"{phase}_pct": percent for phase in _PHASES}
+
+
+def path_speeds(epson: EpsonSettings, speed: float) -> Values:
+    return {f"{phase}_mm_s": _thousandths(speed * epson.tool_speed * 1000, "mm") for phase in _PHASES}
+
+
+def turn_speeds(epson: EpsonSettings, speed: float) -> Values:
+    return {"speed_deg_s": _thousandths(math.degrees(speed * epson.tool_turn_speed), "degrees")}
+
+
+def speed_values(epson: EpsonSettings, speed: float) -> dict[str, Values]:
+    """A fraction of full speed, for PTP moves and for paths."""
+    return {"speed": ptp_speeds(speed), "speed_s": path_speeds(epson, speed)}
+
+
+def _thousandths(rate: float, unit: str) -> float:
+    if not (count := math.floor(rate * 1000 + 1e-6)):
+        raise InvalidRequest(f"The speed is below this controller's slowest, 0.001 {unit} per second.")
+    return count / 1000
+
+
+class Tuning:
+    def __init__(self, mailbox: Mailbox, initial: dict[str, Values]) -> None:
+        self._mailbox = mailbox
+        self._chosen = initial
+        self._overwritten: set[str] = set()
+        self._resets = mailbox.handshake.resets
+
+    def note(self, command: str, values: Values) -> None:
+        """A client's command has succeeded."""
+        name = whole(BY_NAME[command]).name.removeprefix("set_")
+        if name in VOLATILE:
+            self._chosen[name] = values
+            self._overwritten.discard(name)
+
+    def lost(self) -> None:
+        self._overwritten.update(self._chosen)
+
+    def borrow(self, borrowed: dict[str, Values]) -> Steps[None]:
+        """Set values for one goal. All others are the client's."""
+        yield from self.restore(but=tuple(borrowed))
+        for name, values in borrowed.items():
+            if name not in self._chosen and f"get_{name}" in BY_NAME:
+                self._chosen[name] = yield from self._mailbox.call(f"get_{name}")
+            if name in self._chosen:
+                self._overwritten.add(name)
+            yield from self._mailbox.call(f"set_{name}", **values)
+
+    def restore(self, *, but: tuple[str, ...] = ()) -> Steps[None]:
+        yield from self._mailbox.until_idle()
+        if self._resets != self._mailbox.handshake.resets:
+            self._resets = self._mailbox.handshake.resets
+            self.lost()
+        for name in sorted(self._overwritten.difference(but)):
+            yield from self._mailbox.call(f"set_{name}", **self._chosen[name])
+            self._overwritten.discard(name)

@@ -1,0 +1,50 @@
+"""Where the signals lie in the two images. Bit n is bit n % 16 of word n // 16."""
+
+import struct
+from collections.abc import Iterable
+
+from robot_bridge.families.epson.protocol.codec import Words
+from robot_bridge.families.epson.protocol.handshake import ControllerSignals, HostSignals
+from robot_bridge.families.epson.settings import UNUSED, EpsonSettings
+from robot_bridge.settings import Settings, narrow
+
+
+class ImageMap:
+    def __init__(self, settings: Settings) -> None:
+        self._map = epson = narrow(settings.family, EpsonSettings)
+        self._order = ">" if settings.link.byte_order == "big" else "<"
+        self._host_bits = (epson.cmd_set_bit, epson.resp_get_bit, epson.cmd_reset_bit)
+        self._controller_bits = (epson.cmd_get_bit, epson.resp_set_bit, epson.cmd_result_bit, epson.error_bit)
+
+    def pack_host(self, signals: HostSignals, *, stop: bool) -> bytes:
+        bits = [*zip(self._host_bits, signals[:3], strict=True), (self._map.stop_bit, stop)]
+        return self._pack(self._map.output_bytes, bits, self._map.command_word, signals.words)
+
+    def unpack_host(self, image: bytes) -> HostSignals:
+        cmd_set, resp_get, cmd_reset = (bool(self.bit(image, bit)) for bit in self._host_bits)
+        words = self._words(image, self._map.command_word, self._map.command_words)
+        return HostSignals(cmd_set, resp_get, cmd_reset, words)
+
+    def pack_controller(self, signals: ControllerSignals, status: Iterable[tuple[int, bool]]) -> bytes:
+        bits = [*zip(self._controller_bits, signals[:4], strict=True), *status]
+        return self._pack(self._map.input_bytes, bits, self._map.response_word, signals.words)
+
+    def unpack_controller(self, image: bytes) -> ControllerSignals:
+        cmd_get, resp_set, cmd_result, error = (bool(self.bit(image, bit)) for bit in self._controller_bits)
+        words = self._words(image, self._map.response_word, self._map.response_words)
+        return ControllerSignals(cmd_get, resp_set, cmd_result, error, words)
+
+    def bit(self, image: bytes, bit: int) -> bool | None:
+        """None for a signal that is not assigned."""
+        return None if bit == UNUSED else bool(self._words(image, bit // 16, 1)[0] >> bit % 16 & 1)
+
+    def _words(self, image: bytes, first: int, count: int) -> Words:
+        return struct.unpack_from(f"{self._order}{count}H", image, 2 * first)
+
+    def _pack(self, size: int, bits: Iterable[tuple[int, bool]], first: int, data: Words) -> bytes:
+        words = [0] * (size // 2)
+        words[first : first + len(data)] = data
+        for bit, level in bits:
+            if bit != UNUSED:
+                words[bit // 16] |= level << bit % 16
+        return struct.pack(f"{self._order}{len(words)}H", *words)

@@ -1,0 +1,56 @@
+"""The one object that a family exports. It names the family's parts, and imports none of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from robot_bridge.parts import Part
+
+if TYPE_CHECKING:
+    from robot_bridge.archive.base import Archive
+    from robot_bridge.families.driver import Driver
+    from robot_bridge.families.listener import Listener
+    from robot_bridge.settings import SimSettings
+    from robot_bridge.sim.base import SimController
+
+REGISTER_LINKS = ("ethernet_ip", "slmp", "s7", "profibus", "modbus_tcp")
+TEXT_LINKS = ("tcp", "serial")
+
+
+@dataclass(frozen=True)
+class Controller:
+    title: str
+    default_link: str
+    links: tuple[str, ...]
+    link_effect: str = ""
+    """What merely connecting or disconnecting does to it."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Names that exist on the simulated controller, for the demo and the tests."""
+
+    point: str
+    undefined_point: str
+    variable: str
+    output: str
+    parameter: str
+    parameter_joint: str = ""
+    """The joint to name with `parameter`, if each axis has its own."""
+    program: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    name: str
+    """Of its folder, and of its group of settings."""
+    controllers: Mapping[str, Controller]
+    settings: Part[type]
+    sim_settings: Part[type[SimSettings]]
+    driver: Part[type[Driver]]
+    simulator: Part[type[SimController]]
+    archive: Part[type[Archive]]
+    listener: Part[type[Listener]]
+    samples: Samples

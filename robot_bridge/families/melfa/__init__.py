@@ -1,0 +1,18 @@
+"""Mitsubishi MELFA controllers, through the R3 text protocol."""
+
+from robot_bridge.families.family import TEXT_LINKS, Controller, Family, Samples
+from robot_bridge.parts import Part
+
+_HERE = "families.melfa"
+
+FAMILY = Family(
+    name="melfa",
+    controllers={"melfa": Controller("Mitsubishi MELFA", "tcp", TEXT_LINKS)},
+    settings=Part(_HERE, "settings", "MelfaSettings"),
+    sim_settings=Part(_HERE, "settings", "MelfaSimSettings"),
+    driver=Part(_HERE, "driver", "MelfaDriver"),
+    simulator=Part(_HERE, "sim.controller", "MelfaController"),
+    archive=Part(_HERE, "archive", "MelfaArchive"),
+    listener=Part(_HERE, "protocol.listener", "MelfaListener"),
+    samples=Samples("P100", "P777", "M1", "OUT8", "HANDDLY", program="DEMO"),
+)

@@ -1,0 +1,1 @@
+"""A strict MELFA controller. Each layer answers its commands in methods named `do_<command>`."""

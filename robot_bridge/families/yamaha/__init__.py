@@ -1,0 +1,26 @@
+"""The Yamaha RCX340 and RCX240, and the Omron YRC."""
+
+from robot_bridge.families.family import REGISTER_LINKS, Controller, Family, Samples
+from robot_bridge.parts import Part
+
+_HERE = "families.yamaha"
+_EFFECT = (
+    "Closing the link is an emergency stop on this controller: the servos go off, and a running program "
+    "ends. Connecting sets its general SI inputs to 0."
+)
+
+FAMILY = Family(
+    name="yamaha",
+    controllers={
+        "rcx340": Controller("Yamaha RCX340", "ethernet_ip", REGISTER_LINKS, _EFFECT),
+        "rcx240": Controller("Yamaha RCX240", "slmp", REGISTER_LINKS, _EFFECT),
+        "yrc": Controller("Omron YRC", "s7", REGISTER_LINKS, _EFFECT),
+    },
+    settings=Part(_HERE, "settings", "YamahaSettings"),
+    sim_settings=Part(_HERE, "sim.settings", "YamahaSimSettings"),
+    driver=Part(_HERE, "driver", "YamahaDriver"),
+    simulator=Part(_HERE, "sim.controller", "YamahaController"),
+    archive=Part(_HERE, "archive", "YamahaArchive"),
+    listener=Part(_HERE, "protocol.listener", "YamahaListener"),
+    samples=Samples("P100", "P777", "SGI1", "DO(20)", "ACCEL", "joint_1", "DEMO"),
+)

@@ -1,0 +1,1 @@
+"""Finds the pulse scales and arm lengths, which these controllers do not tell."""

@@ -1,0 +1,1 @@
+"""The parts that `driver.py` wires together."""

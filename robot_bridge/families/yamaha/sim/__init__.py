@@ -1,0 +1,1 @@
+"""A simulated RCX340, RCX240 or YRC. It shares no code with `protocol`, which it checks."""

@@ -1,0 +1,47 @@
+"""The simulated Yamaha or Omron controller's switches, for what the manuals leave open."""
+
+from dataclasses import dataclass
+
+from robot_bridge.settings.core import SimSettings
+from robot_bridge.settings.fields import setting
+
+
+@dataclass(frozen=True)
+class YamahaSimSettings(SimSettings):
+    byte_order: str = setting(
+        "auto",
+        "Simulator: which byte of a word comes first. auto: as link.byte_order, or else little.",
+        choices=("auto", "little", "big"),
+    )
+    position_while_moving: bool = setting(False, "Simulator: a move reports its position while it runs.")
+    stop_raises_alarm: bool = setting(
+        False, "Simulator, RCX340: a move ended by the stop input needs an alarm reset."
+    )
+    stop_reported_early: bool = setting(
+        True, "Simulator: a stopped move reports its end while the arm still brakes."
+    )
+    speeds_multiply: bool = setting(
+        True, "Simulator: the automatic and program speeds scale a command's own speed."
+    )
+    boots_before_host: bool = setting(False, "Simulator, RCX340: start with the alarm of a missing scanner.")
+    mode: str = setting(
+        "auto", "Simulator, RCX240 and YRC: the mode at power-up.", choices=("auto", "manual")
+    )
+    move_needs_auto: bool = setting(
+        True, "Simulator, RCX240 and YRC: MOVE and DRIVE are refused in MANUAL mode."
+    )
+    unknown_program_fails: bool = setting(
+        False, "Simulator, RCX240 and YRC: selecting a program that does not exist ends with an alarm."
+    )
+    display_unit: str = setting(
+        "pulse", "Simulator, RCX240 and YRC: the display unit at power-up.", choices=("pulse", "mm", "tool")
+    )
+    mark_axes: tuple[int, ...] = setting(
+        (), "Simulator: the axes that are homed by the mark method.", low=1, high=6
+    )
+    absolute_axes: tuple[int, ...] = setting(
+        (), "Simulator: the axes with an absolute encoder.", low=1, high=6
+    )
+    robots: int = setting(
+        1, "Simulator: how many alike robots the controller holds, at least.", low=1, high=4
+    )

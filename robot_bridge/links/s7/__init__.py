@@ -1,0 +1,1 @@
+"""Siemens's S7 protocol."""

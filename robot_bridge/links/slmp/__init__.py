@@ -1,0 +1,1 @@
+"""Mitsubishi's SLMP."""

@@ -1,1 +1,0 @@
-"""Commands as typed data, codecs and handshakes. No socket, clock, thread or ROS."""

@@ -1,1 +1,0 @@
-"""One module per bus. Each exports its settings as SETTINGS."""

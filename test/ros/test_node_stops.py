@@ -1,0 +1,238 @@
+"""Stops at the node: against the executor's order, with no link, and with a second bridge or clock around."""
+
+import signal
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager
+
+import psutil
+import pytest
+import rclpy
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from builtin_interfaces.msg import Time
+from lifecycle_msgs.msg import State, Transition
+from lifecycle_msgs.srv import ChangeState, GetState
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import qos_profile_action_status_default
+from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock
+
+from robot_bridge.goals.motions import Move
+from robot_bridge.msg import RobotStatus
+from robot_bridge.ros import goal_server
+from robot_bridge.ros.client import Client, result_of, wait_for
+from robot_bridge.ros.motion_actions import MoveAction
+from robot_bridge.ros.node import BridgeNode
+from robot_bridge.ros.spawn import end_node, keep_ros_on_loopback, spawn_node
+from support.cell import Cell, next_domain
+from support.goals import MOTIONS, send_unawaited
+from support.workshop import Workshop
+
+DEACTIVATE = {"transition": Transition(id=Transition.TRANSITION_DEACTIVATE)}
+
+
+@pytest.fixture(scope="module")
+def shared_cell():
+    with Cell("melfa") as cell:
+        yield cell
+
+
+@pytest.fixture
+def cell(shared_cell):
+    change_state(shared_cell, label="activate")
+    shared_cell.client.wait_status(connected=True)
+    shared_cell.ok("stop")
+    shared_cell.ok("enable")
+    shared_cell.client.wait_status(motion_possible=RobotStatus.YES)
+    return shared_cell
+
+
+def change_state(cell, **transition):
+    return cell.call("change_state", ChangeState, transition=Transition(**transition)).success
+
+
+@contextmanager
+def suspended(cell):
+    cell.node.send_signal(signal.SIGSTOP)
+    try:
+        wait_for(
+            lambda: psutil.Process(cell.node.pid).status() == psutil.STATUS_STOPPED, "the node to freeze"
+        )
+        yield
+    finally:
+        cell.node.send_signal(signal.SIGCONT)
+
+
+@pytest.mark.parametrize(
+    ("service", "kind", "fields"),
+    [("stop", None, {}), ("disable", None, {}), ("change_state", ChangeState, DEACTIVATE)],
+    ids=["stop", "disable", "deactivate"],
+)
+def test_whatever_waits_for_the_executor_is_ended(cell, service, kind, fields):
+    for name in MOTIONS:
+        cell.client.action_client(name)
+    cell.refused("run_program", name="NONE")
+    cell.ok("disable")
+    cell.ok("enable")
+    with suspended(cell):
+        outcomes = [send_unawaited(cell, name) for name in MOTIONS * 3]
+        programs = [cell.client.call_async("run_program", name="DEMO", repeat=True) for _ in range(5)]
+        stop = cell.client.call_async(service, kind, **fields)
+    assert result_of(stop, "the stop").success
+    starts = cell.starts
+    assert not cell.moving
+    assert {outcome().status for outcome in outcomes} == {GoalStatus.STATUS_ABORTED}
+    assert not any(result_of(program, "the program's answer").success for program in programs)
+    assert (cell.moving, cell.starts) == (False, starts)
+
+
+def test_an_invalid_transition_is_answered_and_disturbs_nothing(cell):
+    goal = cell.start_long_move()
+    for number in (Transition.TRANSITION_ACTIVATE, Transition.TRANSITION_CLEANUP, 0, 10, 255):
+        assert not change_state(cell, id=number)
+    assert not change_state(cell, label="activate")
+    assert not change_state(cell, label="nonsense")
+    assert cell.moving
+    assert not goal.done()
+
+
+def test_deactivation_without_a_link_fails_and_its_stop_stays_owed(cell):
+    cell.ok("run_program", name="DEMO", repeat=True)
+    cell.client.wait_status(program_running=RobotStatus.YES)
+    cell.simulator.unplug()
+    cell.client.wait_status(connected=False)
+    assert not change_state(cell, label="deactivate")
+    assert cell.call("get_state", GetState).current_state.id == State.PRIMARY_STATE_ACTIVE
+    cell.simulator.plug_in()
+    assert cell.client.wait_status(connected=True).program_running == RobotStatus.NO
+    assert change_state(cell, label="deactivate")
+
+
+@pytest.mark.parametrize("same", ["name", "robot"])
+def test_a_second_bridge_ends_and_the_first_goes_on(cell, tmp_path, same):
+    goal = cell.start_long_move()
+    values = {**cell.settings.values, **({"link.port": 1} if same == "name" else {"link.local_host": ""})}
+    namespace = cell.namespace if same == "name" else "/another"
+    second = spawn_node(values, tmp_path, namespace, cell.domain, subprocess.PIPE)
+    try:
+        message = second.communicate(timeout=60)[1].decode()
+    finally:
+        second.kill()
+    assert second.returncode == 2
+    assert {"name": f"under the name {namespace}/robot_bridge", "robot": "the same robot"}[same] in message
+    assert "Traceback" not in message
+    assert cell.moving
+    assert not goal.done()
+
+
+def test_a_restart_straight_after_sigkill_works():
+    with Cell("melfa") as cell:
+        cell.make_ready().start_long_move()
+        cell.node.kill()
+        cell.client.joint_states.clear()
+        cell.callback(end_node, spawn_node(cell.settings.values, cell.folder, cell.namespace, cell.domain))
+        cell.wait_standstill()
+        assert cell.client.fresh_joints()[cell.names[0]] == pytest.approx(cell.joints[0], abs=1e-3)
+
+
+@pytest.mark.parametrize("link_returns", [True, False])
+def test_shutdown_keeps_trying_to_deliver_the_stop(link_returns):
+    with Cell("melfa") as cell:
+        goal = cell.make_ready().start_long_move()
+        cell.simulator.unplug()
+        assert "unknown" in goal.outcome().result.message
+        cell.node.terminate()
+        with pytest.raises(subprocess.TimeoutExpired):
+            cell.node.wait(1)
+        assert cell.moving
+        if link_returns:
+            cell.simulator.plug_in()
+        assert cell.node.wait(30) == (0 if link_returns else 1)
+        assert cell.moving != link_returns
+        assert ("never delivered" in cell.log) != link_returns
+
+
+class NodeHere(ExitStack):
+    """The node in this process, so that a test can look inside. It spins only in `until`."""
+
+    def __init__(self, folder, *arguments):
+        super().__init__()
+        keep_ros_on_loopback()
+        self.shop, domain = self.enter_context(Workshop(folder, "melfa")), next_domain()
+        arguments = ["--ros-args", "--params-file", str(self.shop.config), *arguments]
+        rclpy.init(args=arguments, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
+        self.callback(rclpy.shutdown)
+        self.node, self._executor = BridgeNode(), SingleThreadedExecutor()
+        self.callback(self.node.destroy_node)
+        self.callback(self.node.release_robot)
+        self._executor.add_node(self.node)
+        self.node.trigger_configure()
+        self.node.trigger_activate()
+        self.client = Client("/", domain)
+        self.callback(self.client.close)
+        self.robot = self.node.host.robot
+        self.until(lambda: self.robot.status.connected)
+        self.robot.enable()
+
+    def until(self, condition):
+        return wait_for(lambda: self._executor.spin_once(0) or condition(), "the node")
+
+    def send(self, **fields):
+        client = self.client.action_client("move")
+        accepted = self.client.in_executor(client.send_goal_async, MoveAction.kind.Goal(**fields))
+        self.until(accepted.done)
+        return accepted.result()
+
+    def outcome(self, handle):
+        outcome = self.client.in_executor(handle.get_result_async)
+        self.until(outcome.done)
+        return outcome.result()
+
+
+def test_a_goal_is_prepared_beside_the_executor_and_not_at_all_when_busy(tmp_path, monkeypatch):
+    prepared, released, request = [], [], MoveAction.request
+
+    def slow_request(action, goal):
+        prepared.append(goal.speed)
+        wait_for(lambda: released, "the test to go on")
+        return request(action, goal)
+
+    monkeypatch.setattr(MoveAction, "request", slow_request)
+    with NodeHere(tmp_path) as here:
+        goal = {"joint_names": ["joint_1"], "joint_positions": [0.1]}
+        first = here.send(**goal, speed=0.5)
+        here.until(lambda: prepared)
+        here.until(here.client.call_async("stop").done)
+        assert "stop request" in here.outcome(first).result.message
+        released.append(True)
+        assert here.outcome(here.send(**goal, speed=1.0)).result.success
+        assert here.shop.look(lambda sim: sim.arm.starts) == 1
+        here.robot.submit(Move({"joint_1": -2.0}, speed=0.01))
+        assert "Busy" in here.outcome(here.send(**goal, speed=0.25)).result.message
+        assert prepared == [0.5, 1.0]
+
+
+def test_stamps_and_results_under_simulated_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(goal_server, "RESULT_SECONDS", 2)
+    with NodeHere(tmp_path, "-p", "use_sim_time:=true") as here:
+        client, states = here.client, here.client.joint_states
+        goals = client.record(
+            GoalStatusArray, "robot_bridge/move/_action/status", qos_profile_action_status_default
+        )
+        clock = client.node.create_publisher(Clock, "/clock", 1)
+
+        def set_clock(stamp):
+            here.until(lambda: clock.publish(Clock(clock=stamp)) or states[-1].header.stamp == stamp)
+
+        assert here.until(lambda: states)[-1].header.stamp == Time()
+        with_no_clock = here.send()
+        here.until(lambda: here.outcome(with_no_clock).status == GoalStatus.STATUS_UNKNOWN)
+
+        set_clock(Time(sec=100))
+        sent, handle = time.monotonic(), here.send()
+        here.until(lambda: goals[-1].status_list and goals[-1].status_list[-1].goal_info.stamp.sec == 100)
+        assert handle.stamp == Time(sec=100)
+        set_clock(Time(sec=2_000_000_000))
+        here.until(lambda: here.outcome(handle).status == GoalStatus.STATUS_UNKNOWN)
+        assert time.monotonic() - sent >= 2
+        set_clock(Time(sec=5))
