@@ -42,6 +42,12 @@ class Robot:
     blocks until it is done and raises a RobotBridgeError when it fails; `submit` only checks the request.
     `on_event` is called from a background thread and must not block. The same goes for `can_stop`: while
     it returns False the program counts as silent, so the arm is stopped after `parent_timeout`.
+
+    Beside the errors that it names, any call to the controller can raise:
+    - InvalidRequest for a wrong argument, and Unsupported for what this controller cannot do
+    - Refused under `read_only` unless it only reads, and Busy while a motion runs
+    - ControllerError when the controller answers with an error
+    - LinkError with no connection, and OutcomeUnknown when the answer to a write or a motion is lost
     """
 
     def __init__(
@@ -71,7 +77,11 @@ class Robot:
         *,
         node: str | None = None,
     ) -> "Robot":
-        """`node` chooses the robot in a file of several, by its node's name or namespace."""
+        """Start connecting to the robot of a settings file. Raises SettingsError.
+
+        `overrides` replaces settings by full name, such as `link.host`. `node` chooses the robot in a file
+        of several, by its node's name or namespace.
+        """
         return cls(load_settings(path, overrides, node=node))
 
     def __enter__(self) -> "Robot":
@@ -86,12 +96,13 @@ class Robot:
         self.close()
 
     def wait_connected(self, timeout: float = 15.0) -> None:
+        """Wait for a connection. Raises LinkError after `timeout` seconds."""
         with self._status_changed:
             if not self._status_changed.wait_for(lambda: self.status.connected, timeout):
                 raise LinkError(f"No connection after {timeout:g} s. {self.status.link_problem}")
 
     def wait_first_attempt(self) -> None:
-        """Raise as soon as an attempt to connect has failed, where `wait_connected` would try on."""
+        """Wait for one attempt to connect, and raise LinkError if it fails."""
         with self._status_changed:
             self._status_changed.wait_for(lambda: self.status.link_problem != CONNECTING)
             if not self.status.connected:
@@ -100,7 +111,8 @@ class Robot:
     def close(self) -> None:
         """Stop the arm and close the link.
 
-        While a stop is owed it keeps reconnecting for up to 10 s, and then raises OutcomeUnknown.
+        If a stop is due and the link is down, it keeps reconnecting for up to 10 s. Raises OutcomeUnknown
+        if the arm may still move after that.
         """
         self._cycle.close()
 
@@ -110,6 +122,7 @@ class Robot:
         return self._cycle.has_motion
 
     def submit(self, request: requests.Request[T]) -> Job[T]:
+        """Start a request without waiting for it. Every error, a refusal too, comes from `job.result()`."""
         stops_before = self._cycle.stops
         try:
             return self._cycle.submit(pack(request, self.settings), stops_before)
@@ -117,14 +130,15 @@ class Robot:
             return Job.refused(refusal)
 
     def submit_parcel(self, parcel: Parcel[T]) -> Job[T]:
-        """For a caller that has had the request packed on another thread."""
+        """Like `submit`, for a request that `cycle.parcel.pack` has checked on another thread."""
         return self._cycle.submit(parcel, self._cycle.stops)
 
     def submit_stop(self) -> Job[None]:
-        """It ends every motion that was submitted before it. With no connection it fails, but stays owed."""
+        """Like `stop`, without waiting. Its error comes from `job.result()`."""
         return self._cycle.stop()
 
     def run(self, request: requests.Request[T]) -> T:
+        """Submit a request and return its result, or raise its error. Ctrl-C cancels it."""
         job = self.submit(request)
         try:
             return job.result()
@@ -135,15 +149,23 @@ class Robot:
             raise
 
     def stop(self) -> None:
+        """End every motion that was submitted before, and wait until the arm stands.
+
+        Raises OutcomeUnknown if standstill is not confirmed. With no connection it raises at once, and the
+        stop goes out when the link is back.
+        """
         self.submit_stop().result()
 
     def enable(self) -> None:
+        """Switch the servos on. Raises Refused or ControllerError if, say, an alarm prevents it."""
         self.run(requests.Enable())
 
     def disable(self) -> None:
+        """Stop any motion, then switch the servos off. The motion raises Stopped."""
         self.run(requests.Disable())
 
     def reset_alarm(self) -> None:
+        """Clear the controller's alarm. Raises Refused or ControllerError if it cannot be cleared."""
         self.run(requests.ResetAlarm())
 
     def move(
@@ -156,68 +178,107 @@ class Robot:
         via: Pose | str | None = None,
         arch_z: float = 0.0,
     ) -> None:
+        """Move to a target and wait until the arm stands there. Lengths are in m, angles in rad.
+
+        `target` is joint positions (some by name, or all in order), a Pose, a stored point's name or a
+        PalletCell. With `relative` it is an offset from where the arm is. `speed` is a fraction of full
+        speed up to 1, and 0 takes `default_speed`. `via` is a point on a circular path. `arch_z` is the
+        height at which an arch crosses, as z in the base frame.
+
+        Raises InvalidRequest for a target out of reach or past a limit, Refused if the robot is not ready,
+        and Stopped if the move is ended early.
+        """
         self.run(motions.Move(target, path, speed, relative, via, arch_z))
 
     def jog(self, axis: str, direction: int, *, step: float = 0.0, speed: float = 0.0) -> None:
-        """With no step it goes on while another thread calls `keep_jogging`, and then raises Stopped."""
+        """Move a joint, or the tool along x, y, z, rx, ry or rz. `direction` is 1 or -1.
+
+        `step` is in m or rad. With no step the jog goes on while another thread calls `keep_jogging`, and
+        then raises Stopped. `speed` and the other errors are those of `move`.
+        """
         self.run(motions.Jog(axis, direction, speed, step))
 
     def keep_jogging(self) -> None:
+        """Keep a jog without a step going for another `jog_timeout` seconds. It never waits or raises."""
         self._cycle.tell(KeepJogging())
 
     def return_to_origin(self, joints: Sequence[str] = ()) -> None:
+        """Home the named joints, or all of them. The arm moves, and the errors are those of `move`."""
         self.run(motions.ReturnToOrigin(_texts("joints", joints)))
 
     def run_program(self, name: str, *, repeat: bool = False) -> None:
+        """Start a program that is stored on the controller. With `repeat` it runs until it is stopped.
+
+        Raises Refused if the robot is not ready, and ControllerError if the program cannot start.
+        """
         self.run(motions.RunProgram(name, repeat))
 
     def identify(self) -> Identity:
+        """Read what the controller says about itself, such as its model and version."""
         return self.run(requests.Identify())
 
     def get_alarms(self, count: int = 10) -> list[Alarm]:
+        """Read up to `count` alarms, newest first. Raises InvalidRequest unless `count` is 1 to 100."""
         return self.run(requests.GetAlarms(count))
 
     def set_speed(self, speed: float) -> None:
+        """Set the controller's overall speed, as a fraction. Raises InvalidRequest outside 0.01 to 1."""
         self.run(requests.SetSpeed(speed))
 
     def get_point(self, name: str) -> Point:
+        """Read a stored point, in m and rad. Raises NotFound if there is none of that name."""
         return self.run(requests.GetPoint(name))
 
     def set_point(self, name: str, point: Point) -> None:
+        """Store or overwrite a point, in m and rad. Raises InvalidRequest for joints past a limit."""
         self.run(requests.SetPoint(name, point))
 
     def teach_point(self, name: str) -> Point:
+        """Store where the arm is, over any point of that name, and return the point in m and rad."""
         return self.run(requests.TeachPoint(name))
 
     def get_variable(self, name: str) -> Value:
+        """Read a variable, in the controller's own units. Raises NotFound if it does not exist."""
         return self.run(requests.GetVariable(name))
 
     def set_variable(self, name: str, value: Value) -> None:
+        """Write a variable, in the controller's own units. Raises InvalidRequest if it does not fit."""
         self.run(requests.SetVariable(name, value))
 
     def get_parameter(self, name: str, joint: str = "") -> Value:
+        """Read a controller parameter in the manual's units. Name the `joint` if each axis has its own."""
         return self.run(requests.GetParameter(name, joint))
 
     def set_parameter(self, name: str, value: Value, joint: str = "") -> None:
+        """Write a parameter that `get_parameter` reads. Raises InvalidRequest if the value does not fit."""
         self.run(requests.SetParameter(name, value, joint))
 
     def get_io(self, name: str) -> int:
+        """Read a bit or a port by the controller's name for it. Raises InvalidRequest for a wrong name."""
         return self.run(requests.GetIo(name))
 
     def set_io(self, name: str, value: int) -> None:
+        """Set an output bit to 0 or 1, or a port to a number. Raises InvalidRequest if it does not fit."""
         self.run(requests.SetIo(name, value))
 
     def list_programs(self) -> list[str]:
+        """Read the stored programs' names. Raises Unsupported where the controller cannot list them."""
         return self.run(requests.ListPrograms())
 
     def read_program(self, name: str) -> list[str]:
+        """Read a stored program's lines. Raises Unsupported where the controller cannot send them."""
         return self.run(requests.ReadProgram(name))
 
     def write_program(self, name: str, lines: Iterable[str]) -> None:
+        """Store or overwrite a program. Raises Unsupported where the controller cannot take one."""
         self.run(requests.WriteProgram(name, _texts("lines", lines)))
 
     def command(self, name: str, /, **arguments: Any) -> dict[str, Any]:
-        """Any command of the manual, by name or code, in the manual's own units."""
+        """Run any command of the manual, by name or code. Arguments and results are in the manual's units.
+
+        Raises InvalidRequest for a wrong name or argument, and Refused for a dangerous command without
+        `allow_dangerous_commands`.
+        """
         return self.run(requests.Command(name, arguments))
 
     def _take(self, event: Event) -> None:
