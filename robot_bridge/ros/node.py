@@ -87,7 +87,9 @@ class BridgeNode(LifecycleNode):
         """Return whether nothing that this node started or saw can still be moving."""
         robot = self.host.robot
         # A node that has never reached its robot must be able to go back and take other settings.
-        job = robot.submit_stop() if robot and robot.has_connected and not robot.settings.read_only else None
+        # A motion counts as well: it may have started on a connection that is not reported yet.
+        may_move = robot and (robot.has_connected or robot.has_motion) and not robot.settings.read_only
+        job = robot.submit_stop() if robot and may_move else None
         self.host.end_unsent_motions(STOPPED_BY_REQUEST)
         try:
             if job:

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -236,3 +237,11 @@ def test_stamps_and_results_under_simulated_time(tmp_path, monkeypatch):
         here.until(lambda: here.outcome(handle).status == GoalStatus.STATUS_UNKNOWN)
         assert time.monotonic() - sent >= 2
         set_clock(Time(sec=5))
+
+
+@pytest.mark.parametrize("has_motion", [True, False])
+def test_deactivation_stops_a_motion_on_a_connection_that_is_not_reported_yet(has_motion):
+    node = Mock()
+    robot = node.host.robot = Mock(has_connected=False, has_motion=has_motion, settings=Mock(read_only=False))
+    assert BridgeNode.stop_arm(node)
+    assert robot.submit_stop.called == has_motion
