@@ -3,13 +3,12 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 from robot_bridge.errors import InvalidRequest, suggestion
 from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.goals.bounds import Bounds
-from robot_bridge.goals.requests import Request
+from robot_bridge.goals.requests import Request, is_whole
 from robot_bridge.goals.resolve import Aim, Resolver
 from robot_bridge.goals.travel import look, travel
 from robot_bridge.model import CARTESIAN_AXES, JointReading, PalletCell, Path, Point, Pose, PoseReading
@@ -182,7 +181,7 @@ def _plain(settings: Settings, target: object) -> dict[int, float] | Pose | str 
     if isinstance(target, Pose):
         return checked_pose(target)
     if isinstance(target, PalletCell):
-        if not (isinstance(target.pallet, Integral) and isinstance(target.cell, Integral)):
+        if not (is_whole(target.pallet) and is_whole(target.cell)):
             raise InvalidRequest("A pallet and its cell are whole numbers.")
         return PalletCell(int(target.pallet), int(target.cell))
     if isinstance(target, str):

@@ -20,6 +20,11 @@ MAX_ALARMS = 100
 MAX_PROGRAM_LINES = 32767
 
 
+def is_whole(value: Any) -> bool:
+    """1.0 is, since that is how a spreadsheet or an array of floats gives it."""
+    return isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+
+
 def _is_texts(value: Any) -> bool:
     return (
         isinstance(value, Sequence) and not isinstance(value, str) and all(isinstance(v, str) for v in value)
@@ -30,7 +35,7 @@ def _is_texts(value: Any) -> bool:
 _KINDS: dict[object, tuple[str, Callable[[Any], bool]]] = {
     str: ("a text", lambda value: isinstance(value, str)),
     bool: ("True or False", lambda value: value in (True, False)),
-    int: ("a whole number", lambda value: isinstance(value, Integral)),
+    int: ("a whole number", is_whole),
     float: ("a number", lambda value: isinstance(value, Real)),
     Value: ("a number or a text", lambda value: isinstance(value, Real | str)),
     Point: ("a Point", lambda value: isinstance(value, Point) and isinstance(value.comment, str)),
@@ -113,7 +118,7 @@ class GetAlarms(Request[list[Alarm]]):
             raise InvalidRequest(f"Ask for 1 to {MAX_ALARMS} alarms, not {self.count}.")
 
     def run(self, driver: Driver) -> Steps[list[Alarm]]:
-        return driver.get_alarms(self.count)
+        return driver.get_alarms(int(self.count))
 
 
 @dataclass(frozen=True)
@@ -231,7 +236,7 @@ class SetIo(Request[None]):
         return driver.writes_beside_motion(self.name)
 
     def run(self, driver: Driver) -> Steps[None]:
-        return driver.set_io(self.name, self.value)
+        return driver.set_io(self.name, int(self.value))
 
 
 @dataclass(frozen=True)
