@@ -1,0 +1,30 @@
+# A simulated Yamaha RCX240 with a 400 mm SCARA, on loopback.
+# The geometry and the pulse scales are the simulator's own: never use them on a real arm.
+/**:
+  ros__parameters:
+    controller: rcx240
+    joints: [joint_1, joint_2, joint_3, joint_4]
+    scratch_point: P9999
+    scratch_via_point: P9998
+    link:
+      type: slmp
+      host: 127.0.0.1
+      port: 5007
+      cycle_ms: 10
+      timeout_ms: 640
+      rx: X1000
+      ry: Y1000
+      rwr: W0
+      rww: W100
+      heartbeat_device: D100
+      echo_device: D101
+      fault_device: SW80
+    kinematics:
+      type: scara
+      lengths: [0.225, 0.175]
+    joint:
+      joint_1: {type: revolute, min: -2.3, max: 2.3, max_velocity: 6.0, pulses_per_unit: 130380.0}
+      joint_2: {type: revolute, min: -2.6, max: 2.6, max_velocity: 8.0, pulses_per_unit: 130380.0}
+      # Up is positive in ROS, and the controller counts downwards.
+      joint_3: {type: prismatic, min: -0.15, max: 0.0, max_velocity: 1.0, pulses_per_unit: -1365333.0}
+      joint_4: {type: revolute, min: -6.28, max: 6.28, max_velocity: 16.0, pulses_per_unit: 39114.0}
