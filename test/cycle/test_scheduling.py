@@ -127,11 +127,11 @@ def test_a_stop_does_not_wait_for_the_next_cycle(controller):
 
 def test_an_extra_image_never_brings_a_code_close_behind_its_data(rig):
     rig.submit(SetVariable("SGI1", 7))
-    rig.until(lambda: rig.driver.slot.output()[0] == 0 and any(rig.driver.slot.output()))
+    rig.until(lambda: rig.driver.wire.handshake.output()[0] == 0 and any(rig.driver.wire.handshake.output()))
     rig.scheduler.handle(Stop(-1), rig.now)
     assert not rig.driver.stop_is_unsent
     rig.tick()
-    assert rig.driver.inputs.stopping
+    assert rig.driver.wire.inputs.stopping
 
 
 def test_stop_passes_the_queue_and_drops_a_waiting_motion(rig):
@@ -174,11 +174,11 @@ def test_shutdown_uses_the_ordinary_stop(rig):
 def test_one_garbled_image_does_not_end_a_move(controller, status):
     rig = Rig(controller).make_ready()
     job = under_way(rig)
-    garbled = status.to_bytes(2, rig.driver.byte_order) + rig.sim.transmit()[2:]
+    garbled = status.to_bytes(2, rig.driver.wire.byte_order) + rig.sim.transmit()[2:]
     rig.scheduler.update(rig.now, Received(garbled, rig.now))
     rig.wait(0.5)
     assert job not in rig.answers
-    assert rig.driver.slot.code_sent
+    assert rig.driver.wire.handshake.code_sent
     assert rig.sim.arm.moving
 
 

@@ -16,7 +16,8 @@ from robot_bridge.archive.base import (
 from robot_bridge.errors import ControllerError, InvalidRequest, NotFound
 from robot_bridge.families.commands import Argument
 from robot_bridge.families.driver import Steps
-from robot_bridge.families.yamaha.parts.data import WRITE_ONLY_PARAMETERS, StoredData, parameter_arguments
+from robot_bridge.families.yamaha.driver import YamahaDriver
+from robot_bridge.families.yamaha.parts.values import WRITE_ONLY_PARAMETERS, parameter_arguments
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.families.yamaha.protocol.names import point_number
 from robot_bridge.families.yamaha.protocol.table import commands
@@ -39,7 +40,7 @@ class YamahaArchive(Archive):
                 for index, name in enumerate(_AXES)
             ),
             Argument("hand", str, required=False, choices=("right", "left")),
-            *turns * dialect.is_rcx340,
+            *turns * dialect.has_turn_flags,
             Argument("comment", str, required=False),
         )
 
@@ -63,11 +64,11 @@ class YamahaArchive(Archive):
             return bool(stored == {"comment": stored["comment"], **record.value})
         return super().is_stored_as(record, stored)
 
-    def point_names(self, driver: StoredData) -> Steps[Names]:
+    def point_names(self, driver: YamahaDriver) -> Steps[Names]:
         yield from ()
         return range(self._dialect.last_point + 1)
 
-    def inventory(self, driver: StoredData) -> Steps[dict[Kind, Names]]:
+    def inventory(self, driver: YamahaDriver) -> Steps[dict[Kind, Names]]:
         dialect = self._dialect
         return {
             Kind.POINT: (yield from self.point_names(driver)),
@@ -80,31 +81,31 @@ class YamahaArchive(Archive):
             ],
         }
 
-    def read(self, driver: StoredData, kind: Kind, name: str) -> Steps[Any]:
+    def read(self, driver: YamahaDriver, kind: Kind, name: str) -> Steps[Any]:
         try:
             if kind is not Kind.POINT:
                 return (yield from self.read_value(driver, kind, name))
             number = point_number(self._dialect, name)
-            answer = yield from driver.execute("read_point", point=number)
+            answer = yield from driver.slot.execute("read_point", point=number)
         except ControllerError as error:
             # The manuals do not number the alarm for an undefined point, but it is none that they do list.
             if kind is not Kind.PARAMETER and error.code in self._dialect.alarms:
                 raise
             raise NotFound(str(error), error.code) from None
-        comment = _writable((yield from driver.comment_of(number)))
+        comment = _writable((yield from driver.points.comment_of(number)))
         position = dict(zip(_AXES, answer["position"], strict=True))
         return {"unit": answer["unit"], **position, **_flags(answer), "comment": comment}
 
-    def write(self, driver: StoredData, record: Record) -> Steps[None]:
+    def write(self, driver: YamahaDriver, record: Record) -> Steps[None]:
         kind, name, value = record
         if kind is not Kind.POINT:
             yield from self.write_value(driver, record)
         else:
             number = point_number(self._dialect, name)
-            yield from driver.execute("define_point", point=number, **_point_arguments(value))
-            stored = _writable((yield from driver.comment_of(number)))
+            yield from driver.slot.execute("define_point", point=number, **_point_arguments(value))
+            stored = _writable((yield from driver.points.comment_of(number)))
             if value.get("comment", stored) != stored:
-                yield from driver.execute("define_point_comment", point=number, comment=value["comment"])
+                yield from driver.slot.execute("define_point_comment", point=number, comment=value["comment"])
 
     def _checked_point(self, value: object) -> Fields:
         fields = self.checked_fields(value)

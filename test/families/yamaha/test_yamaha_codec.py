@@ -1,16 +1,10 @@
 """The codec against the manuals.
 
-examples.jsonl holds the worked examples of Yamaha's RCX340 EtherNet/IP manual (Ver. 1.01),
-Yamaha's RCX series CC-Link Command Reference Manual (Ver. 1.10) and
-Omron's YRC PROFIBUS Command Reference Manual (I149E-EN-01),
-model-transcribed: controller, request words, what they mean, answer words, what they mean.
 Where a manual contradicts itself, a test below says which reading was taken.
 """
 
-import json
-from pathlib import Path
-
 import pytest
+from families.yamaha.examples import examples, words
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,28 +14,24 @@ from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.families.yamaha.protocol.io_table import io_commands
 from robot_bridge.families.yamaha.protocol.table import commands
 
-EXAMPLES = [json.loads(line) for line in Path(__file__).with_name("examples.jsonl").read_text().splitlines()]
+EXAMPLES = [example for example in examples() if example[2] is not None]
 seeded = settings(derandomize=True, max_examples=100, deadline=None, database=None)
-
-
-def words(text):
-    return [int(word, 16) for word in text.split()] + [0] * (16 - len(text.split()))
 
 
 def encode(controller, command, /, **arguments):
     return commands(controller)[command].encode(arguments)
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: f"{example[0]}-{example[1][:4]}")
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: f"{example[0]}-{example[1][0]:04X}")
 def test_worked_example(example):
     controller, request, arguments, answer, meaning = example
-    code = words(request)[0] & (0x0FFF if controller == "rcx340" else 0xFFFF)
+    code = request[0] & (0x0FFF if controller == "rcx340" else 0xFFFF)
     command = next(each for each in commands(controller).values() if each.code == code)
-    assert command.encode(arguments) == words(request)
-    assert command.encode(command.decode_request(words(request))) == words(request)
+    assert command.encode(arguments) == request
+    assert command.encode(command.decode_request(request)) == request
     decoded = {
-        "alarm": alarm_code(DIALECTS[controller], words(answer)),
-        **command.decode(words(answer), arguments),
+        "alarm": alarm_code(DIALECTS[controller], answer),
+        **command.decode(answer, arguments),
     }
     assert {name: decoded.get(name) for name in meaning} == meaning
 

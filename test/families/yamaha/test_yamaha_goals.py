@@ -352,7 +352,7 @@ def test_no_motion_code_follows_a_stop_at_any_cycle_of_a_move(controller):
         starts, job = rig.sim.arm.starts, rig.submit(Move(Pose((-0.05, 0, 0)), Path.LINEAR, 0.01, True))
         for _ in range(cycles):
             rig.tick()
-        was_sent = rig.driver.slot.code_sent and rig.driver.slot.code & 0xFFF == 0x003
+        was_sent = rig.driver.wire.handshake.code_sent and rig.driver.wire.handshake.code & 0xFFF == 0x003
         if not was_sent:
             rig.to_robot = lambda image: (late.append(image[0] == 3 and not image[1] & 0xF), send(image))
         rig.result(rig.submit_stop())

@@ -21,17 +21,20 @@ class YamahaConventions(Conventions):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._dialect = DIALECTS[settings.controller]
-        self.slowest_speed = 0.0001 if self._dialect.is_rcx340 else 0.01
+        self.slowest_speed = 0.0001 if self._dialect.has_fine_speed else 0.01
 
     def turns(self, joints: Joints) -> tuple[int, ...]:
         """An RCX340 flags a first or second arm that stands over half a turn from its origin."""
-        if not self._dialect.is_rcx340:
+        if not self._dialect.has_turn_flags:
             return ()
         arms = zip(self.settings.axes[:2], joints, strict=False)
         return tuple(round((position - axis.offset) / math.tau) for axis, position in arms)
 
     def turns_without_kinematics(self, pose: Pose, present: Present) -> tuple[int, ...]:
-        if self._dialect.is_rcx340 and (joint := doubtful_joint(self.settings, pose, present)) is not None:
+        if (
+            self._dialect.has_turn_flags
+            and (joint := doubtful_joint(self.settings, pose, present)) is not None
+        ):
             raise InvalidRequest(
                 f"{self.settings.joint_names[joint]} may pass half a turn from its origin, and would then "
                 "swing a whole turn. Set the kinematics and the scales, move that joint by itself, "
@@ -40,7 +43,7 @@ class YamahaConventions(Conventions):
         return super().turns_without_kinematics(pose, present)
 
     def count_slack(self, joint: int, joints: Joints) -> float:
-        return self._rounding_error(joints) if self._dialect.is_rcx340 and joint < 2 else 0.0
+        return self._rounding_error(joints) if self._dialect.has_turn_flags and joint < 2 else 0.0
 
     def rounding_may_turn(self, joints: Joints) -> bool:
         """Whether a rounded pose might lie on the other side of where a turn flag changes."""
@@ -73,7 +76,7 @@ class YamahaConventions(Conventions):
     def speed_argument(self, speed: float) -> dict[str, int]:
         """In the finest unit, and never faster than asked."""
         hundredths = math.floor(speed * 10_000 + _LAST_DIGITS)
-        if not self._dialect.is_rcx340 or (hundredths and not hundredths % 100):
+        if not self._dialect.has_fine_speed or (hundredths and not hundredths % 100):
             return {"speed_percent": whole_percent(speed)}
         if not hundredths:
             raise InvalidRequest(f"The speed is {speed:g}, but this controller's slowest is 0.0001.")

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from robot_bridge.errors import ControllerError
-from robot_bridge.families.driver import Steps
+from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts import units
+from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.units import Fields
-from robot_bridge.families.yamaha.parts.wire import Wire
+from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.families.yamaha.protocol.table import SUB_ROBOT
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
@@ -56,8 +57,9 @@ class Shifts:
     a shift beside them, so a difference that nothing explains passes only while every stored shift is zero.
     """
 
-    def __init__(self, wire: Wire) -> None:
-        self._wire = wire
+    def __init__(self, base: Driver, slot: CommandSlot) -> None:
+        self._base = base
+        self._slot = slot
         self.shift = Shift()
         self.problem = ""
         """Why Cartesian values cannot be brought into `base`."""
@@ -69,11 +71,11 @@ class Shifts:
 
     @property
     def can_compare(self) -> bool:
-        return self._wire.settings.kinematics.type != "none" and not self._wire.joints_unavailable
+        return self._base.settings.kinematics.type != "none" and not self._base.joints_unavailable
 
     def note_command(self, name: str, arguments: Mapping[str, Any]) -> None:
         """Call it after a client's write has succeeded."""
-        robot = self._wire.settings.robot
+        robot = self._base.settings.robot
         if (
             name.endswith("select_shift")
             and (2 if SUB_ROBOT in name else arguments.get("robot", robot)) == robot
@@ -101,18 +103,18 @@ class Shifts:
 
     def holds(self, joints: Joints, reading: Fields, later: Joints | None = None) -> bool:
         """Whether the last verdict fits a reading that was taken at `joints`, or on the way to `later`."""
-        if self._wire.now > self._valid_until:
+        if self._base.now > self._valid_until:
             return False
         return self._fits(self.shift, self._tool, joints, reading, later)
 
     def judge(self, joints: Joints, reading: Fields, between: Callable[[], Steps[bool]]) -> Steps[None]:
         """For readings at standstill. `between` two commands says whether to go on."""
-        settings, stored = self._wire.settings, {}
+        settings, stored = self._base.settings, {}
         likely = Shift() if self._number is None else (yield from self._read(self._number))
         for number, shift in ((self._number, likely), (None, Shift())):
             if self._fits(shift, None, joints, reading):
                 return self._conclude(number, shift)
-        for number in range(self._wire.dialect.last_shift + 1):
+        for number in range(DIALECTS[settings.controller].last_shift + 1):
             if shift := (yield from self._read(number)):
                 stored[shift] = number
             if not (yield from between()):
@@ -124,7 +126,7 @@ class Shifts:
         self._conclude(self._number, Shift())
         self._tool = frames.compose(frames.inverted(Chain(settings).flange(joints)), pose)
         if stored:
-            self._valid_until = self._wire.now + _DOUBT_SECONDS
+            self._valid_until = self._base.now + _DOUBT_SECONDS
             self.problem = (
                 f"A shift may be selected, but no single one fits: {disagreement(settings, joints, pose)}. "
                 "Select the shift with the command select_shift. If a hand is selected, give it as tool.xyz "
@@ -143,7 +145,7 @@ class Shifts:
     def _fits(
         self, shift: Shift, tool: Pose | None, joints: Joints, reading: Fields, later: Joints | None = None
     ) -> bool:
-        settings = self._wire.settings
+        settings = self._base.settings
         chain, pose = Chain(settings, tool), units.to_pose(shift.to_base(reading))
         first, last = chain.forward(joints), chain.forward(later or joints)
         metres = settings.kinematics.position_tolerance + math.dist(first.position, last.position)
@@ -157,5 +159,5 @@ class Shifts:
 
     def _read(self, number: int) -> Steps[Shift]:
         with suppress(ControllerError):  # One that was never defined may fail.
-            return Shift(*(yield from self._wire.execute("read_shift", shift=number))["values"])
+            return Shift(*(yield from self._slot.execute("read_shift", shift=number))["values"])
         return Shift()

@@ -81,5 +81,5 @@ class Command:
 
 def alarm_code(dialect: Dialect, words: Words) -> str:
     """The alarm in a failure or a history entry, as group.number. Empty when there is none."""
-    group, number = (words[1], words[2]) if dialect.is_rcx340 else divmod(words[1], 0x100)
+    group, number = (words[1], words[2]) if dialect.alarm_words == 2 else divmod(words[1], 0x100)
     return f"{group}.{number}" if group or number else ""

@@ -28,7 +28,7 @@ def stored_data(d: Dialect) -> Iterator[Command]:
     yield replace(read, results=(point, f.choice("unit", 3, UNITS), *arm_flags(d, 3, 1), position(d)))
     yield from _pair(0x104, "point_comment", point, f.text("comment", 4, d.comment_length))
     counts = [f.word("nx", 3, 1, 32767), f.word("ny", 4, 1, 32767), _last_count()]
-    counts += [f.word("first_point", 6, 0, d.last_point - 4)] * d.is_rcx340
+    counts += [f.word("first_point", 6, 0, d.last_point - 4)] * d.pallet_names_first_point
     yield from _pair(0x108, "pallet", f.word("pallet", 2, 0, d.last_pallet), *counts)
     yield from _pair(0x10C, "shift", shift, f.numbers("values", 4, lambda _: d.scale, fewest=4))
     # Off the R axis, a SCARA's first value is in pulses: give it divided by the scale.
@@ -36,7 +36,7 @@ def stored_data(d: Dialect) -> Iterator[Command]:
     define, read = _pair(0x110, "hand", f.word("hand", 2, 0, d.last_hand), *tool)
     yield replace(define, per_robot=True)
     # On the older controllers, one code reads the hands of both robots.
-    yield read if d.is_rcx340 else replace(read, fields=(f.word("hand", 2, 0, 7),))
+    yield read if d.robot_in_code else replace(read, fields=(f.word("hand", 2, 0, 7),))
 
     source = f.word("source_point", 3, 0, d.last_point)
     yield _write(0x230, "copy_point", "Copies a point.", point, source)
@@ -90,7 +90,7 @@ def variables(d: Dialect) -> Iterator[Command]:
 
 def programs(d: Dialect) -> Iterator[Command]:
     selectors: tuple[f.Field, ...] = ()
-    if d.is_rcx340:
+    if d.addresses_programs:
         number, name = f.word("program", 2, 1, 100, flag=1), f.text("name", 6, 16, is_name=True, flag=4)
         selectors = (number, f.word("task", 3, 1, 16, flag=2), name)
         place = f.word("task", 3, 0, 16, required=False), f.word("priority", 4, 1, 64)

@@ -21,7 +21,41 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Dialect:
-    is_rcx340: bool
+    robots: int
+    robot_in_code: bool
+    """The top four bits of a code name the robot. Otherwise a sub robot has codes of its own."""
+    has_state_outputs: bool
+    """The dedicated outputs tell motor power, homing, emergency stop, alarm and mode."""
+    has_servo_input: bool
+    has_alarm_reset_input: bool
+    has_service_input: bool
+    has_io_commands: bool
+    has_display_unit: bool
+    """Jogging, teaching and the position that a move reports follow the pendant's display unit."""
+    jogs_in_manual_mode: bool
+    """A jog needs MANUAL mode, so a move cannot stand in for it."""
+    addresses_programs: bool
+    """A program command names its program. Otherwise it acts like a key, on the selected one."""
+    has_turn_flags: bool
+    direct_move_takes_flags: bool
+    """A move to a Cartesian position carries the arm's side and turns."""
+    has_fine_speed: bool
+    """Speeds in hundredths of a percent."""
+    has_ptp_ramps: bool
+    has_arch_distances: bool
+    masks_lines: bool
+    """A linear move can be limited to some axes."""
+    drive_takes_torque: bool
+    pallet_names_first_point: bool
+    lists_eight_drivers: bool
+    """The version names eight servo drivers, present or not."""
+    pulse_stream: tuple[str, Mapping[str, bool]]
+    """The command that keeps sending the position, with its arguments."""
+    alarm_words: int
+    """How many words an alarm's group and number take."""
+    first_history_entry: int
+    tasks: int
+    last_lo_port: int
     scale: int
     """Counts per millimetre or degree."""
     axes: int
@@ -46,7 +80,30 @@ _COMMON = {
     "AXWGHT": Parameter(262),
 }
 _RCX240 = Dialect(
-    is_rcx340=False,
+    robots=2,
+    robot_in_code=False,
+    has_state_outputs=False,
+    has_servo_input=False,
+    has_alarm_reset_input=False,
+    has_service_input=True,
+    has_io_commands=True,
+    has_display_unit=True,
+    jogs_in_manual_mode=True,
+    addresses_programs=False,
+    has_turn_flags=False,
+    direct_move_takes_flags=False,
+    has_fine_speed=False,
+    has_ptp_ramps=False,
+    has_arch_distances=False,
+    masks_lines=False,
+    drive_takes_torque=True,
+    pallet_names_first_point=False,
+    lists_eight_drivers=True,
+    pulse_stream=("read_position_continuously", {}),
+    alarm_words=1,
+    first_history_entry=0,
+    tasks=8,
+    last_lo_port=0,
     scale=100,
     axes=6,
     scan_time=0.010,
@@ -69,7 +126,30 @@ _RCX240 = Dialect(
 )
 DIALECTS = {
     "rcx340": Dialect(
-        is_rcx340=True,
+        robots=4,
+        robot_in_code=True,
+        has_state_outputs=True,
+        has_servo_input=True,
+        has_alarm_reset_input=True,
+        has_service_input=False,
+        has_io_commands=False,
+        has_display_unit=False,
+        jogs_in_manual_mode=False,
+        addresses_programs=True,
+        has_turn_flags=True,
+        direct_move_takes_flags=True,
+        has_fine_speed=True,
+        has_ptp_ramps=True,
+        has_arch_distances=True,
+        masks_lines=True,
+        drive_takes_torque=False,
+        pallet_names_first_point=True,
+        lists_eight_drivers=False,
+        pulse_stream=("read_position_pulse", {"continuous": True}),
+        alarm_words=2,
+        first_history_entry=1,
+        tasks=16,
+        last_lo_port=1,
         scale=1000,
         axes=6,
         scan_time=0.005,
@@ -108,5 +188,5 @@ DIALECTS = {
         },
     ),
     "rcx240": _RCX240,
-    "yrc": replace(_RCX240, axes=4),
+    "yrc": replace(_RCX240, axes=4, robots=1),
 }

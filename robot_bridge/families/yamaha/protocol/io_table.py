@@ -54,7 +54,7 @@ class IoCommand:
 
 @cache
 def io_commands(controller: str) -> Mapping[str, IoCommand]:
-    if DIALECTS[controller].is_rcx340:
+    if not DIALECTS[controller].has_io_commands:
         return {}
     found = (IoCommand(each) for each in commands(controller).values() if each.code & ~0x80 in _DATA_WORDS)
     return {each.info.name: each for each in found}

@@ -21,11 +21,14 @@ class YamahaListener(Listener):
         self._io_names = {each.remote.code: name for name, each in io_commands(settings.controller).items()}
         self._inputs = {"no_emergency_stop": bits.NO_EMERGENCY_STOP, "no_stop": dialect.no_stop}
         self._outputs = {"program_running": bits.PROGRAM_RUNNING}
-        if dialect.is_rcx340:
-            self._inputs |= {"servo_on": bits.SERVO_ON, "alarm_reset": bits.ALARM_RESET}
+        if dialect.has_servo_input:
+            self._inputs["servo_on"] = bits.SERVO_ON
+        if dialect.has_alarm_reset_input:
+            self._inputs["alarm_reset"] = bits.ALARM_RESET
+        if dialect.has_state_outputs:
             self._outputs |= {"motor_power": bits.MOTOR_POWER, "homed": bits.HOMED}
             self._outputs |= {name: 1 << bit for name, bit in bits.RCX340_STATE_BITS.items()}
-        else:
+        if dialect.has_io_commands:
             self._inputs |= {"io_trigger": bits.IO_TRIGGER}
             self._outputs |= {"io_busy": bits.IO_BUSY, "io_succeeded": bits.IO_SUCCEEDED}
         self._order = ""
@@ -71,7 +74,7 @@ class YamahaListener(Listener):
 
     def _name_request(self) -> Heard:
         words = self._words(self._request)
-        command = self._by_code.get(words[0] & 0x0FFF if self._dialect.is_rcx340 else words[0])
+        command = self._by_code.get(words[0] & 0x0FFF if self._dialect.robot_in_code else words[0])
         if command is None or (arguments := command.decode_request(words)) is None:
             return Heard("problem", "unknown request", {"words": _hexadecimal(words)})
         self._asked = command, arguments

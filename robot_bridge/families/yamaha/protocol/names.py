@@ -60,7 +60,7 @@ def parse_signal(dialect: Dialect, name: str, *, writing: bool = False) -> Signa
         raise InvalidRequest(
             f"{name!r} is no signal. Write a bit as DO(20) and a port as DO2(), with {', '.join(PORT_TYPES)}."
         )
-    last = {"LO": int(dialect.is_rcx340), "TO": 0}.get(signal.kind, 0o27)
+    last = {"LO": dialect.last_lo_port, "TO": 0}.get(signal.kind, 0o27)
     if signal.port > last:
         raise InvalidRequest(f"{name!r} does not exist: the last {signal.kind} port is {last:o}.")
     if writing and (signal.kind == "DI" or (signal.kind not in ("LO", "TO") and signal.port < 2)):

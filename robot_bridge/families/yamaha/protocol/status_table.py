@@ -31,23 +31,27 @@ def _plain(name: str, index: int) -> f.Field:
 
 def status(d: Dialect) -> Iterator[Command]:
     yield Command(0x0000, "reset_status", "Returns the command slot to ready.", Effect.READ)
-    stream = (f.switch("continuous", 1),) * d.is_rcx340
+    stream = (f.switch("continuous", 1),) * ("continuous" in d.pulse_stream[1])
     pulse, mm = f.result("unit", str, lambda _: "pulse"), f.result("unit", str, lambda _: "mm")
     yield _of_robot(_read(0x505, "position_pulse", pulse, position(d), given=stream))
     yield _of_robot(_read(0x506, "position_mm", mm, *arm_flags(d, 3, 1), position(d), given=stream))
     version = f.result("host_version", str, lambda words: f"{words[2] >> 8}.{words[2] & 0xFF:02}")
-    drivers = (_plain("fpga", 4), f.listed("drivers", 5, 4)) if d.is_rcx340 else (f.listed("drivers", 4, 8),)
+    drivers = [f.listed("drivers", 4, 8)]
+    if not d.lists_eight_drivers:
+        drivers = [_plain("fpga", 4), f.listed("drivers", 5, 4)]
     yield _read(0x501, "version", version, _plain("host_revision", 3), *drivers)
-    tasks = (f.choice("tasks", 2, {"1-8": 0, "9-16": 1}, required=False),) * d.is_rcx340
+    tasks = (f.choice("tasks", 2, {"1-8": 0, "9-16": 1}, required=False),) * (d.tasks > 8)
     yield _read(0x507, "task_states", f.listed("states", 2, 8, _TASKS), given=tasks)
     yield _read(0x508, "task_lines", f.listed("lines", 2, 8), given=tasks)
-    alarm = [f.result("alarm", str, lambda words: alarm_code(d, words))]
-    alarm += [_plain("source", 3), _plain("part", 4)] if d.is_rcx340 else [_plain("source", 2)]
-    yield _read(0x509, "alarm_history", *alarm, given=(f.word("entry", 2, int(d.is_rcx340), 500),))
-    yield from _rcx340(alarm) if d.is_rcx340 else _older(d)
+    yield _read(0x509, "alarm_history", *_alarm(d), given=(f.word("entry", 2, d.first_history_entry, 500),))
 
 
-def _rcx340(alarm: list[f.Field]) -> Iterator[Command]:
+def _alarm(d: Dialect) -> list[f.Field]:
+    source = [_plain("source", 3), _plain("part", 4)] if d.alarm_words == 2 else [_plain("source", 2)]
+    return [f.result("alarm", str, lambda words: alarm_code(d, words)), *source]
+
+
+def rcx340_readings(d: Dialect) -> Iterator[Command]:
     speeds = _plain("auto_percent", 2), _plain("manual_percent", 3), _plain("program_percent", 4)
     kind = f.choice("only", 2, {"incremental": 1, "absolute": 2}, required=False)
     torques, some_axes = f.listed("torque_percent", 2, 6), (f.axes(6, 0),)
@@ -65,13 +69,13 @@ def _rcx340(alarm: list[f.Field]) -> Iterator[Command]:
     yield _read(0x511, "date", *date)
     yield _read(0x512, "time", *time)
     yield _read(0x513, "option_slots", f.listed("boards", 2, 4), given=(f.word("controller", 2, 1, 4),))
-    yield _read(0x515, "last_command_alarm", *alarm)
+    yield _read(0x515, "last_command_alarm", *_alarm(d))
     yield Command(0x602, "set_date", "Sets the date.", Effect.WRITE, date)
     yield Command(0x603, "set_time", "Sets the time.", Effect.WRITE, time)
     yield Command(0x604, "reset_alarm", "Clears an alarm.", Effect.WRITE)
 
 
-def _older(d: Dialect) -> Iterator[Command]:
+def older_readings(d: Dialect) -> Iterator[Command]:
     models = _plain("model_number", 2), _plain("sub_model_number", 3), f.listed("axis_models", 4, 8)
     kinds = ("auto_percent", "manual_percent", "sub_auto_percent", "sub_manual_percent")
     arms = f.choice("arm", 2, _ARMS), f.choice("sub_arm", 3, _ARMS)

@@ -19,15 +19,22 @@ _PARTS = (
     data_table.programs,
     status_table.status,
 )
+_OLDER_PARTS = (motion_table.older_operation, status_table.older_readings)
+_OWN_PARTS = {
+    "rcx340": (motion_table.rcx340_moves, motion_table.rcx340_operation, status_table.rcx340_readings),
+    "rcx240": _OLDER_PARTS,
+    "yrc": _OLDER_PARTS,
+}
 
 
 @cache
 def commands(controller: str) -> Mapping[str, Command]:
-    found = list(chain.from_iterable(part(DIALECTS[controller]) for part in _PARTS))
-    if controller == "rcx340":
+    dialect = DIALECTS[controller]
+    found = list(chain.from_iterable(part(dialect) for part in (*_PARTS, *_OWN_PARTS[controller])))
+    if dialect.robot_in_code:
         robot = f.choice("robot", 0, {number: number for number in range(1, 5)}, shift=12, required=False)
         found = [replace(each, fields=(*each.fields, robot)) if each.per_robot else each for each in found]
-    elif controller == "rcx240":
+    elif dialect.robots > 1:
         found += [_for_sub_robot(each) for each in found if each.per_robot]
     return {each.name: each for each in sorted(found, key=lambda each: each.code)}
 

@@ -27,7 +27,7 @@ _READS = {0x101, 0x105, 0x109, 0x10D, 0x111, 0x214, 0x224, 0x304, CONTINUOUS_POS
 
 def code_table(dialect: Dialect) -> dict[int, tuple[int, int]]:
     """Every code but the status reset, with its command and its robot."""
-    if dialect.is_rcx340:
+    if dialect.robot_in_code:
         return {
             robot << 12 | command: (command, robot)
             for command in HANDLERS.keys() - _NOT_ON_RCX340

@@ -101,7 +101,7 @@ class YamahaController(SimController):
         self._interrupt(Alarm.WRONG_MODE)
 
     def allow_jogging(self, allowed: bool) -> None:
-        if not self.machine.dialect.is_rcx340:
+        if self.machine.dialect.has_manual_mode:
             self.set_mode("manual" if allowed else "auto")
 
     def clear_alarm_at_pendant(self) -> None:
@@ -127,7 +127,7 @@ class YamahaController(SimController):
         self._image = Image()
         self._dedicated = 0
         # Until the host's first image, its emergency stop and stop inputs do not count.
-        self._supervised = machine.dialect.is_rcx340 and machine.switches.boots_before_host
+        self._supervised = machine.dialect.can_boot_before_host and machine.switches.boots_before_host
         self.link_up(0.0)
         self._publish()
 
@@ -145,7 +145,7 @@ class YamahaController(SimController):
         if rising and not machine.pendant:
             self._act_on_edges(rising & machine.dialect.named_inputs)
         self._by_input.update()
-        if not machine.dialect.is_rcx340:
+        if machine.dialect.has_io_commands:
             self._io.scan(inputs, rising, now, remote_busy=self._remote.status != READY)
         code, status = image.words[0], self._remote.status
         if code and status == READY:
@@ -185,7 +185,7 @@ class YamahaController(SimController):
         machine = self.machine
         if active and not machine.emergency:
             self._trip(Alarm.EMERGENCY_STOP)
-            if machine.dialect.is_rcx340:
+            if machine.dialect.latches_stops:
                 machine.alarm = machine.alarm or Alarm.EMERGENCY_STOP
         elif machine.emergency and not (active or machine.alarm):
             machine.emergency = False
@@ -194,7 +194,7 @@ class YamahaController(SimController):
 
     def _trip(self, alarm: Alarm) -> None:
         entry = self.machine.log(alarm)
-        if not self.machine.dialect.is_rcx340:
+        if self.machine.dialect.history_has_present_alarm:
             self.machine.last_refusal = entry
         self._interrupt(alarm)
         self.machine.drop_power()
@@ -210,7 +210,7 @@ class YamahaController(SimController):
             0x0800: machine.program_running,
             0x1000: all(task.is_reset for task in machine.tasks.values()),
         }
-        if machine.dialect.is_rcx340:
+        if machine.dialect.has_state_outputs:
             states |= {
                 0x0001: machine.emergency,
                 0x0002: True,

@@ -46,7 +46,51 @@ class Malformed(Exception):
 
 @dataclass(frozen=True)
 class Dialect:
-    is_rcx340: bool
+    robot_in_code: bool
+    """The top four bits of a code name the robot. Otherwise a sub robot has codes of its own."""
+    pools_axes: bool
+    """Its robots share eight axes, and a list or a command without a mask covers them all."""
+    can_boot_before_host: bool
+    has_state_outputs: bool
+    polices_inputs: bool
+    """The manual reserves the unnamed dedicated inputs, and asks for a pause between changes."""
+    has_io_commands: bool
+    has_manual_mode: bool
+    has_display_unit: bool
+    """Jogging, teaching and the position that a move reports follow the pendant's display unit."""
+    latches_stops: bool
+    """An emergency stop leaves an alarm that has to be reset, and the stop input may."""
+    history_has_present_alarm: bool
+    """Entry 0 of the history is the alarm that stands."""
+    alarm_words: int
+    """How many words an alarm's group and number take."""
+    addresses_programs: bool
+    """A program command names its program. Otherwise it acts like a key, on the selected one."""
+    has_turn_flags: bool
+    direct_move_takes_flags: bool
+    has_fine_speed: bool
+    has_ptp_ramps: bool
+    has_arch_distances: bool
+    masks_lines: bool
+    completes_scara_mask: bool
+    """A Cartesian move of a SCARA's R alone takes X and Y along. Otherwise it is refused."""
+    drive_takes_torque: bool
+    torque_range: tuple[int, int]
+    fastest_cartesian_robot: int
+    """The highest path speed, in mm/s, of a robot that is no SCARA."""
+    has_inch_amount: bool
+    """Otherwise the manual speed gives the step."""
+    homes_by_kind: bool
+    """The origin return chooses axes by their kind, absolute ones included."""
+    servo_takes_mask: bool
+    """A servo command may name several axes."""
+    servo_off_cuts_power: bool
+    servo_free_toggles: bool
+    pallet_names_first_point: bool
+    streams_any_position: bool
+    """The ordinary position readings can be continuous."""
+    reports_fpga_version: bool
+    last_lo_port: int
     scan_time: float
     per_mm: int
     stop_input: int
@@ -70,7 +114,37 @@ _PERCENT = (1, 100, 100)
 _KILOGRAMS = (0, 2**31 - 1, 1)
 
 _RCX340 = Dialect(
-    is_rcx340=True,
+    robot_in_code=True,
+    pools_axes=False,
+    can_boot_before_host=True,
+    has_state_outputs=True,
+    polices_inputs=True,
+    has_io_commands=False,
+    has_manual_mode=False,
+    has_display_unit=False,
+    latches_stops=True,
+    history_has_present_alarm=False,
+    alarm_words=2,
+    addresses_programs=True,
+    has_turn_flags=True,
+    direct_move_takes_flags=True,
+    has_fine_speed=True,
+    has_ptp_ramps=True,
+    has_arch_distances=True,
+    masks_lines=True,
+    completes_scara_mask=True,
+    drive_takes_torque=False,
+    torque_range=(-1000, 1000),
+    fastest_cartesian_robot=750,
+    has_inch_amount=True,
+    homes_by_kind=True,
+    servo_takes_mask=False,
+    servo_off_cuts_power=False,
+    servo_free_toggles=False,
+    pallet_names_first_point=True,
+    streams_any_position=True,
+    reports_fpga_version=True,
+    last_lo_port=1,
     scan_time=0.005,
     per_mm=1000,
     stop_input=0x0040,
@@ -96,7 +170,37 @@ _RCX340 = Dialect(
     },
 )
 _RCX240 = Dialect(
-    is_rcx340=False,
+    robot_in_code=False,
+    pools_axes=True,
+    can_boot_before_host=False,
+    has_state_outputs=False,
+    polices_inputs=False,
+    has_io_commands=True,
+    has_manual_mode=True,
+    has_display_unit=True,
+    latches_stops=False,
+    history_has_present_alarm=True,
+    alarm_words=1,
+    addresses_programs=False,
+    has_turn_flags=False,
+    direct_move_takes_flags=False,
+    has_fine_speed=False,
+    has_ptp_ramps=False,
+    has_arch_distances=False,
+    masks_lines=False,
+    completes_scara_mask=False,
+    drive_takes_torque=True,
+    torque_range=(1, 100),
+    fastest_cartesian_robot=1000,
+    has_inch_amount=False,
+    homes_by_kind=False,
+    servo_takes_mask=True,
+    servo_off_cuts_power=True,
+    servo_free_toggles=True,
+    pallet_names_first_point=False,
+    streams_any_position=False,
+    reports_fpga_version=False,
+    last_lo_port=0,
     scan_time=0.010,
     per_mm=100,
     stop_input=0x0200,

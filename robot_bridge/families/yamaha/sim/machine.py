@@ -56,12 +56,12 @@ class Machine:
         self.dialect = dialect = DIALECTS[settings.controller]
         self.switches = narrow(settings.sim, YamahaSimSettings)
         count = max(settings.robot, self.switches.robots)
-        if len(settings.axes) > dialect.mask_axes or (count > 2 and not dialect.is_rcx340):
+        if len(settings.axes) > dialect.mask_axes or (count > 2 and not dialect.robot_in_code):
             raise SettingsError(
                 f"The {settings.controller} has at most {dialect.mask_axes} axes on a robot, and only "
                 "the rcx340 has over 2 robots. Check the settings 'joints', 'robot' and 'sim.robots'."
             )
-        if count * len(settings.axes) > 8 and not dialect.is_rcx340:
+        if count * len(settings.axes) > 8 and dialect.pools_axes:
             raise SettingsError(f"The {settings.controller} has at most 8 axes on its two robots.")
         arms = [arm if number == settings.robot else Arm(settings) for number in range(1, count + 1)]
         self.robots = [Robot(settings, dialect, each) for each in arms]
@@ -81,7 +81,7 @@ class Machine:
         self.history: deque[Reply] = deque(maxlen=500)
         self.last_refusal: Reply = []
         self.clock = datetime(2020, 1, 1)
-        self.manual_mode = self.switches.mode == "manual" and not dialect.is_rcx340
+        self.manual_mode = self.switches.mode == "manual" and dialect.has_manual_mode
         self.display_unit = ("pulse", "mm", "tool").index(self.switches.display_unit)
         self.motor_power = self.pendant = self.emergency = self.stop_input = self.service_mode = False
         self.alarm: Alarm | None = None
@@ -110,13 +110,13 @@ class Machine:
         """Words 3 to 15, as bits 14 and 15 of a motion's flags ask for them."""
         if not flags & 0xC000:
             return []
-        if self.dialect.is_rcx340:
+        if not self.dialect.has_display_unit:
             return [0, *long_words(robot.reading(bool(flags & 0x8000)).values)]
         in_mm = self.display_unit != PULSE_DISPLAY
         return [in_mm, *long_words(robot.reading(in_mm).values)]
 
     def require_mode(self, *, manual: bool) -> None:
-        if not self.dialect.is_rcx340 and self.manual_mode != manual:
+        if self.dialect.has_manual_mode and self.manual_mode != manual:
             raise Refused(Alarm.WRONG_MODE)
 
     def require_no_alarm(self) -> None:
@@ -162,11 +162,12 @@ class Machine:
     def reset_alarm(self) -> None:
         if not self.emergency:
             self.alarm = None
-            self.last_refusal = self.last_refusal if self.dialect.is_rcx340 else []
+            if self.dialect.history_has_present_alarm:
+                self.last_refusal = []
 
     def log(self, alarm: Alarm, robot: int = 0, axis: int | None = None) -> Reply:
         """Add to the history, and return the entry as it is read back. Robot 0 is the controller."""
-        if self.dialect.is_rcx340:
+        if self.dialect.alarm_words == 2:
             part = 0 if axis is None else _FIRST_AXIS + axis
             entry = [*alarm.value[0], robot or _CONTROLLER, _BOARD if alarm is Alarm.LINK_ERROR else part]
         else:

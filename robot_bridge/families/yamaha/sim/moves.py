@@ -35,7 +35,7 @@ class _Target(Enum):
 
 
 def position_flags(machine: Machine, request: Request, further_bits: int = 0) -> int:
-    flags = request.bits(1, (0xC000 if machine.dialect.is_rcx340 else 0x8000) | further_bits)
+    flags = request.bits(1, (0x8000 if machine.dialect.has_display_unit else 0xC000) | further_bits)
     if flags & 0xC000 == 0xC000:
         raise Malformed("the position is asked for both in pulses and in millimetres")
     return flags
@@ -55,7 +55,7 @@ class _Move:
         self._check_options(machine, request, flags)
         axes = self._axes(machine, robot, request, flags)
         point = self._point(machine, request, flags)
-        if not machine.dialect.is_rcx340 and machine.switches.move_needs_auto:
+        if machine.dialect.has_manual_mode and machine.switches.move_needs_auto:
             machine.require_mode(manual=False)
         machine.require_drives(robot, axes, homed=True)
         key = (request.words[0], request.words[2], *request.words[4:])
@@ -77,31 +77,39 @@ class _Move:
         return self.path in (_Path.DRIVE, _Path.PUSH)
 
     def _allowed_flags(self, machine: Machine) -> int:
-        is_rcx340 = machine.dialect.is_rcx340
+        dialect = machine.dialect
         allowed = _SPEED
         on_path = self.path in (_Path.LINE, _Path.ARC)
-        if self.target is not _Target.PALLET and self.path is not _Path.ARC and (is_rcx340 or not on_path):
+        if (
+            self.target is not _Target.PALLET
+            and self.path is not _Path.ARC
+            and (dialect.masks_lines or not on_path)
+        ):
             allowed |= _MASKED
         if self.path is _Path.ARCH:
             return allowed | _ARCH_IN_MM
         if self.path is _Path.PUSH:
             return allowed | _TORQUE | _PUSH_TIME
         if self.path is _Path.DRIVE:
-            return allowed if is_rcx340 or self.relative else allowed | _TORQUE
-        if on_path or (is_rcx340 and self.target in (_Target.POINT, _Target.PALLET)):
+            return allowed | _TORQUE if dialect.drive_takes_torque and not self.relative else allowed
+        if on_path or (dialect.has_ptp_ramps and self.target in (_Target.POINT, _Target.PALLET)):
             return allowed | _RAMPS
-        return allowed | _SIDE_AND_TURNS if is_rcx340 and self.target is _Target.MM else allowed
+        return (
+            allowed | _SIDE_AND_TURNS
+            if dialect.direct_move_takes_flags and self.target is _Target.MM
+            else allowed
+        )
 
     def _speed(self, machine: Machine, robot: Robot, request: Request, flags: int) -> float:
         kind = flags & _SPEED
         if kind == 0:
             return robot.auto_speed * robot.program_speed / 10_000
-        if kind == 2 and machine.dialect.is_rcx340:
+        if kind == 2 and machine.dialect.has_fine_speed:
             speed = request.word(3, 1, 10_000) / 10_000
         elif kind == 4:
             speed = request.word(3, 1, 100) / 100
         elif kind == 6 and self.path in (_Path.LINE, _Path.ARC):
-            fastest = 750 if machine.dialect.is_rcx340 and not robot.is_scara else 1000
+            fastest = 1000 if robot.is_scara else machine.dialect.fastest_cartesian_robot
             speed = min(1.0, request.word(3, 1, fastest) / 1000 / machine.switches.tool_speed)
         else:
             raise Malformed(f"this move has no speed of the kind 0x{kind:04X}")
@@ -112,11 +120,10 @@ class _Move:
     def _check_options(self, machine: Machine, request: Request, flags: int) -> None:
         if self.target is _Target.MM and self.path is _Path.PTP:
             return
-        torque = (-1000, 1000) if machine.dialect.is_rcx340 else (1, 100)
         options = {
             0x0020: (10, 1, 100),
             0x0040: (11, 1, 100),
-            _TORQUE: (8, *torque),
+            _TORQUE: (8, *machine.dialect.torque_range),
             _PUSH_TIME: (9, 1, 32767),
         }
         for flag, word_and_range in options.items():
@@ -135,7 +142,7 @@ class _Move:
             return [only_axis(mask)]
         direct_mm = self.target is _Target.MM and not self.relative
         if direct_mm and robot.is_scara and mask & 0b1000 and mask & 0b11 != 0b11:
-            if not machine.dialect.is_rcx340:
+            if not machine.dialect.completes_scara_mask:
                 raise Refused(Alarm.ILLEGAL_OPTION)
             mask |= 0b11
         return axes_in(mask)
@@ -212,7 +219,7 @@ def _arc(machine: Machine, robot: Robot, request: Request, end: Joints) -> list[
 def _arch(machine: Machine, robot: Robot, request: Request, end: Joints) -> list[Leg]:
     axis = robot.present(only_axis(request.word(2) >> 8))
     in_mm = bool(request.word(1) & _ARCH_IN_MM)
-    if machine.dialect.is_rcx340:
+    if machine.dialect.has_arch_distances:
         request.longs(10, 2)  # Where the corners begin to be rounded. The simulated arch has sharp ones.
     top = robot.here(in_mm)
     top[axis] = request.long(8)

@@ -25,10 +25,10 @@ def _axis_and_direction(machine: Machine, request: Request) -> tuple[int, int]:
 
 
 def _jog_or_inch(machine: Machine, request: Request) -> Motion:
-    robot, is_rcx340 = machine.robot(request), machine.dialect.is_rcx340
+    robot, dialect = machine.robot(request), machine.dialect
     flags = position_flags(machine, request)
     axis, direction = _axis_and_direction(machine, request)
-    frame = request.command & 3 if is_rcx340 else machine.display_unit
+    frame = machine.display_unit if dialect.has_display_unit else request.command & 3
     in_mm, is_jog = frame != PULSE_DISPLAY, not request.command & 4
     machine.require_mode(manual=True)
     machine.require_drives(robot, robot.axes if in_mm else [axis], homed=in_mm)
@@ -36,7 +36,7 @@ def _jog_or_inch(machine: Machine, request: Request) -> Motion:
     if frame == TOOL_DISPLAY:
         heading = robot.from_tool(heading)
     if not is_jog:
-        step = robot.inch_amount if is_rcx340 else robot.manual_speed
+        step = robot.inch_amount if dialect.has_inch_amount else robot.manual_speed
         end = robot.joints_at([a + b * step for a, b in zip(robot.here(in_mm), heading, strict=True)], in_mm)
         legs = line(robot, end) if in_mm else robot.arm.ptp(end)
     elif in_mm:
@@ -109,7 +109,7 @@ def _home_axis(machine: Machine, request: Request, kind: int = 0) -> Motion:
 
 
 def _home(machine: Machine, request: Request) -> Motion:
-    if not machine.dialect.is_rcx340:
+    if not machine.dialect.homes_by_kind:
         # The manuals name incremental and semi-absolute axes only. The others have the absolute reset.
         if request.word(2):
             return _home_axis(machine, request, INCREMENTAL)
@@ -136,38 +136,39 @@ def _move_to_mark(machine: Machine, request: Request) -> Motion:
 
 def _absolute_reset(machine: Machine, request: Request) -> Motion | None:
     robot, mask = machine.robot(request), machine.axis_mask(request, 2)
-    if not mask and not machine.dialect.is_rcx340:
+    if not mask and not machine.dialect.homes_by_kind:
         require_marks_homed(machine)
         return homing(machine, machine.robots, of_kind(machine, 0))
     axis = robot.present(only_axis(mask))
     if axis + 1 in machine.switches.mark_axes:
         robot.homed[axis] = True
         return None
-    if machine.dialect.is_rcx340:
+    if machine.dialect.homes_by_kind:
         raise Refused(Alarm.ILLEGAL_OPTION, axis)
     return _home_axis(machine, request)
 
 
 def _servo(machine: Machine, request: Request) -> None:
-    is_rcx340 = machine.dialect.is_rcx340
+    dialect = machine.dialect
     state = {0x34: SERVO_ON, 0x35: SERVO_OFF, 0x36: SERVO_FREE}[request.command]
     robot, mask = machine.robot(request), machine.axis_mask(request, 2)
     if mask:
         chosen = [
-            (robot, robot.present(axis)) for axis in ([only_axis(mask)] if is_rcx340 else axes_in(mask))
+            (robot, robot.present(axis))
+            for axis in (axes_in(mask) if dialect.servo_takes_mask else [only_axis(mask)])
         ]
     else:
-        robots = [robot] if is_rcx340 and request.robot else machine.robots
+        robots = [robot] if not dialect.pools_axes and request.robot else machine.robots
         chosen = [(each, axis) for each in robots for axis in each.axes]
     if state == SERVO_ON:
         machine.require_no_alarm()
         if mask and not machine.motor_power:
             raise Refused(Alarm.SERVO_OFF)
         machine.motor_power = True
-    elif not mask and not is_rcx340:
+    elif not mask and dialect.servo_off_cuts_power:
         machine.motor_power = False
     for each, axis in chosen:
-        toggles = not is_rcx340 and state == each.servos[axis] == SERVO_FREE
+        toggles = dialect.servo_free_toggles and state == each.servos[axis] == SERVO_FREE
         each.servos[axis] = SERVO_OFF if toggles else state
         if state != SERVO_ON:
             each.arm.freeze()

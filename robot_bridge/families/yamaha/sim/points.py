@@ -13,7 +13,7 @@ _FIRST_PALLET_POINT = 3996
 
 
 def _define_point(machine: Machine, request: Request) -> None:
-    flags = request.bits(1, 0x07FF if machine.dialect.is_rcx340 else 0x0007)
+    flags = request.bits(1, 0x07FF if machine.dialect.has_turn_flags else 0x0007)
     machine.points[machine.point_number(request, 2)] = Point(tuple(request.longs(4, 6)), flags)
 
 
@@ -25,7 +25,11 @@ def _read_point(machine: Machine, request: Request) -> Reply:
 
 def _teach_point(machine: Machine, request: Request) -> None:
     number, robot = machine.point_number(request, 2), machine.robot(request)
-    in_mm = request.word(3, 0, 1) == 1 if machine.dialect.is_rcx340 else machine.display_unit != PULSE_DISPLAY
+    in_mm = (
+        machine.display_unit != PULSE_DISPLAY
+        if machine.dialect.has_display_unit
+        else request.word(3, 0, 1) == 1
+    )
     machine.require_homed(robot, robot.arm.position)
     machine.points[number] = robot.reading(in_mm)
 
@@ -69,7 +73,11 @@ def _define_pallet(machine: Machine, request: Request) -> None:
     counts = [request.word(index, 1, 32767) for index in (3, 4, 5)]
     if math.prod(counts) > 32767:
         raise Malformed("a pallet has at most 32767 places")
-    first = request.word(6, 0, 29995) if machine.dialect.is_rcx340 else _FIRST_PALLET_POINT - 5 * number
+    first = (
+        request.word(6, 0, 29995)
+        if machine.dialect.pallet_names_first_point
+        else _FIRST_PALLET_POINT - 5 * number
+    )
     machine.pallets[number] = [*counts, first]
 
 
@@ -81,7 +89,11 @@ def _pallet(machine: Machine, request: Request, index: int) -> list[int]:
 
 
 def _read_pallet(machine: Machine, request: Request) -> Reply:
-    return [0, request.word(2), *_pallet(machine, request, 2)[: 4 if machine.dialect.is_rcx340 else 3]]
+    return [
+        0,
+        request.word(2),
+        *_pallet(machine, request, 2)[: 4 if machine.dialect.pallet_names_first_point else 3],
+    ]
 
 
 def pallet_point(machine: Machine, request: Request, index: int) -> Point:
@@ -125,7 +137,7 @@ def _set_shift_element(machine: Machine, request: Request) -> None:
 
 
 def hand_number(machine: Machine, request: Request) -> int:
-    if machine.dialect.is_rcx340:
+    if machine.dialect.robot_in_code:
         return request.word(2, 0, machine.dialect.last_hand)
     return request.word(2, 4, 7) if request.robot == 2 else request.word(2, 0, 3)
 
@@ -141,7 +153,7 @@ def _define_hand(machine: Machine, request: Request) -> None:
 
 def _read_hand(machine: Machine, request: Request) -> Reply:
     number = request.word(2, 0, machine.dialect.last_hand)
-    owner = machine.hand_owners.get(number, 1) if machine.dialect.is_rcx340 else 0
+    owner = machine.hand_owners.get(number, 1) if machine.dialect.robot_in_code else 0
     return [0, number, owner, *long_words(machine.hands[number])]
 
 

@@ -60,7 +60,7 @@ def _program(machine: Machine, request: Request, selector: int) -> int:
 
 
 def _chosen(machine: Machine, request: Request) -> dict[int, Task]:
-    if not machine.dialect.is_rcx340:
+    if not machine.dialect.addresses_programs:
         return machine.tasks if request.command in (0x402, 0x406) else _task(machine, machine.shown_task)
     selector = request.bits(1, 0b111)
     if selector == _ALL and request.command in (0x402, 0x406):
@@ -81,7 +81,7 @@ def _task_of(machine: Machine, program: int) -> int:
 
 
 def _load(machine: Machine, request: Request) -> None:
-    if not machine.dialect.is_rcx340:
+    if not machine.dialect.addresses_programs:
         try:
             program = _named(machine, request.text(2, 4))
         except Refused:
@@ -124,13 +124,13 @@ def _read_info(machine: Machine, request: Request) -> Reply:
     ((number, task),) = _chosen(machine, request).items()
     _require_stopped(machine)
     name = machine.programs[task.program].encode()
-    if machine.dialect.is_rcx340:
+    if machine.dialect.addresses_programs:
         return [0, task.program, number, task.line, task.priority, *text_words(name.ljust(16, b"\0"))]
     return [0, *text_words(name.ljust(8)), number, task.line, task.priority]
 
 
 def _eight_tasks(machine: Machine, request: Request) -> list[Task | None]:
-    first = 1 + 8 * request.word(2, 0, 1) if machine.dialect.is_rcx340 else 1
+    first = 1 + 8 * request.word(2, 0, 1) if machine.dialect.tasks > 8 else 1
     return [machine.tasks.get(first + each) for each in range(8)]
 
 

@@ -22,21 +22,21 @@ def _per_axis(
     machine: Machine, request: Request, values: Callable[[Robot], Iterable[int]], absent: int
 ) -> Reply:
     """The RCX340 lists one robot's six axes, the others the controller's eight."""
-    if machine.dialect.is_rcx340:
+    if not machine.dialect.pools_axes:
         return padded(values(machine.robot(request)), 6, absent)
     return padded((value for robot in machine.robots for value in values(robot)), 8, absent)
 
 
 def _versions(machine: Machine, request: Request) -> Reply:
     drivers = _per_axis(machine, request, lambda robot: [_DRIVER_VERSION for _ in robot.axes], 0x0FFF)
-    if machine.dialect.is_rcx340:
+    if machine.dialect.reports_fpga_version:
         return [0, 0x0108, 0x0030, 0x1001, *(0 if each == 0x0FFF else each for each in drivers[:4])]
     return [0, 0x0808, 0x03F5, *drivers]
 
 
 def _configuration(machine: Machine, request: Request) -> Reply:
     axes = _per_axis(machine, request, lambda robot: [_MODEL for _ in robot.axes], 0)
-    if machine.dialect.is_rcx340:
+    if machine.dialect.robot_in_code:
         return [0, _MODEL, 0, *axes]
     return [0, _MODEL, _MODEL if len(machine.robots) > 1 else _NO_ROBOT, *axes, machine.dialect.board]
 
@@ -50,13 +50,15 @@ def _servos(machine: Machine, request: Request) -> Reply:
 
 
 def _origins(machine: Machine, request: Request) -> Reply:
-    is_rcx340 = machine.dialect.is_rcx340
-    counts = of_kind(machine, {1: INCREMENTAL, 2: ABSOLUTE}.get(request.word(2), 0) if is_rcx340 else 0)
+    dialect = machine.dialect
+    counts = of_kind(
+        machine, {1: INCREMENTAL, 2: ABSOLUTE}.get(request.word(2), 0) if dialect.homes_by_kind else 0
+    )
 
     def states(robot: Robot) -> list[int]:
         return [robot.homed[axis] if counts(robot, axis) else _ABSENT for axis in robot.axes]
 
-    if is_rcx340 and not request.robot:
+    if dialect.robot_in_code and not request.robot:
         return [0, all(all(states(robot)) for robot in machine.robots)]
     return [0, *_per_axis(machine, request, states, _ABSENT)]
 
@@ -68,7 +70,7 @@ def _position(machine: Machine, request: Request) -> Reply | Stream:
         point = robot.reading(request.command == 0x506)
         return [0, 0, point.flags, *long_words(point.values)]
 
-    return Stream(RUNNING, reply) if machine.dialect.is_rcx340 and request.bits(1, 1) else reply()
+    return Stream(RUNNING, reply) if machine.dialect.streams_any_position and request.bits(1, 1) else reply()
 
 
 def _continuous_position(machine: Machine, request: Request) -> Stream:
@@ -77,14 +79,14 @@ def _continuous_position(machine: Machine, request: Request) -> Stream:
 
 
 def _history(machine: Machine, request: Request) -> Reply:
-    entry = request.word(2, int(machine.dialect.is_rcx340), 500)
+    entry = request.word(2, 0 if machine.dialect.history_has_present_alarm else 1, 500)
     if entry == 0:
         return machine.last_refusal
     return machine.history[entry - 1] if entry <= len(machine.history) else []
 
 
 def _speeds(machine: Machine, request: Request) -> Reply:
-    if machine.dialect.is_rcx340:
+    if machine.dialect.robot_in_code:
         robot = machine.robot(request)
         return [0, robot.auto_speed, robot.manual_speed, robot.program_speed]
     return [0, *(speed for robot in machine.robots for speed in (robot.auto_speed, robot.manual_speed))]
@@ -95,7 +97,7 @@ def _sides(machine: Machine, request: Request) -> Reply:
         hand = robot.side if request.command == 0x50B else robot.side_at(robot.arm.position)
         return hand is Hand.LEFT if robot.is_scara else _ABSENT
 
-    if machine.dialect.is_rcx340:
+    if machine.dialect.robot_in_code:
         return [0, side(machine.robot(request))]
     return [0, *padded(map(side, machine.robots), 2, _ABSENT)]
 

@@ -56,7 +56,7 @@ class Robot:
         self.shift = [0, 0, 0, 0]
         self.hand: list[int] | None = None
         """The selected hand's definition. None leaves the arm the tool of its settings."""
-        self._flags_turns = dialect.is_rcx340
+        self._flags_turns = dialect.has_turn_flags
         self.parameters: dict[tuple[int, int], int] = {}
         self.unfinished: tuple[tuple[int, ...], Joints] | None = None
         """The request and target of a relative move that has not arrived."""

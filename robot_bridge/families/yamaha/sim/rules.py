@@ -54,7 +54,7 @@ class HostRules:
         self._last = image
 
     def scanned(self, code: int, status_before: int, now: float) -> None:
-        is_key = code >> 8 == 4 and not self._dialect.is_rcx340
+        is_key = code >> 8 == 4 and not self._dialect.addresses_programs
         if is_key and status_before != self._slot.status == SUCCEEDED:
             self._key_ended = now
 
@@ -78,7 +78,7 @@ class HostRules:
     def _check_bits(self, image: Image) -> None:
         changed = image.dedicated ^ self._last.dedicated
         rising = changed & image.dedicated
-        if self._dialect.is_rcx340:
+        if self._dialect.polices_inputs:
             if rising & ~self._dialect.named_inputs:
                 self._violated(f"the reserved inputs 0x{rising & ~self._dialect.named_inputs:04X} were set")
             stopping = changed & ~rising & (EMERGENCY_INPUT | self._dialect.stop_input)

@@ -97,7 +97,7 @@ class Slot:
         if self._interruption is Alarm.STOPPED:
             if motion.is_jog:
                 self.reply += motion.position()
-            if switches.stop_raises_alarm and self._machine.dialect.is_rcx340:
+            if switches.stop_raises_alarm and self._machine.dialect.latches_stops:
                 self._machine.alarm = self._machine.alarm or Alarm.STOPPED
 
     def _fail(self, refusal: Refused) -> None:

@@ -74,7 +74,7 @@ def _read_parameter(machine: Machine, request: Request) -> Reply:
 def _port(machine: Machine, request: Request) -> tuple[int, int]:
     address = request.word(2)
     kind, number = address >> 12, address >> 4 & 0xFF
-    last = {LO: int(machine.dialect.is_rcx340), TO: 0}.get(kind, 0x27)
+    last = {LO: machine.dialect.last_lo_port, TO: 0}.get(kind, 0x27)
     last_bit = 7 if request.command == 0x301 else 0
     if kind > SO or number > last or number & 0x8 or address & 0xF > last_bit:
         raise Malformed(f"0x{address:04X} is not the address of a port")

@@ -1,10 +1,10 @@
 """Each printed request gets the printed response, given the state that its example supposes."""
 
 from datetime import datetime
-from pathlib import Path
 
 import pytest
-from families.yamaha.sim.host import Host, longs, position, sixteen
+from families.yamaha.examples import examples
+from families.yamaha.sim.host import Host, longs, position
 
 from robot_bridge.families.yamaha.sim.dialects import Alarm
 from robot_bridge.families.yamaha.sim.machine import DI, Task
@@ -20,22 +20,15 @@ NOT_SIMULATED = {
     0x502: (13, 14),
     0x507: (6,),
 }
-
-
-def examples():
-    for line in Path(__file__).with_name("manual_examples.txt").read_text().splitlines():
-        if not line.startswith("#"):
-            controller, words = line.split(":")
-            request, response = ([int(word, 16) for word in side.split()] for side in words.split(">"))
-            yield pytest.param(
-                controller, sixteen(request), sixteen(response), id=f"{controller}-{request[0]:04X}"
-            )
+EXAMPLES = [
+    pytest.param(controller, request, response, id=f"{controller}-{request[0]:04X}")
+    for controller, request, _, response, _ in examples()
+    if any(response)
+]
 
 
 def settle_misprints(controller, request, response):
     code = request[0]
-    if controller != "rcx340" and code in (0x07, 0x0F):
-        request[11] = response[11] = 0xFFFD  # The stated -180000.
     if controller == "rcx340" and code == 0x406:
         request[1] = 0x0004  # "By name" in the field table.
     if controller == "rcx340" and code in (0x4C, 0x4D):
@@ -109,7 +102,7 @@ def arrange_data(host, request, response):
         robot.arm.position = robot.joints_at(position(response), bool(response[3]))
 
 
-@pytest.mark.parametrize(("controller", "request_words", "response"), list(examples()))
+@pytest.mark.parametrize(("controller", "request_words", "response"), EXAMPLES)
 def test_the_printed_request_gets_the_printed_response(controller, request_words, response):
     settle_misprints(controller, request_words, response)
     code, overrides = request_words[0], {"joint.joint_1.max": 4, "joint.joint_3.max": 0.2}

@@ -1,0 +1,133 @@
+"""The command words, which carry one remote command at a time."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from robot_bridge.errors import ControllerError, LinkError
+from robot_bridge.families.commands import Effect
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.yamaha.parts.wire import Wire
+from robot_bridge.families.yamaha.protocol.codec import WORDS, Command, alarm_code
+from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
+from robot_bridge.families.yamaha.protocol.handshake import FAILED, READY, SPACING
+from robot_bridge.families.yamaha.protocol.table import SUB_ROBOT, commands
+
+_PROBE = (0x0505, *[0] * (WORDS - 1))
+_PROGRAM_CODES = range(0x0401, 0x0409)
+Watcher = Callable[[Command, Sequence[int], Mapping[str, Any]], None]
+"""Gets a running motion command, its answer so far and its arguments."""
+
+
+class CommandSlot:
+    def __init__(self, base: Driver, wire: Wire) -> None:
+        self._base = base
+        self._wire = wire
+        self._dialect = DIALECTS[base.settings.controller]
+        self._handshake = wire.handshake
+        self.commands = commands(base.settings.controller)
+        self.last_answer: Sequence[int] = ()
+        """The words with which the last command ended."""
+        self._pause_until = 0.0
+
+    @property
+    def answer(self) -> Sequence[int]:
+        return self._handshake.answer
+
+    def find_byte_order(self) -> Steps[None]:
+        """Swapped, one code can be another that moves the arm. The probe reads the same both ways."""
+        yield from self.free()
+        self._handshake.begin(_PROBE)
+        yield from self._wire.expect(lambda: self._handshake.ended, "answer the first position request")
+        self._handshake.release()
+        if self._base.settings.link.byte_order not in ("auto", self._wire.byte_order):
+            raise LinkError(
+                f"The controller's words are {self._wire.byte_order}-endian, but link.byte_order is "
+                f"'{self._base.settings.link.byte_order}'. Correct it, or set it to auto."
+            )
+
+    def free(self) -> Steps[None]:
+        """End a position stream, or withdraw a request whose code has not gone out."""
+        slot = self._handshake
+        if slot.code_sent:
+            yield from self._wire.expect(lambda: slot.answer[0] != READY, "take the last command")
+        slot.release()
+        yield from self._wire.expect(lambda: slot.ready, "return to ready")
+        yield from self._base.wait_until(lambda: self._base.now >= self._pause_until, math.inf)
+
+    def addressed(self, name: str, arguments: Mapping[str, Any]) -> tuple[Command, list[int]]:
+        """The command for the configured robot, with its words. Raises on a bad argument."""
+        command = self.commands[name]
+        if command.per_robot and self._dialect.robot_in_code:
+            # Robot 0 would mean every robot to some commands.
+            arguments = {"robot": self._base.settings.robot, **arguments}
+        elif command.per_robot and self._base.settings.robot == 2:
+            command = self.commands.get(SUB_ROBOT + name, command)
+        return command, command.encode(arguments)
+
+    def execute(self, name: str, /, **arguments: Any) -> Steps[dict[str, Any]]:
+        return self.run(name, arguments)
+
+    def run(
+        self, name: str, arguments: Mapping[str, Any], watch: Watcher | None = None
+    ) -> Steps[dict[str, Any]]:
+        """`watch` is called on each update while a motion command runs."""
+        yield from self._base.refresh_joints()
+        command, words = self.addressed(name, arguments)
+        yield from self.free()
+        if not command.code:
+            return {}
+        slot = self._handshake
+        slot.begin(words)
+        if command.effect in (Effect.MOTION, Effect.JOG):
+            yield from self._wire.expect(lambda: slot.answer[0] != READY, f"take {name}")
+            while not slot.surely_ended:
+                if watch and not slot.ended:
+                    watch(command, slot.answer, arguments)
+                yield
+        else:
+            streams = arguments.get("continuous")
+            yield from self._wire.expect(
+                lambda: slot.ended or (streams and any(slot.answer[1:])), f"answer {name}"
+            )
+        answer = self.last_answer = slot.answer
+        slot.release()
+        if command.code in _PROGRAM_CODES and not self._dialect.addresses_programs:
+            self._pause_until = self._base.now + SPACING
+        if answer[0] == FAILED:
+            raise self._refusal(name, arguments, answer)
+        return command.decode(answer, arguments)
+
+    def open_stream(self, words: Sequence[int]) -> Steps[bool]:
+        """Start a continuous reading, or go on with the open one. False if other work came first."""
+        if not self._handshake.code:
+            yield from self.free()
+            if self._base.work_waiting:
+                return False
+            self._handshake.begin(words)
+        yield from self._wire.expect(
+            lambda: self._base.work_waiting or self.answer[0] != READY, "send its position"
+        )
+        return True
+
+    def withdraw(self) -> None:
+        """Take back a request whose code has not gone out."""
+        if not self._handshake.code_sent:
+            self._handshake.release()
+
+    def await_stopped_motion(self) -> Steps[None]:
+        if self._handshake.code_sent:
+            yield from self._wire.expect(lambda: self._handshake.surely_ended, "end the stopped motion")
+
+    def _refusal(self, name: str, arguments: Mapping[str, Any], answer: Sequence[int]) -> ControllerError:
+        code = alarm_code(self._dialect, answer)
+        meaning = self._dialect.alarms.get(code, "see the controller's manual")
+        shown = ", ".join(f"{key}={value}" for key, value in arguments.items())
+        hint = ""
+        if "point" in arguments and code not in self._dialect.alarms:
+            hint = f" Check that P{arguments['point']} is defined."
+        elif name in ("jog", "inch", "set_manual_speed") and self._dialect.jogs_in_manual_mode:
+            hint = " Jogging needs MANUAL mode, which is chosen at the pendant."
+        return ControllerError(
+            f"The controller ended {name}({shown}) with alarm {code}: {meaning}.{hint}", code
+        )
