@@ -51,7 +51,7 @@ class Archive(ABC):
         """Return the record as the controller would store it, or raise InvalidRequest."""
 
     def objection(self, record: Record, before: Any) -> str:
-        """Why this may not replace `before`, or '' when it may."""
+        """Why this may not replace `before`, or '' when it may. Only the presence of `before` counts."""
         return ""
 
     def is_stored_as(self, record: Record, stored: Any) -> bool:

@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import compress, dropwhile, filterfalse, islice, takewhile
+from itertools import compress, filterfalse, islice, takewhile
 from pathlib import Path
 from typing import IO
 
@@ -90,13 +90,15 @@ class PointFile:
     def _titles(self) -> list[tuple[int, str]]:
         return list(takewhile(lambda each: each[0] < self._header_line, self._lines()))
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self, is_wanted: Callable[[str], object] = bool) -> Iterator[tuple[int, list[str]]]:
+        """`is_wanted` sees the first line of a row. It must accept any that has a quotation mark."""
         numbers: list[int] = []  # Of the lines that the present row spans.
 
         def lines() -> Iterator[str]:
-            for number, line in dropwhile(lambda each: each[0] <= self._header_line, self._lines()):
-                numbers.append(number)
-                yield line
+            for number, line in self._lines():
+                if number > self._header_line and (numbers or is_wanted(line)):
+                    numbers.append(number)
+                    yield line
 
         try:
             for cells in csv.reader(lines(), delimiter=self._delimiter, skipinitialspace=True, strict=True):
@@ -122,7 +124,7 @@ class PointFile:
     def _find_mark(self) -> tuple[str, str]:
         """The first number that reads only one way decides for the file. '' if none does."""
         numeric = [name in self._columns and self._columns[name].kind is not str for name in self._header]
-        for line, cells in self._rows():
+        for line, cells in self._rows(_may_show_the_mark(self._delimiter)):
             for cell in filterfalse(_READS_BOTH_WAYS.fullmatch, compress(cells, numeric)):
                 if len(found := readings(cell)) == 1:
                     return next(iter(found)), f"{plain(cell)} on line {line}"
@@ -181,6 +183,14 @@ class PointFile:
                 f"'{name}' is {cell}, which may mean {either}. Give --decimal point or comma."
             )
         return found["."]
+
+
+def _may_show_the_mark(delimiter: str) -> Callable[[str], object]:
+    """A quick test that passes over the lines whose only marks are in numbers such as 12.345."""
+    marks, edge = ".,".replace(delimiter, ""), re.escape(delimiter)
+    after_digits = "|".join(rf"(?<=[{edge}+-][1-9]\d{{{more}}}.)" for more in range(3))
+    find = re.compile(rf"[{marks}](?!(?:{after_digits})\d{{3}}(?:{edge}|$))").search
+    return lambda line: '"' in line or not line.isascii() or find(line)
 
 
 @lru_cache(maxsize=256)

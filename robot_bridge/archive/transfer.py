@@ -14,6 +14,7 @@ from robot_bridge.goals.requests import Request, T
 from robot_bridge.settings import Settings
 
 _MOST_OBJECTIONS = 20
+_AS_IN_THE_FILE = object()
 
 
 class Runner(Protocol):
@@ -82,45 +83,67 @@ class Upload:
         """A stored point keeps its fields that are named in `kept`: the file has no column for them."""
         self._robot, self._plan, self._kept = robot, plan, kept
         self._archive = make_archive(robot.settings)
+        self._objections: list[str] = []
+        self._read_ahead: dict[int, Any] = {}
+        """By line: what the controller held when the objections were sought."""
         self.unsaved = False
         """The controller has yet to be told to keep the points."""
 
     def run(self, advance: Callable[[], None], interrupted: Callable[[], bool], *, dry_run: bool) -> None:
-        objections = self._objections()
-        if objections and not dry_run:
-            raise Refused(f"{objections}\nNothing was written. --skip NAME leaves a record out.")
+        if not dry_run:
+            self._seek_objections()
+            if self._objections:
+                advice = "Nothing was written. --skip NAME leaves a record out."
+                raise Refused("\n".join([*self._objections, advice]))
         for entry in self._plan.all_entries():
             if interrupted():
                 raise RobotBridgeError("Interrupted. Running it again goes on where it ended.")
-            before = self._read(entry.record)
-            if kept := {name: before[name] for name in self._kept if before and name in before}:
+            before = self._held(entry)
+            if entry.record.kind is Kind.POINT and (
+                kept := {name: before[name] for name in self._kept if before and name in before}
+            ):
                 entry = entry._replace(record=entry.record._replace(value={**kept, **entry.record.value}))
             # Also for a point that is there already: the run that wrote it may not have got to save it.
             self.unsaved |= entry.record.kind is Kind.POINT and self._archive.needs_saving and not dry_run
-            if self._archive.is_stored_as(entry.record, before):
+            if before is _AS_IN_THE_FILE or self._archive.is_stored_as(entry.record, before):
                 self._plan.note(entry, Outcome.SAME)
             elif dry_run:
                 self._plan.note(entry, Outcome.DIFFERS, before)
+                self._note_objection(entry, before)
             else:
                 self._write(entry, before)
             advance()
-        if objections:
-            raise Refused(f"A real run would be refused:\n{objections}")
+        if self._objections:
+            raise Refused("\n".join(["A real run would be refused:", *self._objections]))
 
     def keep(self) -> None:
         self._robot.run(KeepRecords())
         self.unsaved = False
 
-    def _objections(self) -> str:
-        """Against what differs but may not be written."""
-        found = []
+    def _seek_objections(self) -> None:
+        """Read ahead only the records that may be refused. The others are read just before their write."""
         for kind in (Kind.PROGRAM, Kind.VARIABLE, Kind.PARAMETER):
-            for line, record, _ in self._plan.entries(kind):
+            for entry in self._plan.entries(kind):
+                record = entry.record
+                if not any(self._archive.objection(record, held) for held in (None, record.value)):
+                    continue
                 before = self._read(record)
-                differs = not self._archive.is_stored_as(record, before)
-                if differs and (reason := self._archive.objection(record, before)):
-                    found.append(f"Line {line}, {kind.value} {record.name}: {reason}")
-        return "\n".join(found[:_MOST_OBJECTIONS])
+                if self._archive.is_stored_as(record, before):
+                    self._read_ahead[entry.line] = _AS_IN_THE_FILE
+                else:
+                    self._read_ahead[entry.line] = before
+                    self._note_objection(entry, before)
+
+    def _note_objection(self, entry: Entry, before: Any) -> None:
+        line, record, _ = entry
+        reason = self._archive.objection(record, before)
+        if reason and len(self._objections) < _MOST_OBJECTIONS:
+            self._objections.append(f"Line {line}, {record.kind.value} {record.name}: {reason}")
+
+    def _held(self, entry: Entry) -> Any:
+        if entry.line not in self._read_ahead:
+            return self._read(entry.record)
+        return self._read_ahead.pop(entry.line)
 
     def _read(self, record: Record) -> Any:
         return self._robot.run(ReadRecord(record.kind, record.name)).value

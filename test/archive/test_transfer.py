@@ -12,7 +12,7 @@ from robot_bridge.archive.backup_file import read_backup, write_backup
 from robot_bridge.archive.plan import Outcome, Plan
 from robot_bridge.archive.points_csv import PointFile, write_points
 from robot_bridge.archive.report import json_report, text_report
-from robot_bridge.archive.requests import WriteRecord
+from robot_bridge.archive.requests import ReadRecord, WriteRecord
 from robot_bridge.archive.transfer import Download, Upload
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused
@@ -249,3 +249,18 @@ def test_a_yamaha_point_past_half_a_turn_keeps_its_turn(controller, way, tmp_pat
     rig.make_ready().run(Move("P1", speed=1))
     first, second, _, wrist = rig.sim.arm.position
     assert math.degrees(first + second + wrist) == pytest.approx(235.9, abs=0.01)
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+@pytest.mark.parametrize("controller", ["rcx340", "epson", "melfa"])
+def test_a_restore_reads_each_record_once_and_again_only_after_writing_it(controller, dry_run):
+    rig, reads = Rig(controller, {"allow_dangerous_commands": True}), []
+    run = rig.run
+
+    def counting(request):
+        reads.append(isinstance(request, ReadRecord))
+        return run(request)
+
+    rig.run = counting
+    plan = upload(rig, load(rig, STORED / f"{controller}.backup"), dry_run=dry_run)
+    assert sum(reads) == plan.size + plan.count(Outcome.WRITTEN)
