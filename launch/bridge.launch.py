@@ -14,6 +14,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
+from robot_bridge.controllers import CONTROLLERS, DEFAULT_CONTROLLER
 from robot_bridge.description import robot_description
 from robot_bridge.launching import full_namespace, launch_values
 from robot_bridge.resources import share_path
@@ -21,7 +22,7 @@ from robot_bridge.settings import make_settings
 from robot_bridge.settings.file import write_values
 
 ARGUMENTS = {
-    "controller": ("", "rcx340, rcx240, yrc, epson or melfa. Empty: as in config, or rcx340."),
+    "controller": ("", f"One of {', '.join(CONTROLLERS)}. Empty: as in config, or {DEFAULT_CONTROLLER}."),
     "config": ("", "The settings file. Empty: the controller's simulated robot."),
     "host": ("", "Overrides link.host."),
     "namespace": ("", "The namespace of every node and topic. It chooses the robot in a file of several."),

@@ -11,14 +11,13 @@ from launch.actions import (
 from launch.substitutions import LaunchConfiguration
 
 from launch import LaunchDescription
+from robot_bridge.controllers import EXAMPLE_CELL
 from robot_bridge.resources import share_path
-
-ROBOTS = {"left": "rcx340", "right": "melfa"}
 
 
 def generate_launch_description() -> Any:
     actions = [SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")]
-    for side, controller in ROBOTS.items():
+    for side, controller in EXAMPLE_CELL.items():
         arguments = {
             "controller": LaunchConfiguration(side),
             "namespace": side,

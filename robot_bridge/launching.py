@@ -3,7 +3,7 @@
 import ipaddress
 from pathlib import Path
 
-from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.controllers import CONTROLLERS, DEFAULT_CONTROLLER
 from robot_bridge.errors import SettingsError, suggestion
 from robot_bridge.resources import share_path
 from robot_bridge.settings import Settings, make_settings
@@ -33,7 +33,7 @@ def launch_values(
             "The shipped settings describe a simulated arm, whose scales and limits fit no real one. "
             "Give config:=FILE with the host."
         )
-    path = config or share_path("config", f"{controller or 'rcx340'}.yaml")
+    path = config or share_path("config", f"{controller or DEFAULT_CONTROLLER}.yaml")
     given = {"controller": controller, "prefix": prefix, "link.host": host}
     overrides = {name: value for name, value in given.items() if value}
     values = read_values(path, node=_node(path, namespace)) | overrides

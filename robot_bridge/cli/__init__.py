@@ -1,4 +1,8 @@
-"""The `robot-bridge` command. A subcommand imports what it needs when it runs."""
+"""The `robot-bridge` command.
+
+The subcommands here import their work when they run: the node is not to carry a simulator, and the other
+commands are to start without rclpy.
+"""
 
 import signal
 import sys
@@ -7,6 +11,7 @@ from typing import Any
 import click
 
 from robot_bridge.cli.options import CONTROLLER, with_settings
+from robot_bridge.controllers import DEFAULT_CONTROLLER
 from robot_bridge.errors import RobotBridgeError, SettingsError
 from robot_bridge.parts import load_part
 from robot_bridge.settings import Settings
@@ -97,7 +102,7 @@ def sim(settings: Settings) -> None:
 
 
 @main.command()
-@click.argument("controller", type=CONTROLLER, default="rcx340")
+@click.argument("controller", type=CONTROLLER, default=DEFAULT_CONTROLLER)
 def demo(controller: str) -> None:
     """Start a simulator and the node, work the arm as a ROS client, and check the results.
 

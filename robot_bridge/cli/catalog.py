@@ -59,8 +59,7 @@ def reference_page(controller: str) -> str:
 
 
 def _code(controller: str, info: CommandInfo) -> str:
-    in_hex = isinstance(info.code, int) and family_of(controller).name == "yamaha"
-    return f"0x{info.code:04X}" if in_hex else str(info.code)
+    return family_of(controller).code_format.format(info.code) if isinstance(info.code, int) else info.code
 
 
 def _describe(argument: Argument) -> str:

@@ -4,12 +4,13 @@ import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from robot_bridge.cli.connection import announce, connected
 from robot_bridge.cli.options import CONTROLLER, FILE, json_option, set_option, with_settings, yes_option
+from robot_bridge.commissioning.calibration import Calibration
+from robot_bridge.commissioning.doctor import examine
 from robot_bridge.commissioning.template import ARMS, settings_text
 from robot_bridge.controllers import family_of
 from robot_bridge.errors import Refused, RobotBridgeError, Unsupported
@@ -19,9 +20,6 @@ from robot_bridge.settings import Settings
 from robot_bridge.settings.edit import change_values
 from robot_bridge.settings.file import parse_assignments
 from robot_bridge.settings.yaml_text import as_yaml
-
-if TYPE_CHECKING:
-    from robot_bridge.families.yamaha.calibration.fit import Sample
 
 _COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
 
@@ -71,8 +69,6 @@ def doctor(settings: Settings, as_json: bool, yes: bool) -> None:
     \b
     robot-bridge doctor --config robot.yaml
     """
-    from robot_bridge.commissioning.doctor import examine
-
     announce(settings, yes=yes)
     findings = []
     for finding in examine(settings):
@@ -106,21 +102,25 @@ def calibrate(
     robot-bridge calibrate --config robot.yaml --record poses.json
     robot-bridge calibrate --config robot.yaml --poses poses.json
     """
-    from robot_bridge.families.yamaha.calibration.fit import fit
-    from robot_bridge.families.yamaha.calibration.poses import load_samples, read_sample, save_samples
-
-    if family_of(settings.controller).name != "yamaha":
+    part = family_of(settings.controller).calibration
+    if part is None:
         raise Unsupported("This controller reports its joints in degrees, so there is nothing to calibrate.")
     if record and (poses or dry_run):
         raise click.UsageError("--record goes with neither --poses nor --dry-run.")
+    calibration = part.load()(settings)
     if record:
-        samples = load_samples(record, settings) if record.exists() else []
+        if record.exists():
+            calibration.load(record)
         with connected(settings, yes=yes, reads_only=True) as robot:
-            samples.append(read_sample(robot))
-        save_samples(record, settings, samples)
-        click.echo(json.dumps({"poses": len(samples)}) if as_json else _describe(samples, settings))
+            pose = calibration.add_pose(robot)
+        calibration.save(record)
+        click.echo(json.dumps({"poses": calibration.pose_count}) if as_json else pose)
         return
-    result = fit(settings, load_samples(poses, settings) if poses else _collect(settings, yes))
+    if poses:
+        calibration.load(poses)
+    else:
+        _collect(calibration, yes)
+    result = calibration.fit()
     options = click.get_current_context().params
     config = Path(options["config"])
     # First, so that a file that cannot be written does not cost the result.
@@ -136,30 +136,21 @@ def calibrate(
     click.echo("Nothing was written." if dry_run else f"Written to {config}. Run doctor again.")
 
 
-def _collect(settings: Settings, yes: bool) -> list["Sample"]:
-    from robot_bridge.families.yamaha.calibration.fit import fit
-    from robot_bridge.families.yamaha.calibration.poses import read_sample
-
-    samples: list[Sample] = []
-    with connected(settings, yes=yes, reads_only=True) as robot:
+def _collect(calibration: Calibration, yes: bool) -> None:
+    with connected(calibration.settings, yes=yes, reads_only=True) as robot:
         while True:
-            click.echo(f"Take the arm to pose {len(samples) + 1} and press Enter, or type 'done':", err=True)
+            number = calibration.pose_count + 1
+            click.echo(f"Take the arm to pose {number} and press Enter, or type 'done':", err=True)
             if not (line := sys.stdin.readline()):
-                return samples
+                return
             # A mistake here must not cost the poses that were recorded.
             try:
                 if line.strip().lower() == "done":
-                    fit(settings, samples)
-                    return samples
+                    calibration.fit()
+                    return
                 if line.strip():
                     continue
                 robot.wait_connected()
-                samples.append(read_sample(robot))
-                click.echo(_describe(samples, settings), err=True)
+                click.echo(calibration.add_pose(robot), err=True)
             except RobotBridgeError as error:
                 click.echo(str(error), err=True)
-
-
-def _describe(samples: list["Sample"], settings: Settings) -> str:
-    pulses, millimetres = (", ".join(f"{v:.10g}" for v in part[: len(settings.axes)]) for part in samples[-1])
-    return f"Pose {len(samples)}: pulses {pulses}; mm and degrees {millimetres}."

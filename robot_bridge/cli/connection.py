@@ -5,16 +5,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import click
 
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.model import Event, Notice
+from robot_bridge.robot import Robot
 from robot_bridge.settings import Settings
-
-if TYPE_CHECKING:
-    from robot_bridge.robot import Robot
 
 
 def announce(settings: Settings, *, yes: bool) -> None:
@@ -26,9 +23,7 @@ def announce(settings: Settings, *, yes: bool) -> None:
 
 
 @contextmanager
-def connected(settings: Settings, *, yes: bool, reads_only: bool) -> Iterator["Robot"]:
-    from robot_bridge.robot import Robot
-
+def connected(settings: Settings, *, yes: bool, reads_only: bool) -> Iterator[Robot]:
     announce(settings, yes=yes)
     was_connected = False
 

@@ -11,6 +11,11 @@ from pathlib import Path
 import click
 
 from robot_bridge.archive import Kind, Record, make_archive
+from robot_bridge.archive.backup_file import read_backup, write_backup
+from robot_bridge.archive.plan import Plan
+from robot_bridge.archive.points_csv import PointFile, write_points
+from robot_bridge.archive.report import json_report, text_report
+from robot_bridge.archive.transfer import Download, Upload
 from robot_bridge.cli.connection import connected, on_signals
 from robot_bridge.cli.options import FILE, json_option, with_settings, yes_option
 from robot_bridge.errors import InvalidRequest, Refused, RobotBridgeError
@@ -54,8 +59,6 @@ def export_points(settings: Settings, file: Path, spans: list[range], as_json: b
     \b
     robot-bridge points export points.csv --config robot.yaml --range 0-999
     """
-    from robot_bridge.archive.points_csv import write_points
-
     with replacing(file) as text, _download(settings, file, spans, as_json, yes, only_points=True) as records:
         write_points(text, make_archive(settings).columns, records)
 
@@ -75,8 +78,6 @@ def import_points(
     \b
     robot-bridge points import points.csv --config robot.yaml --dry-run
     """
-    from robot_bridge.archive.points_csv import PointFile
-
     table = PointFile(file, make_archive(settings).columns, {"point": ".", "comma": ",", None: ""}[decimal])
     if table.ignored:
         click.echo(f"Note: these columns are passed over: {', '.join(table.ignored)}.", err=True)
@@ -97,8 +98,6 @@ def backup(settings: Settings, file: Path, spans: list[range], as_json: bool, ye
     \b
     robot-bridge backup robot.backup --config robot.yaml
     """
-    from robot_bridge.archive.backup_file import write_backup
-
     with (
         replacing(file) as text,
         _download(settings, file, spans, as_json, yes, only_points=False) as records,
@@ -131,7 +130,6 @@ def restore(
     robot-bridge restore robot.backup --config robot.yaml --dry-run
     robot-bridge restore robot.backup --config robot.yaml --only point --skip P100
     """
-    from robot_bridge.archive.backup_file import read_backup
 
     def chosen() -> Iterator[tuple[int, Record | InvalidRequest]]:
         skipped = {name.upper() for name in skip}
@@ -158,8 +156,6 @@ def _progress(label: str, length: int) -> Iterator[Callable[[], None]]:
 def _download(
     settings: Settings, file: Path, spans: list[range], as_json: bool, yes: bool, *, only_points: bool
 ) -> Iterator[Iterator[Record]]:
-    from robot_bridge.archive.transfer import Download
-
     if file.exists() and file.samefile(click.get_current_context().params["config"]):
         raise Refused(f"{file} is the settings file. Name another.")
     with connected(settings, yes=yes, reads_only=True) as robot:
@@ -190,10 +186,6 @@ def _upload(
     yes: bool,
     kept: Sequence[str] = (),
 ) -> None:
-    from robot_bridge.archive.plan import Plan
-    from robot_bridge.archive.report import json_report, text_report
-    from robot_bridge.archive.transfer import Upload
-
     if settings.read_only and not dry_run:
         raise Refused("The setting read_only refuses all writes. --dry-run works.")
     interrupted, problem = threading.Event(), ""

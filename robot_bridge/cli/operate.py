@@ -8,22 +8,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from robot_bridge.archive import Kind
 from robot_bridge.archive.requests import ReadRecord
 from robot_bridge.cli.connection import connected
+from robot_bridge.cli.keyboard import KeyboardJog
 from robot_bridge.cli.options import json_option, with_settings, yes_option
+from robot_bridge.controllers import driver_class
 from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, Refused
-from robot_bridge.families.commands import Argument, Effect
+from robot_bridge.families.commands import Argument, Effect, find_command
+from robot_bridge.goals.motions import Jog, Move
+from robot_bridge.goals.requests import Command, Request
 from robot_bridge.motion.frames import to_rpy
+from robot_bridge.robot import Robot
 from robot_bridge.settings import Settings
-
-if TYPE_CHECKING:
-    from robot_bridge.goals.requests import Request
-    from robot_bridge.robot import Robot
 
 _REFRESH = 0.2
 _FIRST_READING = 2.0
@@ -44,7 +45,7 @@ def with_robot(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(settings: Settings, enable: bool, home: bool, yes: bool, **others: Any) -> None:
         @contextmanager
-        def ready(request: "Request[Any]", point: str = "") -> Iterator["Robot"]:
+        def ready(request: Request[Any], point: str = "") -> Iterator[Robot]:
             request.admit(settings)
             reads_only = request.effect(settings) is Effect.READ and not (enable or home)
             with connected(settings, yes=yes, reads_only=reads_only) as robot:
@@ -103,7 +104,7 @@ def status(settings: Settings, watch: bool | None, as_json: bool, yes: bool) -> 
             return
 
 
-def _snapshot(robot: "Robot") -> dict[str, Any]:
+def _snapshot(robot: Robot) -> dict[str, Any]:
     state, joints, pose = robot.status, robot.joints, robot.pose
     return {
         **asdict(state),
@@ -158,10 +159,6 @@ def call(settings: Settings, ready: Opener, name: str, arguments: tuple[str, ...
     robot-bridge call read_point point=100 --config robot.yaml
     robot-bridge call move_mm position=250,100,20,0 speed_percent=10 --enable --config robot.yaml
     """
-    from robot_bridge.controllers import driver_class
-    from robot_bridge.families.commands import find_command
-    from robot_bridge.goals.requests import Command
-
     info = find_command(driver_class(settings.controller).catalog(settings.controller), name)
     if info.effect is Effect.JOG:
         raise Refused(
@@ -238,8 +235,6 @@ def move(
     robot-bridge move joint_1=0.5 joint_3=-0.02 --enable --config robot.yaml
     robot-bridge move P100 --speed 0.05 --enable --config robot.yaml
     """
-    from robot_bridge.goals.motions import Move
-
     place: str | dict[str, float] = target[0]
     if len(target) > 1 or "=" in target[0]:
         place = {}
@@ -265,9 +260,6 @@ def jog(settings: Settings, ready: Opener, speed: float) -> None:
     \b
     robot-bridge jog --enable --config robot.yaml
     """
-    from robot_bridge.cli.keyboard import KeyboardJog
-    from robot_bridge.goals.motions import Jog
-
     if not sys.stdin.isatty():
         raise Refused("Jogging is hold-to-run, so it needs a keyboard. In a script, use 'move --relative'.")
     with ready(Jog(settings.joint_names[0], 1, speed)) as robot:

@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
-from typing import Literal, NamedTuple
 
+from robot_bridge.commissioning.checks import Checks, Finding
 from robot_bridge.commissioning.geometry import ReadPosition, culprits
 from robot_bridge.controllers import CONTROLLERS, driver_class, family_of
 from robot_bridge.errors import ControllerError, LinkError, RobotBridgeError
+from robot_bridge.families.family import TEXT_LINKS
 from robot_bridge.links import link_class
 from robot_bridge.links.polled import PolledLink
 from robot_bridge.model import CycleReport, Event, Identity, Mode, Status
@@ -18,7 +19,6 @@ from robot_bridge.motion.kinematics import disagreement
 from robot_bridge.robot import Robot
 from robot_bridge.settings import Settings
 
-Verdict = Literal["ok", "warning", "failed", "skipped"]
 CHECKS = (
     "reachability",
     "image size",
@@ -43,16 +43,8 @@ _LINK_FAILURES = {
     "heartbeat": r"heartbeat",
     "cycle timing": r"packet interval",
 }
-# What an RCX340 shows after any scanner has left, the last run of this very check included.
-_LINK_ALARMS = ("12.551", "12.552", "12.600")
 _WATCHED_SECONDS = 2
 _NEAR_ZERO = {"rad": 0.1, "m": 0.005}
-
-
-class Finding(NamedTuple):
-    check: str
-    verdict: Verdict
-    message: str
 
 
 def examine(settings: Settings) -> Iterator[Finding]:
@@ -88,6 +80,7 @@ def _blamed(problem: str, left: list[str]) -> str:
 
 def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterator[Finding]:
     settings, link = robot.settings, robot.settings.link
+    checks = family_of(settings.controller).checks.load()(settings)
     robot.wait_first_attempt()
     yield Finding("reachability", "ok", f"Connected to {link.place} over {link.type}.")
     yield _image_size(settings)
@@ -96,8 +89,8 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
     except ControllerError:
         if not robot.status.in_error:
             raise
-        identity = Identity()  # An Epson in error may refuse every query.
-    if family_of(settings.controller).name == "melfa":
+        identity = Identity()  # A controller in error may refuse every query.
+    if link.type in TEXT_LINKS:
         yield Finding("byte order", "skipped", "A text link has none.")
     else:
         order = identity.byte_order or link.byte_order.replace("auto", "little")
@@ -118,10 +111,10 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
     )
     yield (axes := _axis_count(settings, identity))
     watched = _watch(robot, reports)
-    yield from _state(settings, robot.status)
-    yield _heartbeat(settings, watched[-1])
+    yield from _state(checks, robot.status)
+    yield _heartbeat(checks, watched[-1])
     if axes.verdict != "failed":
-        yield _with_limits(settings, _geometry(robot))
+        yield _with_limits(settings, _geometry(checks, robot))
     yield _timing(settings, watched)
 
 
@@ -162,34 +155,28 @@ def _axis_count(settings: Settings, identity: Identity) -> Finding:
     return Finding("axis count", "warning" if theirs > ours else "failed", text)
 
 
-def _state(settings: Settings, status: Status) -> Iterator[Finding]:
-    is_epson = settings.controller == "epson"
+def _state(checks: Checks, status: Status) -> Iterator[Finding]:
     if status.mode is Mode.AUTO:
         yield Finding("mode", "ok", "Automatic.")
     elif status.mode is Mode.MANUAL:
         yield Finding(
             "mode", "failed", "The pendant has control. Release it there, and select automatic mode."
         )
-    elif is_epson and not status.in_error:
-        yield Finding("mode", "failed", "Make Remote I/O the control device in RC+.")
     else:
-        cause = (
-            "The error hides it." if is_epson else "Not known without yamaha.auto_mode_bit. Moves need AUTO."
-        )
-        yield Finding("mode", "skipped", cause)
+        yield checks.unknown_mode(status)
 
     alarm = f"{status.alarm_code} {status.alarm_text}".strip()
     if status.e_stopped:
         yield Finding(
             "alarms", "failed", "The emergency stop is active. Release it at the pendant or the cell."
         )
-    elif status.in_error and settings.controller == "rcx340" and status.alarm_code in _LINK_ALARMS:
+    elif status.in_error and checks.follows_closed_link(status.alarm_code):
         text = f"Alarm {alarm}, as after any closed link. reset_alarm, or --enable, clears it."
         yield Finding("alarms", "warning", text)
     elif status.in_error:
         yield Finding("alarms", "failed", f"Alarm {alarm}. Remove its cause, and clear it at the pendant.")
     elif status.in_error is None:
-        yield Finding("alarms", "skipped", "Not known without yamaha.alarm_bit. Look at the pendant.")
+        yield checks.unknown_alarms()
     else:
         yield Finding("alarms", "ok", "None.")
 
@@ -197,18 +184,14 @@ def _state(settings: Settings, status: Status) -> Iterator[Finding]:
         yield Finding("homing", "skipped", "The controller does not tell.")
     elif status.homed:
         yield Finding("homing", "ok", "Homed.")
-    elif settings.controller == "melfa":
-        yield Finding(
-            "homing", "failed", "The origin is not set. Enter the arm's origin data at the pendant."
-        )
     else:
-        yield Finding("homing", "warning", "Not homed. Return to the origin, at the pendant or with --home.")
+        yield checks.not_homed()
 
 
-def _heartbeat(settings: Settings, report: CycleReport) -> Finding:
+def _heartbeat(checks: Checks, report: CycleReport) -> Finding:
     if "heartbeat" not in report.link:
         return Finding("heartbeat", "skipped", "No PLC is in between.")
-    link = vars(settings.link)
+    link = vars(checks.settings.link)
     names = {
         part: next(name for name in link if name.startswith(part)) for part in ("heartbeat", "echo", "fault")
     }
@@ -224,34 +207,23 @@ def _heartbeat(settings: Settings, report: CycleReport) -> Finding:
         return Finding(
             "heartbeat", "failed", f"The PLC does not echo it. Check {pair}, and the PLC's program."
         )
-    if settings.controller == "epson":
-        return Finding("heartbeat", "skipped", "An Epson's jog ends by itself.")
-    return Finding(
-        "heartbeat", "warning", f"Nothing stops the arm if this PC dies. Set {pair}: see docs/plc-links.md."
-    )
+    return checks.no_heartbeat(pair)
 
 
-def _geometry(robot: Robot) -> Finding:
-    settings, family = robot.settings, family_of(robot.settings.controller).name
-    remedy = "Run 'robot-bridge calibrate'." if family == "yamaha" else "Take them from the arm's data sheet."
-    unscaled = [axis.name for axis in settings.axes if family == "yamaha" and not axis.pulses_per_unit]
-    if unscaled:
-        return Finding(
-            "geometry", "warning", f"No joint space without joint.{unscaled[0]}.pulses_per_unit. {remedy}"
-        )
-    if robot.status.in_error and family == "epson":
-        return Finding("geometry", "skipped", "The error hides the position.")
+def _geometry(checks: Checks, robot: Robot) -> Finding:
+    settings, remedy = robot.settings, checks.geometry_remedy
+    if obstacle := checks.unreadable_position(robot.status):
+        return obstacle
     joints, pose = robot.run(ReadPosition())
-    is_enforced = settings.check_geometry and family != "melfa"
     if settings.kinematics.type == "none":
-        if is_enforced:
+        if settings.check_geometry and checks.needs_geometry:
             text = "Joint targets need kinematics.type and kinematics.lengths, or else check_geometry: false."
             return Finding("geometry", "warning", f"{text} {remedy}")
         return Finding("geometry", "skipped", "Without kinematics.type, the joints' types cannot be checked.")
     if problem := disagreement(settings, joints, pose):
         suspects = culprits(settings, joints, pose)
         text = f"Here {problem}. Check {suspects}, or deselect any tool or shift. {remedy}"
-        return Finding("geometry", "warning" if family == "melfa" else "failed", text)
+        return Finding("geometry", "failed" if checks.needs_geometry else "warning", text)
     pairs = zip(settings.axes, joints, strict=True)
     blind = [
         axis.name

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from robot_bridge.controllers import CONTROLLERS, family_of
 from robot_bridge.errors import SettingsError
+from robot_bridge.families.family import Family
 from robot_bridge.settings import make_settings
 from robot_bridge.settings.fields import Declaration
 from robot_bridge.settings.schema import declared
@@ -33,8 +34,8 @@ _INDENT = " " * 4
 
 def settings_text(controller: str, arm: str | None, given: Mapping[str, object]) -> str:
     """Raises SettingsError unless the result is a usable file."""
-    family = family_of(controller).name
-    types = ARMS[arm or ("six_axis" if family == "melfa" else "scara")]
+    family = family_of(controller)
+    types = ARMS[arm or family.usual_arm]
     names = given.get("joints", [f"joint_{number}" for number in range(1, len(types) + 1)])
     if not isinstance(names, list) or len(names) != len(types):
         raise SettingsError(
@@ -59,7 +60,7 @@ def settings_text(controller: str, arm: str | None, given: Mapping[str, object])
         members = [each for each in members if each.name in chosen or _is_offered(each, family)]
         if members:
             title = _TITLES.get(
-                group, f"The controller's own: see docs/{group}.md" if group == family else group
+                group, f"The controller's own: see docs/{group}.md" if group == family.name else group
             )
             lines += ["", f"{_INDENT}# ---- {title}"]
             lines += (_INDENT + line for line in _entries(members, chosen, settings.joints[0]))
@@ -70,8 +71,8 @@ def _group(name: str) -> str:
     return name.partition(".")[0] if "." in name else ""
 
 
-def _is_offered(setting: Declaration, family: str) -> bool:
-    is_foreign = setting.name.endswith(".pulses_per_unit") and family != "yamaha"
+def _is_offered(setting: Declaration, family: Family) -> bool:
+    is_foreign = setting.name.endswith(".pulses_per_unit") and not family.counts_pulses
     return not (is_foreign or _group(setting.name) in _LEFT_OUT)
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from robot_bridge.parts import Part
 
 if TYPE_CHECKING:
     from robot_bridge.archive.base import Archive
+    from robot_bridge.commissioning.calibration import Calibration
+    from robot_bridge.commissioning.checks import Checks
     from robot_bridge.families.driver import Driver
     from robot_bridge.families.listener import Listener
     from robot_bridge.settings import SimSettings
@@ -53,4 +55,14 @@ class Family:
     simulator: Part[type[SimController]]
     archive: Part[type[Archive]]
     listener: Part[type[Listener]]
+    checks: Part[type[Checks]]
+    calibration: Part[type[Calibration]] | None = None
     samples: Samples
+    usual_arm: str
+    """The arm that `init` assumes: one of the choices of its --arm."""
+    image_sizes: Callable[[Any], tuple[int, int]] = lambda _: (0, 0)
+    """The bytes sent and received on a register link, given the family's group of settings."""
+    counts_pulses: bool = False
+    """It reports joints in pulses, so each needs its `pulses_per_unit`."""
+    code_format: str = "{}"
+    """How the manual writes a command's number."""

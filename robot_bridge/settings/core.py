@@ -88,7 +88,9 @@ class LinkSettings:
     cycle_ms: float = setting(10.0, "The period of the read-update-write cycle.", low=1, high=1000)
     timeout_ms: float = setting(500.0, "The silence after which the link counts as lost.", low=10, high=60000)
     byte_order: str = setting(
-        "auto", "Which byte of a 16-bit word comes first in the image.", choices=("auto", "little", "big")
+        "auto",
+        "Which byte of a 16-bit word comes first in the fieldbus data.",
+        choices=("auto", "little", "big"),
     )
 
     def check_images(self, sent: int, received: int) -> None:
@@ -172,7 +174,9 @@ class Settings:
     allow_dangerous_commands: bool = setting(
         False, "Allow commands that release brakes, rewrite calibration or erase files."
     )
-    default_speed: float = setting(0.1, "The speed of a goal that gives none.", low=0.01, high=1)
+    default_speed: float = setting(
+        0.1, "The speed of a goal that gives none, as a fraction of full speed.", low=0.01, high=1
+    )
     jog_timeout: float = setting(
         0.3, "A continuous jog stops after this many seconds without a keep-alive.", low=0.02, high=5
     )
@@ -180,7 +184,7 @@ class Settings:
         300.0, "A move that has not ended after this many seconds is stopped.", low=0.1, high=86400
     )
     parent_timeout: float = setting(
-        1.0, "The cycle stops the arm when the node is silent for this many seconds.", low=0.2, high=60
+        1.0, "The arm is stopped when the node is silent for this many seconds.", low=0.2, high=60
     )
     scratch_point: str = setting("", "A stored point that moves may overwrite. Empty: none.")
     scratch_via_point: str = setting("", "A second one, for an arc through a pose. Empty: none.")

@@ -18,8 +18,6 @@ from robot_bridge.settings.core import (
 from robot_bridge.settings.fields import Declaration, build, declarations
 
 MAX_JOINTS = 8
-# The size of each image where the family has no setting for it.
-_USUAL_IMAGE = 48
 # ROS itself declares these on a node, so a shared parameter file may hold them.
 ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 _KINEMATICS_SHAPES = {"scara": (2, 4), "six_axis": (6, 6)}
@@ -49,9 +47,7 @@ def make_settings(values: Mapping[str, object]) -> Settings:
     axes = tuple(build(Joint, f"joint.{name}.", values, name=name) for name in _chosen(values, "joints"))
     settings = build(Settings, "", values, axes=axes, values=values, **parts)
     _check_arm(settings)
-    settings.link.check_images(
-        *(getattr(settings.family, f"{way}_bytes", _USUAL_IMAGE) for way in ("output", "input"))
-    )
+    settings.link.check_images(*family_of(settings.controller).image_sizes(settings.family))
     return settings
 
 

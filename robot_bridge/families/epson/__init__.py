@@ -17,5 +17,8 @@ FAMILY = Family(
     simulator=Part(_HERE, "sim.controller", "EpsonController"),
     archive=Part(_HERE, "archive", "EpsonArchive"),
     listener=Part(_HERE, "protocol.listener", "EpsonListener"),
+    checks=Part(_HERE, "checks", "EpsonChecks"),
     samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),
+    usual_arm="scara",
+    image_sizes=lambda own: (own.output_bytes, own.input_bytes),
 )

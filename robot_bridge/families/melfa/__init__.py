@@ -14,5 +14,7 @@ FAMILY = Family(
     simulator=Part(_HERE, "sim.controller", "MelfaController"),
     archive=Part(_HERE, "archive", "MelfaArchive"),
     listener=Part(_HERE, "protocol.listener", "MelfaListener"),
+    checks=Part(_HERE, "checks", "MelfaChecks"),
     samples=Samples("P100", "P777", "M1", "OUT8", "HANDDLY", program="DEMO"),
+    usual_arm="six_axis",
 )

@@ -22,5 +22,11 @@ FAMILY = Family(
     simulator=Part(_HERE, "sim.controller", "YamahaController"),
     archive=Part(_HERE, "archive", "YamahaArchive"),
     listener=Part(_HERE, "protocol.listener", "YamahaListener"),
+    checks=Part(_HERE, "checks", "YamahaChecks"),
+    calibration=Part(_HERE, "calibration.procedure", "YamahaCalibration"),
     samples=Samples("P100", "P777", "SGI1", "DO(20)", "ACCEL", "joint_1", "DEMO"),
+    usual_arm="scara",
+    image_sizes=lambda _: (48, 48),
+    counts_pulses=True,
+    code_format="0x{:04X}",
 )

@@ -3,13 +3,13 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from robot_bridge.commissioning.calibration import Fit
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.settings import Settings
@@ -30,17 +30,6 @@ class Sample(NamedTuple):
 
     pulses: Sequence[float]
     millimetres: Sequence[float]
-
-
-@dataclass(frozen=True)
-class Fit:
-    values: dict[str, object]
-    """Settings by name."""
-    residual_mm: float
-    residual_deg: float
-    """The largest misfit of any pose."""
-    doubt_mm: float
-    """Two standard deviations of the tool's position, at the worst place of the workspace."""
 
 
 class _Line(NamedTuple):

@@ -1,0 +1,17 @@
+"""What the doctor has to know of an Epson."""
+
+from robot_bridge.commissioning.checks import Checks, Finding
+from robot_bridge.model import Status
+
+
+class EpsonChecks(Checks):
+    def unknown_mode(self, status: Status) -> Finding:
+        if status.in_error:
+            return Finding("mode", "skipped", "The error hides it.")
+        return Finding("mode", "failed", "Make Remote I/O the control device in RC+.")
+
+    def no_heartbeat(self, settings_to_set: str) -> Finding:
+        return Finding("heartbeat", "skipped", "An Epson's jog ends by itself.")
+
+    def unreadable_position(self, status: Status) -> Finding | None:
+        return Finding("geometry", "skipped", "The error hides the position.") if status.in_error else None
