@@ -34,7 +34,7 @@ def test_a_backup_goes_onto_another_controller(tmp_path):
         assert "--skip" in shop.run("restore", backup, code=1).stderr
         assert "not in" in shop.run("restore", backup, "--skip", "DEM", code=1).stderr
         shop.run("restore", backup, "--only", "program", "--only", "point", "--skip", "demo")
-        assert shop.look(lambda sim: sim.file("WAVE").variables["P1"]).startswith("(+10.000,+20.000")
+        assert shop.look(lambda sim: sim.files.file("WAVE").variables["P1"]).startswith("(+10.000,+20.000")
 
 
 def test_a_column_that_is_left_out_keeps_what_is_stored(tmp_path):

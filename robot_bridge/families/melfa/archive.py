@@ -10,7 +10,9 @@ from robot_bridge.archive.base import Archive, Fields, Kind, Names, Record, coor
 from robot_bridge.errors import InvalidRequest, NotFound, ProtocolError
 from robot_bridge.families.commands import Argument
 from robot_bridge.families.driver import Steps
-from robot_bridge.families.melfa.parts.data import Data, checked_name, number_text, point_name, program_name
+from robot_bridge.families.melfa.driver import MelfaDriver
+from robot_bridge.families.melfa.parts.line import Line
+from robot_bridge.families.melfa.parts.names import checked_name, number_text, point_name, program_name
 from robot_bridge.families.melfa.parts.units import POSE_AXES
 from robot_bridge.families.melfa.protocol.codec import COMMANDS
 from robot_bridge.families.melfa.settings import MelfaSettings
@@ -80,40 +82,43 @@ class MelfaArchive(Archive):
             for key in {*stored, *record.value}
         )
 
-    def point_names(self, driver: Data) -> Steps[Names]:
-        program = yield from driver.existing_program(driver.home_program())
-        return (yield from driver.within(program, _list_points(driver)))
+    def point_names(self, driver: MelfaDriver) -> Steps[Names]:
+        program = yield from driver.editor.existing_program(driver.editor.home_program())
+        return (yield from driver.editor.within(program, _list_points(driver.line)))
 
-    def inventory(self, driver: Data) -> Steps[dict[Kind, Names]]:
+    def inventory(self, driver: MelfaDriver) -> Steps[dict[Kind, Names]]:
         programs = yield from driver.list_programs()
         points: list[str] = []
         variables: list[str] = []
         for program in programs:
             for found, listing in ((points, _list_points), (variables, _list_variables)):
                 found += [
-                    f"{program}/{name}" for name in (yield from driver.within(program, listing(driver)))
+                    f"{program}/{name}"
+                    for name in (yield from driver.editor.within(program, listing(driver.line)))
                 ]
         parameters: list[str] = []
         while len(parameters) < _MOST_NAMES:
-            page = yield from driver.ask("pmr", resume=int(bool(parameters)))
+            page = yield from driver.line.ask("pmr", resume=int(bool(parameters)))
             parameters += page["names"]
             if not (page["more"] and page["names"]):
                 break
         parameters = sorted({name.upper() for name in (*parameters, *self._own.writable_parameters)})
         return dict(zip(Kind, (programs, points, variables, parameters), strict=True))
 
-    def read(self, driver: Data, kind: Kind, name: str) -> Steps[Any]:
+    def read(self, driver: MelfaDriver, kind: Kind, name: str) -> Steps[Any]:
         if kind is Kind.PROGRAM:
             return (yield from driver.read_program(name))
         if kind is Kind.PARAMETER:
-            answer = yield from driver.ask("par", name=name)
+            answer = yield from driver.line.ask("par", name=name)
         else:
             program, name = self._locate(name, kind)
-            request = driver.ticket("listp", place=name)
+            request = driver.line.ticket("listp", place=name)
             if kind is Kind.VARIABLE:
-                request = driver.ticket("val", name=name, kind=_class_of(name), slot=driver.edit_slot)
-            yield from driver.existing_program(program)
-            answer = yield from driver.within(program, driver.send(request))
+                request = driver.line.ticket(
+                    "val", name=name, kind=_class_of(name), slot=driver.line.edit_slot
+                )
+            yield from driver.editor.existing_program(program)
+            answer = yield from driver.editor.within(program, driver.line.send(request))
         if not answer:
             raise NotFound(f"The controller has no {kind.value} {name}.")
         if kind is Kind.PARAMETER:
@@ -123,7 +128,7 @@ class MelfaArchive(Archive):
         values = zip(_POSE if answer["flags"] else _axes_of(name), map(float, answer["values"]), strict=False)
         return {**dict(values), **dict(zip(_FLAGS, answer["flags"], strict=False))}
 
-    def write(self, driver: Data, record: Record) -> Steps[None]:
+    def write(self, driver: MelfaDriver, record: Record) -> Steps[None]:
         kind, name, value = record
         if kind is Kind.PROGRAM:
             yield from driver.write_program(name, tuple(value))
@@ -132,12 +137,12 @@ class MelfaArchive(Archive):
         else:
             program, name = self._locate(name, kind)
             if kind is Kind.VARIABLE:
-                edit = driver.ticket("val_set", name=name, value=_literal(value))
+                edit = driver.line.ticket("val_set", name=name, value=_literal(value))
             else:
                 text = ",".join(f"{value[axis]:.3f}" for axis in (*_POSE, *_JOINTS) if axis in value)
                 flags = f"({value['flag_1']},{value['flag_2']})" if "flag_1" in value else ""
-                edit = driver.ticket("edata", line=f"{name}=({text}){flags}")
-            yield from driver.within(program, driver.send(edit), save=True)
+                edit = driver.line.ticket("edata", line=f"{name}=({text}){flags}")
+            yield from driver.editor.within(program, driver.line.send(edit), save=True)
 
     def _locate(self, name: str, kind: Kind) -> tuple[str, str]:
         program, qualified, member = name.rpartition("/")
@@ -178,9 +183,9 @@ def _literal(value: float | str) -> str:
     return f'"{value}"' if isinstance(value, str) else number_text(value)
 
 
-def _list_points(driver: Data) -> Steps[list[str]]:
+def _list_points(line: Line) -> Steps[list[str]]:
     names: list[str] = []
-    while entry := (yield from driver.ask("listp", place="+1" if names else "TOP")):
+    while entry := (yield from line.ask("listp", place="+1" if names else "TOP")):
         # The manual does not say what follows the last point: nothing, or perhaps the first or last again.
         if names and entry["name"] in (names[0], names[-1]):
             break
@@ -190,11 +195,11 @@ def _list_points(driver: Data) -> Steps[list[str]]:
     return names
 
 
-def _list_variables(driver: Data) -> Steps[list[str]]:
+def _list_variables(line: Line) -> Steps[list[str]]:
     names: list[str] = []
     for kind in "MC":
         place = "<"
-        while page := (yield from driver.ask("vals", place=place, kind=kind, slot=driver.edit_slot)):
+        while page := (yield from line.ask("vals", place=place, kind=kind, slot=line.edit_slot)):
             names += page["variables"]
             place = "+1"
             if len(names) > _MOST_NAMES:

@@ -58,9 +58,9 @@ def test_connecting_and_polling_only_read():
 
 def test_disable_releases_the_operation_right():
     rig = ready()
-    assert rig.sim.has_right
+    assert rig.sim.panel.has_right
     rig.run(requests.Disable())
-    assert not (rig.sim.servo or rig.sim.has_right)
+    assert not (rig.sim.motion.servo or rig.sim.panel.has_right)
 
 
 @pytest.mark.parametrize("terminator", ["cr", "crlf", "none"])
@@ -76,7 +76,7 @@ def test_every_framing_moves_and_reports_an_alarm(terminator, split):
     with pytest.raises(Refused, match="reset_alarm"):
         rig.run(requests.Enable())
     rig.run(requests.ResetAlarm())
-    assert not rig.sim.servo
+    assert not rig.sim.motion.servo
 
 
 @pytest.mark.parametrize("distance", [0.0004, 0.5])
@@ -84,23 +84,23 @@ def test_not_started_yet_is_not_finished(distance):
     rig = ready({"sim.start_delay": 0.7})
     target = rig.sim.arm.position[0] + distance
     rig.run(motions.Move({"joint_1": target}))
-    assert not rig.sim.moves
+    assert not rig.sim.mechanism.moves
     assert rig.sim.arm.position[0] == approx(target, abs=2e-5)
 
 
 def test_a_move_that_never_starts_fails_and_is_stopped():
     rig = ready()
-    rig.sim.switches = replace(rig.sim.switches, start_delay=5.0)
+    rig.sim.motion.start_delay = 5.0
     with pytest.raises(ControllerError, match="did not start"):
         rig.run(LONG_MOVE)
-    assert not rig.sim.moves
+    assert not rig.sim.mechanism.moves
 
 
 def test_a_stop_from_elsewhere_is_no_arrival():
     rig = ready()
     job = start(rig, LONG_MOVE)
     rig.wait(0.3)
-    rig.sim.do_stop()
+    rig.sim.tasks.do_stop(rig.sim.slots[1])
     with pytest.raises(ControllerError, match="stopped short"):
         rig.result(job)
 
@@ -115,7 +115,7 @@ def test_a_cancel_at_any_moment_leaves_the_arm_still_and_the_editor_closed():
         rig.cancel(job)
         with pytest.raises(Stopped):
             rig.result(job)
-        assert not (rig.sim.moves or rig.sim.edited)
+        assert not (rig.sim.mechanism.moves or rig.sim.editor.edited)
 
 
 def test_the_pendant_ends_a_move():
@@ -149,12 +149,12 @@ def test_a_held_jog_never_lapses_and_gives_the_override_back(overrides):
     for _ in range(300):
         rig.keep_jogging()
         rig.tick()
-        assert rig.sim.jogging
-    assert rig.sim.override == 5
+        assert rig.sim.mechanism.jogging
+    assert rig.sim.motion.override == 5
     rig.cancel(job)
     with pytest.raises(Stopped):
         rig.result(job)
-    assert (rig.sim.arm.starts, rig.sim.override) == (starts + 1, 50)
+    assert (rig.sim.arm.starts, rig.sim.motion.override) == (starts + 1, 50)
     assert rig.sim.arm.position[0] < before - 0.1
 
 
@@ -175,7 +175,7 @@ def test_stop_interrupts_exec2(terminator):
     rig.submit_stop()
     with pytest.raises(Stopped):
         rig.result(job)
-    assert not rig.sim.moves
+    assert not rig.sim.mechanism.moves
 
 
 def test_origin_return_is_movsp_and_home_is_dangerous():
@@ -188,11 +188,11 @@ def test_origin_return_is_movsp_and_home_is_dangerous():
 
 def test_outputs_set_at_once_during_a_move_keep_the_others():
     rig = ready()
-    rig.sim.outputs = 0xA00F
+    rig.sim.signals.outputs = 0xA00F
     start(rig, LONG_MOVE)
     for job in [rig.submit(requests.SetIo(*pair)) for pair in (("out8", 1), ("M_OUT(9)", 1), ("OUT0", 0))]:
         rig.result(job)
-    assert rig.sim.outputs == 0xA30E
+    assert rig.sim.signals.outputs == 0xA30E
 
 
 def test_programs_go_up_and_down_and_run_one_cycle():
@@ -203,7 +203,7 @@ def test_programs_go_up_and_down_and_run_one_cycle():
     assert rig.run(requests.ReadProgram("COUNT")) == [f"{n} {line}" for n, line in enumerate(lines, 1)]
     with pytest.raises(Refused, match="exists"):
         rig.run(requests.WriteProgram("COUNT", ("END",)))
-    cycles = rig.sim.file("COUNT").cycles
+    cycles = rig.sim.files.file("COUNT").cycles
     rig.run(motions.RunProgram("count"))
     rig.wait(2)
     assert (len(cycles), rig.status.program_running) == (1, False)
@@ -220,11 +220,11 @@ def test_programs_go_up_and_down_and_run_one_cycle():
 
 def test_a_failed_upload_keeps_the_old_program():
     rig = Rig("melfa", DANGEROUS)
-    rig.sim.file("DEMO").protected.add("p")
+    rig.sim.files.file("DEMO").protected.add("p")
     with pytest.raises(ControllerError):
         rig.run(requests.WriteProgram("DEMO", ("END",)))
     assert len(rig.run(requests.ReadProgram("DEMO"))) == 3
-    rig.sim.file("DEMO").protected.clear()
+    rig.sim.files.file("DEMO").protected.clear()
     rig.run(requests.WriteProgram("DEMO", ("END",)))
     assert rig.run(requests.ReadProgram("DEMO")) == ["1 END"]
 
@@ -258,7 +258,7 @@ def test_text_variables_and_parameters_by_joint():
     rig.run(requests.SetVariable("c1$", "12"))
     assert rig.run(requests.GetVariable("C1$")) == "12"
     rig.run(requests.SetParameter("JSAFE", 20.0, "joint_2"))
-    assert rig.sim.parameters["JSAFE"].startswith("5.73, 20, 80.21")
+    assert rig.sim.parameters.values["JSAFE"].startswith("5.73, 20, 80.21")
     with pytest.raises(Refused, match="writable_parameters"):
         rig.run(requests.SetParameter("MEXTL", "1,2,3,4,5,6"))
 

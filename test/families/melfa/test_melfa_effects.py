@@ -32,7 +32,7 @@ def enabled(overrides=None):
 )
 def test_an_accepted_request_without_effect_is_no_success(ignored, call):
     rig = enabled()
-    setattr(rig.sim, f"do_{ignored}", lambda **arguments: str(arguments.get("override", "")))
+    rig.sim.handlers[ignored] = lambda **arguments: str(arguments.get("override", ""))
     with pytest.raises((ControllerError, OutcomeUnknown), match=r"reads back|stays at|was started|a start"):
         rig.run(call)
 
@@ -40,7 +40,7 @@ def test_an_accepted_request_without_effect_is_no_success(ignored, call):
 def test_a_program_that_ends_before_the_first_look_has_run():
     rig = enabled({"melfa.pacing_ms": 50})
     rig.run(motions.RunProgram("BRIDGE"))
-    assert len(rig.sim.file("BRIDGE").cycles) == 1
+    assert len(rig.sim.files.file("BRIDGE").cycles) == 1
 
 
 @pytest.mark.parametrize("reaches_all", [False, True])
@@ -50,15 +50,15 @@ def test_a_stop_ends_the_programs_of_other_slots(reaches_all):
     rig.run(requests.Command("run", {"program": "DEMO", "cycle": 0, "slot": 4}))
     rig.wait(0.5)
     assert rig.status.program_running
-    assert [slot for slot, task in rig.sim.tasks.items() if task.running] == [3, 4]
+    assert [task.slot for task in rig.sim.slots if task.running] == [3, 4]
     rig.result(rig.submit_stop())
-    assert not rig.sim.running_files
+    assert not rig.sim.slots.running_files
 
 
 def test_a_slot_that_runs_on_is_reported():
     rig = enabled({"melfa.settle_timeout": 0.5})
     rig.run(RUN_IN_SLOT_3)
-    rig.sim.tasks[3].stop = lambda: None
+    rig.sim.slots[3].stop = lambda: None
     with pytest.raises(OutcomeUnknown, match="still runs"):
         rig.result(rig.submit_stop())
 
@@ -73,7 +73,7 @@ def test_a_stop_after_a_reconnection_reaches_the_other_slot(owed):
     rig.connect()
     if not owed:
         rig.result(rig.submit_stop())
-    assert not rig.sim.running_files
+    assert not rig.sim.slots.running_files
 
 
 def test_a_move_that_waits_for_the_line_never_leaves_after_a_halt():

@@ -58,7 +58,7 @@ def turned(rig, angle, *, joint=-1):
 
 
 def points(rig):
-    return rig.sim.file("BRIDGE").variables
+    return rig.sim.files.file("BRIDGE").variables
 
 
 def last_target(rig):
@@ -146,7 +146,7 @@ def test_a_pose_without_flags_is_stored_as_it_would_be_reached():
 @pytest.mark.parametrize("bridge", [SIX, SIX | RAIL], ids=["unlisted", "listed"])
 def test_a_rail_moves_only_to_a_point_that_names_it(bridge):
     rig = arm_at((*DOWN, 0.3), bridge, SIX | RAIL)
-    rig.sim.parameters["JSAFE"] = (
+    rig.sim.parameters.values["JSAFE"] = (
         "0, 10, 80, 0, 60, 0, 300, 0" if "rail" in bridge["joints"] else "0, 10, 80, 0, 60, 0, 0, 0"
     )
     for request in (Move({"joint_1": 0.3}), Move(frames.along(2, 0.01), relative=True), ReturnToOrigin()):
@@ -192,7 +192,7 @@ def test_five_axes_read_the_true_orientation_and_take_what_can_be_encoded():
     refused(rig, requests.GetPoint("P1"), "tilted")
     rig.run(Move("P1"))
     assert arm.position == approx(taught, abs=1e-3)
-    arm.position, rig.sim.stops_short = DOWN, 0.01
+    arm.position, rig.sim.motion.stops_short = DOWN, 0.01
     with pytest.raises(ControllerError, match="stopped short"):
         rig.run(Move("P1"))
 
@@ -212,7 +212,7 @@ def test_a_target_at_a_limit_neither_ends_nor_reads_past_it(kind):
 @pytest.mark.parametrize("base", ["0, 0, 0, 0, 0, 0", "50, -20, 100, 0, 0, 30"])
 def test_a_tool_and_a_base_offset_falsify_neither_poses_nor_limits(tool, base):
     rig = arm_at(DOWN, SIX | tool | {"joint.joint_1.max": 0.5}, SIX | TOOL)
-    rig.sim.parameters["MEXBS"] = base
+    rig.sim.parameters.values["MEXBS"] = base
     rig.run(Move(turned(rig, 20, joint=0)))
     assert rig.sim.arm.position == approx((0.1 + radians(20), *DOWN[1:]), abs=1e-3)
     assert rig.driver.pose.pose.position == approx(rig.sim.arm.pose.position, abs=2e-5)
@@ -221,7 +221,7 @@ def test_a_tool_and_a_base_offset_falsify_neither_poses_nor_limits(tool, base):
 
 def test_a_tool_selected_by_number_moves_the_pose():
     rig = arm_at(DOWN, SIX | {"allow_dangerous_commands": True})
-    rig.sim.parameters["MEXTL2"] = "0, 0, 100, 0, 0, 0"
+    rig.sim.parameters.values["MEXTL2"] = "0, 0, 100, 0, 0, 0"
     height = rig.sim.arm.pose.position[2]
     rig.run(requests.Command("toolset", {"tool": 2}))
     assert rig.steps(rig.driver.read_pose()).position[2] == approx(height - 0.1, abs=1e-5)
@@ -231,12 +231,12 @@ def test_a_speed_is_never_rounded_up():
     rig = arm_at(DOWN)
     step = {"joint_1": 0.01}
     rig.run(Move(step, speed=0.019, relative=True))
-    assert rig.sim.task.joint_speed == 0.01
+    assert rig.sim.slots[1].joint_speed == 0.01
     rig.run(Move(frames.along(2, 0.001), Path.LINEAR, 0.004567, relative=True))
-    assert rig.sim.task.path_speed == approx(0.00456)
+    assert rig.sim.slots[1].path_speed == approx(0.00456)
     refused(rig, Move(step, speed=0.009, relative=True), "0.01")
     rig.run(requests.SetSpeed(0.059))
-    assert rig.sim.override == 5
+    assert rig.sim.motion.override == 5
     refused(rig, Jog("joint_1", 1, 0.1), "0.01")
 
 
@@ -246,13 +246,13 @@ def test_an_origin_return_keeps_to_its_speed(override, speed):
     rig.sim.arm.position = (rig.sim.arm.home[0] + 0.02, *rig.sim.arm.home[1:])
     rig.run(requests.SetSpeed(override))
     rig.run(ReturnToOrigin(speed=speed))
-    assert radians(rig.sim.top_speeds[0]) == approx(6.0 * override * speed, rel=0.01)
+    assert radians(rig.sim.motion.top_speeds[0]) == approx(6.0 * override * speed, rel=0.01)
     assert rig.sim.arm.position == approx(rig.sim.arm.home, abs=2e-4)
 
 
 def test_an_arm_that_stops_short_has_not_arrived():
     rig = arm_at(DOWN)
-    rig.sim.stops_short = 0.002
+    rig.sim.motion.stops_short = 0.002
     with pytest.raises(ControllerError, match="stopped short"):
         rig.run(Move({"joint_1": 0.3}))
     assert rig.sim.arm.position[0] == approx(0.298, abs=1e-4)

@@ -6,16 +6,27 @@ class Slots:
 
     def __init__(self, own: int) -> None:
         self.own = own
-        self.others: set[int] = set()
+        self._others: set[int] = set()
         """They are watched from a start until the next confirmed stop."""
-        self.running: set[int] = set()
+        self._running: set[int] = set()
+
+    @property
+    def others(self) -> tuple[int, ...]:
+        return tuple(self._others)
+
+    def take_over(self, previous: "Slots") -> None:
+        self._others.update(previous.others)
+
+    def all_stopped(self) -> None:
+        self._others.clear()
 
     def starting(self, slot: int, edit_slot: int) -> None:
         """Slot 0 may mean all."""
-        self.others |= ({slot} if slot else set(range(1, edit_slot))) - {self.own}
+        self._others |= ({slot} if slot else set(range(1, edit_slot))) - {self.own}
 
     def saw(self, slot: int, *, running: bool) -> None:
-        self.running = self.running | {slot} if running else self.running - {slot}
+        self._running = self._running | {slot} if running else self._running - {slot}
 
     def runs(self, slot: int) -> bool:
-        return slot in self.running if slot else bool(self.running)
+        """Slot 0 stands for any."""
+        return slot in self._running if slot else bool(self._running)

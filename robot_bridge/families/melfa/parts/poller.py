@@ -1,0 +1,34 @@
+"""What is read, and how often, while there is no other work."""
+
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.melfa.parts.line import Line
+from robot_bridge.families.melfa.parts.monitor import Monitor
+from robot_bridge.families.melfa.parts.readings import Readings
+from robot_bridge.model import Joints
+
+
+class Poller:
+    def __init__(self, driver: Driver, line: Line, readings: Readings, monitor: Monitor) -> None:
+        self._driver = driver
+        self._line = line
+        self._readings = readings
+        self._monitor = monitor
+        self._polls = 0
+        self._joints_at_pose: Joints | None = None
+
+    def poll(self) -> Steps[None]:
+        self._polls += 1
+        joints = yield from self._readings.read_joints()
+        if not self._driver.work_waiting:
+            yield from self._monitor.read_state()
+        if not self._driver.work_waiting and (joints != self._joints_at_pose or self._polls % 20 == 0):
+            yield from self._readings.update_pose(with_base=self._polls % 20 in (0, 1))
+            self._joints_at_pose = joints
+        if not self._driver.work_waiting and self._polls % 4 == 1:
+            signals = yield from self._line.ask("iosignal", input=0, output=0)
+            banks = (("IN", signals["inputs"]), ("OUT", signals["outputs"]))
+            self._driver.report_io(
+                {f"{bank}{bit}": bits >> bit & 1 for bank, bits in banks for bit in range(16)}
+            )
+        if not self._driver.work_waiting and not self._driver.status.homed:
+            yield from self._monitor.read_calibration()

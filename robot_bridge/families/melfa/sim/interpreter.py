@@ -1,0 +1,68 @@
+"""Carries out a small part of MELFA-BASIC."""
+
+import re
+
+from robot_bridge.families.melfa.settings import MelfaSimSettings
+from robot_bridge.families.melfa.sim.clock import Clock
+from robot_bridge.families.melfa.sim.errors import SYNTAX, UNDEFINED, Rejected
+from robot_bridge.families.melfa.sim.files import NUMBER, File
+from robot_bridge.families.melfa.sim.mechanism import Mechanism
+from robot_bridge.families.melfa.sim.motion import Motion
+from robot_bridge.families.melfa.sim.signals import Signals
+from robot_bridge.families.melfa.sim.slots import Task
+
+
+class Interpreter:
+    def __init__(self, switches: MelfaSimSettings, clock: Clock, signals: Signals, motion: Motion) -> None:
+        self._switches = switches
+        self._clock = clock
+        self._signals = signals
+        self._motion = motion
+
+    def run_line(self, mechanism: Mechanism, task: Task, program: File) -> bool:
+        """Return False at the program's end."""
+        number = task.next_line(program.lines)
+        if number is None or program.lines[number].strip().upper() == "END":
+            task.line_no = 0
+            return False
+        task.line_no = number + 1
+        self.execute(mechanism, task, program.lines[number], program)
+        return True
+
+    def execute(self, mechanism: Mechanism, task: Task, instruction: str, scope: File) -> None:
+        text = instruction.strip().upper()
+        if re.fullmatch(r"|'.*|\*\w+|REM\b.*|DEF \w+ \w+", text):
+            return
+        if match := re.fullmatch(r"(MOV|MVS) *([PJ]\w*|\(.*)", text):
+            target = match[2] if match[2][0] == "(" else scope.variables.get(match[2])
+            if target is None:
+                raise Rejected(UNDEFINED)
+            linear = match[1] == "MVS"
+            speed = task.path_speed if linear else task.joint_speed
+            self._motion.move_to(mechanism, task, target, speed, is_joints=match[2][0] == "J", linear=linear)
+        elif match := re.fullmatch(rf"(JOVRD|SPD|DLY) +({NUMBER})", text):
+            self._set_timing(task, match[1], float(match[2]))
+        elif match := re.fullmatch(r"H(OPEN|CLOSE) +([1-8])", text):
+            self._signals.do_hnd("ON" if match[1] == "OPEN" else "OFF", int(match[2]))
+        elif match := re.fullmatch(r"M_OUT\((\d{1,4})\) *= *([01])", text):
+            self._signals.set_output(int(match[1]), int(match[2]))
+        elif match := re.fullmatch(r"GOTO +(\*\w+|\d+)", text):
+            places = [n for n, line in scope.lines.items() if match[1] in (str(n), line.strip().upper())]
+            if not places:
+                raise Rejected(UNDEFINED)
+            task.line_no = places[0]
+        elif match := re.fullmatch(rf"(M\w*) *= *(M\w*) *({NUMBER})?", text):
+            total = float(scope.variables.get(match[2], 0)) + float(match[3] or 0)
+            scope.assign(match[1], f"{total:.15G}")
+        else:
+            scope.assign(*instruction.partition("=")[::2])
+
+    def _set_timing(self, task: Task, word: str, value: float) -> None:
+        if value <= 0 or (word == "JOVRD" and value > 100):
+            raise Rejected(SYNTAX)
+        if word == "JOVRD":
+            task.joint_speed = value / 100
+        elif word == "SPD":
+            task.path_speed = min(1.0, value / 1000 / self._switches.tool_speed)
+        else:
+            task.delay_until = self._clock.now + value
