@@ -280,13 +280,15 @@ class Session:
         driver = self.driver
         driver.feeds_joints = True
         for name in driver.settings.watch_io:
-            value = yield from self._attempt(driver.get_io(name), f"watch_io '{name}': ")
-            if value is not None:
-                driver.report_io({name: value})
+            yield from self._attempt(self._report_signal(name), f"watch_io '{name}': ")
             yield from self._attempt(driver.refresh_joints())
         driver.feeds_joints = False
         self._watch_due = driver.now + driver.settings.watch_io_period
         driver.work_waiting = bool(self._queue or self._stop_cause or self._closing)
+
+    def _report_signal(self, name: str) -> Steps[None]:
+        """A generator, so that `_attempt` also catches a driver that refuses the name at once."""
+        self.driver.report_io({name: (yield from self.driver.get_io(name))})
 
     def _poll(self) -> Steps[None]:
         driver = self.driver

@@ -35,10 +35,19 @@ Steps = Generator[None, None, T]
 """An operation in progress. It is resumed after every input and every write, and never blocks."""
 LONGEST_GAP = 0.1
 """The seconds between two joint readings that short commands should not exceed."""
-_READING_DUE = 0.04
-# A reading that is not quite due lets one more command pass, and then takes its own time.
-_CYCLES_AFTER_DUE = 7.5
+_LONGEST_WAIT = 0.04
+_CYCLES_PER_COMMAND = 3.75
 _MOST_WARNINGS = 32
+
+
+def reading_is_due(waited: float, command_time: float, commands: int) -> bool:
+    """Whether the joints go first, after `waited` seconds of other work since their last reading.
+
+    Otherwise the next reading is complete only after so many `commands`, its own included. However slow
+    they are, one command may pass between two readings.
+    """
+    room = min(_LONGEST_WAIT, LONGEST_GAP - commands * command_time)
+    return waited > max(room, min(command_time, _LONGEST_WAIT) / 2)
 
 
 class Driver(ABC):
@@ -273,8 +282,8 @@ class Driver(ABC):
         """Call it between the commands of a longer operation, so that `joint_states` goes on."""
         newest = max(self._refreshed, self.joints.sampled if self.joints else -math.inf)
         is_idle = self.feeds_joints and self.motion_started is None and not self.joints_unavailable
-        due = min(_READING_DUE, LONGEST_GAP - _CYCLES_AFTER_DUE * self.settings.link.cycle)
-        if is_idle and self.now - newest > max(due, _READING_DUE / 2):
+        command_time = _CYCLES_PER_COMMAND * self.settings.link.cycle
+        if is_idle and reading_is_due(self.now - newest, command_time, commands=2):
             self._refreshed = self.now
             # Polling meets the same failure soon, and logs it.
             with suppress(ControllerError, Refused, Unsupported):

@@ -30,7 +30,7 @@ class Mailbox:
     def __init__(self, driver: Driver, epson: EpsonSettings, make_room: Callable[[int], Steps[None]]) -> None:
         """`make_room` may read the joints, ahead of so many exchanges that must stay together."""
         self._driver = driver
-        self._make_room = make_room
+        self.make_room = make_room
         self._epson = epson
         self.area = Area(epson.command_words, epson.response_words)
         self.handshake = Handshake(
@@ -49,7 +49,7 @@ class Mailbox:
         """All are encoded before the first goes out, and nothing can come between the calls of one plan."""
         results: Values = {}
         for calls, requests in [(calls, _encoded(calls)) for calls in plans]:
-            yield from self._make_room(len(calls))
+            yield from self.make_room(len(calls))
             results |= yield from self._exchange(calls, requests)
         return results
 

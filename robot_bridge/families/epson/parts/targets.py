@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from robot_bridge.errors import InvalidRequest, NotFound
+from robot_bridge.errors import InvalidRequest, NotFound, Unsupported
 from robot_bridge.families.driver import Steps
 from robot_bridge.families.epson.parts.frames import Frame, Frames
 from robot_bridge.families.epson.parts.mailbox import Mailbox
 from robot_bridge.families.epson.parts.points import Points, point_number
+from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.model import PalletCell, Pose
 from robot_bridge.motion import frames
 from robot_bridge.motion.course import Stored
-from robot_bridge.settings import Settings
+from robot_bridge.settings import Settings, narrow
 
 _SAME_ORIENTATION = 1e-3
 
@@ -34,7 +35,17 @@ class Targets:
         self._points = points
         self._frames = known
 
-    def point(self, name: str, *, as_offset: bool) -> Steps[Stored]:
+    def read(self, name: str | PalletCell, *, as_offset: bool) -> Steps[Stored]:
+        return self._cell(name) if isinstance(name, PalletCell) else self._point(name, as_offset=as_offset)
+
+    def origin(self, joints: tuple[int, ...]) -> Steps[Stored]:
+        if not (home := narrow(self._settings.family, EpsonSettings).home_point):
+            raise Unsupported("This protocol has no origin return. Teach a point, and set epson.home_point.")
+        if 0 < len(joints) < len(self._settings.axes):
+            raise Unsupported("This controller takes all joints to its home point together. Name no joint.")
+        return (yield from self._point(home, as_offset=False))
+
+    def _point(self, name: str, *, as_offset: bool) -> Steps[Stored]:
         number = point_number(name)
         coordinates, flags = yield from self._points.read(number)
         frame = yield from self._frames.of_target(f"P{number}", flags["local"])
@@ -45,7 +56,7 @@ class Targets:
         turn = frames.multiply(frames.multiply(axes, offset.orientation), frames.inverse(axes))
         return Stored(f"P{number}", Pose(frames.rotate(axes, offset.position), turn, offset.flags))
 
-    def cell(self, cell: PalletCell) -> Steps[Stored]:
+    def _cell(self, cell: PalletCell) -> Steps[Stored]:
         """The corners can only be read by copying them into points, which takes both scratch points."""
         call, settings = self._mailbox.call, self._settings
         if not 1 <= cell.cell <= 32767:

@@ -9,9 +9,10 @@ from robot_bridge.families.epson.protocol.codec import Values
 from robot_bridge.families.epson.protocol.operations import whole
 from robot_bridge.families.epson.protocol.table import BY_NAME
 from robot_bridge.families.epson.settings import EpsonSettings
+from robot_bridge.motion.conventions import Conventions
 
 VOLATILE = ("speed", "speed_s", "speed_r", "accel", "accel_s", "accel_r", "fine", "lim_z", "auto_ljm")
-SLOWEST_PTP = 0.01
+_SLOWEST_PTP = 0.01
 _PHASES = ("speed", "depart", "approach")
 
 
@@ -20,7 +21,7 @@ def ptp_speeds(speed: float, overall: float = 1.0) -> Values:
     if not (percent := math.floor(speed * overall * 100 + 1e-6)):
         scaled = f", which set_speed scales by {overall:g}" * (overall < 1)
         raise InvalidRequest(
-            f"The speed is {speed:g}{scaled}, but this controller's slowest is {SLOWEST_PTP}."
+            f"The speed is {speed:g}{scaled}, but this controller's slowest is {_SLOWEST_PTP}."
         )
     return {f"{phase}_pct": percent for phase in _PHASES}
 
@@ -45,11 +46,18 @@ def _thousandths(rate: float, unit: str) -> float:
 
 
 class Tuning:
-    def __init__(self, mailbox: Mailbox, initial: dict[str, Values]) -> None:
+    def __init__(self, mailbox: Mailbox, conventions: Conventions, initial: dict[str, Values]) -> None:
+        self.overall = 1.0
+        """What `set_speed` scales every goal by. No command reaches the controller's own factor."""
+        self._conventions = conventions
         self._mailbox = mailbox
         self._chosen = initial
         self._overwritten: set[str] = set()
         self._resets = mailbox.handshake.resets
+
+    def scale(self, factor: float) -> None:
+        self.overall = factor
+        self._conventions.slowest_speed = _SLOWEST_PTP / factor
 
     def note(self, command: str, values: Values) -> None:
         """A client's command has succeeded."""
