@@ -9,10 +9,10 @@ from robot_bridge.settings.fields import setting
 UNUSED = -1
 
 
-def _bit(default: int, signal: str, image: str) -> int:
+def _bit(default: int, signal: str, verb: str) -> int:
     low, note = (UNUSED, " -1: not assigned.") if default == UNUSED else (0, "")
     return setting(
-        default, f"The bit of {signal} in the image that this PC {image}.{note}", low=low, high=2047
+        default, f"The bit of {signal}, in the fieldbus data that this PC {verb}.{note}", low=low, high=2047
     )
 
 
@@ -20,18 +20,18 @@ def _bit(default: int, signal: str, image: str) -> int:
 class EpsonSettings:
     """RC+ has no default map for these signals. The defaults here are a suggestion to copy into it."""
 
-    output_bytes: int = setting(32, "The size of the image that this PC writes.", low=4, high=256)
-    input_bytes: int = setting(32, "The size of the image that this PC reads.", low=8, high=256)
+    output_bytes: int = setting(32, "The size of the fieldbus data that this PC writes.", low=4, high=256)
+    input_bytes: int = setting(32, "The size of the fieldbus data that this PC reads.", low=8, high=256)
     cmd_set_bit: int = _bit(0, "ExtCmdSet", "writes")
     resp_get_bit: int = _bit(1, "ExtRespGet", "writes")
     cmd_reset_bit: int = _bit(2, "ExtCmdReset", "writes")
-    command_word: int = setting(1, "The word of that image at which ExtCmd0 begins.", low=0, high=127)
+    command_word: int = setting(1, "The word of that data at which ExtCmd0 begins.", low=0, high=127)
     command_words: int = setting(8, "How many words of ExtCmd are assigned.", low=3, high=8)
     cmd_get_bit: int = _bit(0, "ExtCmdGet", "reads")
     resp_set_bit: int = _bit(1, "ExtRespSet", "reads")
     cmd_result_bit: int = _bit(2, "ExtCmdResult", "reads")
     error_bit: int = _bit(3, "ExtError", "reads")
-    response_word: int = setting(1, "The word of that image at which ExtResp0 begins.", low=0, high=127)
+    response_word: int = setting(1, "The word of that data at which ExtResp0 begins.", low=0, high=127)
     response_words: int = setting(8, "How many words of ExtResp are assigned.", low=3, high=8)
     estop_bit: int = _bit(UNUSED, "the remote output EStopOn", "reads")
     safeguard_bit: int = _bit(UNUSED, "the remote output SafeguardOn", "reads")
