@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 from robot_bridge.cli import main
 from robot_bridge.ros.client import wait_for
-from robot_bridge.settings.file import load_settings
+from robot_bridge.settings.file import load_settings, read_values
 from support.rig import CONFIG
 from support.workshop import Workshop
 
@@ -175,3 +175,22 @@ def test_calibrate_reads_the_poses_that_the_pendant_takes_the_arm_to(tmp_path):
     settings = load_settings(shop.config)
     assert settings.kinematics.lengths == pytest.approx((0.225, 0.175), abs=2e-5)
     assert settings.axes[1].pulses_per_unit == pytest.approx(130380, rel=1e-4)
+
+
+def test_calibrate_changes_only_the_chosen_robot_of_a_cell(tmp_path):
+    poses = [(-1.2, 0.6, -0.01, 2), (1.5, 1.9, -0.12, -1), (0.3, -1.1, -0.05, 0.3), (-0.4, -2, -0.1, -2.5)]
+    with Workshop(tmp_path, "rcx340", ours={"kinematics.lengths": [0.2, 0.2]}) as shop:
+        shop.look(lambda sim: setattr(sim.machine.robots[0], "homed", [True] * 4))
+        values = read_values(shop.config)
+        cell = {f"/{side}/robot_bridge": {"ros__parameters": values} for side in ("left", "right")}
+        shop.config.write_text(json.dumps(cell, indent=1))
+        calibration = shop.start("calibrate", "--node", "left")
+        for pose in poses:
+            next(line for line in calibration.stderr if "Take the arm" in line)
+            shop.look(lambda sim, pose=pose: setattr(sim.arm, "position", pose))
+            print(file=calibration.stdin, flush=True)
+        _, errors = calibration.communicate("done\n", timeout=120)
+        assert calibration.returncode == 0, errors
+    left, right = (read_values(shop.config, node=side) for side in ("left", "right"))
+    assert left["kinematics.lengths"] == pytest.approx(shop.settings.kinematics.lengths, abs=1e-4)
+    assert right == values
