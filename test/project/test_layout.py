@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from robot_bridge.controllers import CONTROLLERS, FAMILIES, driver_class, family_of
+from robot_bridge.families.driver import Driver
 from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.base import SimController
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "robot_bridge"
@@ -86,3 +88,9 @@ def test_settings_are_checked_for_the_image_sizes_that_the_driver_uses(controlle
     settings = load_settings(ROOT / "config" / f"{controller}.yaml")
     sent, received = driver_class(controller).image_sizes(settings)
     assert family_of(controller).image_sizes(settings.family) == (sent, received)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_drivers_and_simulators_inherit_from_the_shared_base_alone(name):
+    assert FAMILIES[name].driver.load().__bases__ == (Driver,)
+    assert FAMILIES[name].simulator.load().__bases__ == (SimController,)
