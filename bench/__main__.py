@@ -25,7 +25,7 @@ from robot_bridge.ros.client import wait_for
 from robot_bridge.ros.spawn import keep_ros_on_loopback
 
 # The fewest cycles that the handshake allows for a joint reading, and for a call that interrupts the
-# polling. A MELFA's are requests, each of which takes melfa.pacing_ms. docs/performance.md counts them.
+# polling. A MELFA's are requests, each of which takes melfa.pacing_ms. docs/architecture.md counts them.
 FLOORS = {"rcx340": (1, 3.0), "rcx240": (1, 2.5), "yrc": (1, 2.5), "epson": (12, 3.0), "melfa": (1, 4.0)}
 HANDSHAKE_CYCLES = FLOORS["rcx340"][1]
 Figures = dict[str, Any]

@@ -1,4 +1,4 @@
-"""Runs a thinned plan as one point-to-point move after another. `goals.trajectory` makes the request."""
+"""Runs a thinned plan as one point-to-point move after another. `goals.waypoints` makes the request."""
 
 import math
 from collections.abc import Iterator, Sequence

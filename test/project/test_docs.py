@@ -89,3 +89,9 @@ def test_links_between_pages_lead_somewhere():
     for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_architecture_page_names_files_that_exist():
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", (DOCS / "architecture.md").read_text())
+    assert len(named) > 30
+    assert [name for name in named if not ((ROOT / "robot_bridge" / name).exists() or (ROOT / name).exists())] == []

@@ -12,8 +12,8 @@ class S7Settings(PlcSettings):
     rack: int = setting(0, "The CPU's rack.", low=0, high=7)
     slot: int = setting(1, "The CPU's slot.", low=0, high=31)
     data_block: int = setting(0, "The data block that the PLC copies to and from the bus.", low=0, high=65535)
-    output_offset: int = setting(0, "The first byte of the image sent.", low=0, high=65535)
-    input_offset: int = setting(64, "The first byte of the image received.", low=0, high=65535)
+    output_offset: int = setting(0, "The first byte of the data for the controller.", low=0, high=65535)
+    input_offset: int = setting(64, "The first byte of the data from the controller.", low=0, high=65535)
     heartbeat_offset: int = setting(-1, "The word that takes the heartbeat. -1: none.", low=-1, high=65535)
     echo_offset: int = setting(-1, "The word that holds the heartbeat's echo. -1: none.", low=-1, high=65535)
     fault_offset: int = setting(
