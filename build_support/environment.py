@@ -31,6 +31,9 @@ def variables() -> dict[str, str]:
         for name in foreign:
             inherited.pop(name, None)
         inherited.update(AMENT_PREFIX_PATH=str(VENV), CMAKE_PREFIX_PATH=str(VENV))
+    # With no cache, every process of the tests would compile NumPy and ROS anew. This one stays in .venv.
+    if inherited.pop("PYTHONDONTWRITEBYTECODE", None):
+        inherited.setdefault("PYTHONPYCACHEPREFIX", str(VENV / "bytecode"))
     return {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         **inherited,

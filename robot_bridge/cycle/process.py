@@ -43,7 +43,7 @@ class Job(Generic[T]):
         """Ask for a stop. The job then ends with Stopped, once the arm stands."""
 
     @staticmethod
-    def refused(error: RobotBridgeError) -> "Job[Any]":
+    def refused(error: Exception) -> "Job[Any]":
         future: Future[Any] = Future()
         future.set_exception(error)
         return Job(future, lambda: None)

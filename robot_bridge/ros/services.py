@@ -141,7 +141,7 @@ def _serve(
     def begin(call: Any, _: Any) -> Future[Any]:
         try:
             return start(call).future
-        except RobotBridgeError as error:
+        except Exception as error:  # Even our own mistake must get an answer.
             return Job.refused(error).future
 
     def response(outcome: Future[Any]) -> Any:

@@ -78,9 +78,14 @@ def test_feedback_compares_the_arm_with_the_plan(cell):
     start = cell.joints[0]
     kind, topic = FollowJointTrajectory.Impl.FeedbackMessage, f"robot_bridge/{ACTION}/_action/feedback"
     heard = cell.client.record(kind, topic, 100)
-    cell.succeed(ACTION, trajectory=plan(cell.names[:1], [[start], [start - 0.3], [start - 0.3]], 0.5))
+    with_pause = plan(cell.names[:1], [[start], [start - 0.3], [start - 0.3]], 0.5)
+    with_pause.points[-1].time_from_start = duration(60)
+    goal = cell.send(ACTION, trajectory=with_pause)
+    wait_for(lambda: cell.joints[0] < start - 0.299, "the pause")
+    wait_for(lambda: any(message.feedback.actual.positions for message in list(heard)), "a measurement")
+    goal.cancel()
+    assert goal.outcome().status == GoalStatus.STATUS_CANCELED
     feedback = [message.feedback for message in list(heard)]
-    assert any(each.actual.positions for each in feedback)
     for each in feedback:
         elapsed = each.desired.time_from_start.sec + each.desired.time_from_start.nanosec / 1e9
         assert each.desired.positions[0] == approx(start - 0.6 * min(elapsed, 0.5), abs=1e-6)
