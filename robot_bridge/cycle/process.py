@@ -17,7 +17,7 @@ from robot_bridge.cycle.loop import SHUTDOWN_SECONDS
 from robot_bridge.cycle.messages import Answer, Cancel, Farewell, Heartbeat, ShutDown, Start, Stop, Submit
 from robot_bridge.cycle.parcel import Parcel
 from robot_bridge.cycle.session import STOPPED_BY_REQUEST
-from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
+from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, Stopped
 from robot_bridge.model import Event, Notice, Status
 from robot_bridge.settings import Settings
 

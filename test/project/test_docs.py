@@ -94,4 +94,6 @@ def test_links_between_pages_lead_somewhere():
 def test_architecture_page_names_files_that_exist():
     named = re.findall(r"`(\w+/[\w/]+\.py)`", (DOCS / "architecture.md").read_text())
     assert len(named) > 30
-    assert [name for name in named if not ((ROOT / "robot_bridge" / name).exists() or (ROOT / name).exists())] == []
+    assert [
+        name for name in named if not ((ROOT / "robot_bridge" / name).exists() or (ROOT / name).exists())
+    ] == []

@@ -17,7 +17,9 @@ class ModbusSettings(PlcSettings):
     output_register: int = setting(
         0, "The first holding register of the data for the controller, from 0.", low=0, high=65535
     )
-    input_register: int = setting(256, "The first register of the data from the controller.", low=0, high=65535)
+    input_register: int = setting(
+        256, "The first register of the data from the controller.", low=0, high=65535
+    )
     input_table: str = setting("holding", "Where all that is read lies.", choices=("holding", "input"))
     heartbeat_register: int = setting(-1, "Takes the heartbeat. -1: none.", low=-1, high=65535)
     echo_register: int = setting(-1, "Holds the heartbeat's echo. -1: none.", low=-1, high=65535)
