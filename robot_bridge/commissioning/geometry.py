@@ -23,7 +23,7 @@ class ReadPosition(Request[tuple[Joints, Pose]]):
 def culprits(settings: Settings, joints: Joints, pose: Pose) -> str:
     """A SCARA's reach tells of its elbow, its bearing of its shoulder, and so on."""
     if settings.kinematics.type != "scara":
-        return "kinematics.lengths and joint.<name>.offset"
+        return "kinematics.lengths, kinematics.zeros, kinematics.directions and joint.<name>.offset"
     limits, computed = settings.kinematics, forward(settings, joints)
     ours, theirs = (complex(*each.position[:2]) for each in (computed, pose))
     near = limits.position_tolerance / math.sqrt(3)

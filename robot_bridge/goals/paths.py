@@ -67,8 +67,8 @@ def walk(
     while ahead:
         half = (done + ahead[-1]) / 2
         try:
-            middle = chain.inverse(pose_at(half), sides, joints)
-            end = chain.inverse(pose_at(ahead[-1]), sides, middle)
+            middle = chain.inverse(chain.attainable(pose_at(half)), sides, joints)
+            end = chain.inverse(chain.attainable(pose_at(ahead[-1])), sides, middle)
             is_followed = _is_followed(bounds, joints, middle, end)
             if is_followed or max(abs(a - b) for a, b in zip(joints, middle, strict=True)) < _LONGEST_STEP:
                 bounds.check_all(middle)

@@ -234,10 +234,13 @@ class Resolver:
         """A prismatic third joint lifts the tool, whose z differs from it by the tool's length."""
         axes, joints, pose = self._settings.axes, self._present.joints, self._present.pose
         if len(axes) > _Z and axes[_Z].is_prismatic:
+            if joints and pose:
+                direction = (self._settings.kinematics.directions[_Z:] or (1,))[0]
+                lift = joints[_Z] + direction * (height - pose.position[_Z])
+            else:
+                lift = Chain(self._settings).lift(height) if self._settings.kinematics.is_level else height
             try:
-                Bounds(self._conventions, joints, computed=True).check(
-                    _Z, height + (joints[_Z] - pose.position[_Z] if joints and pose else 0.0)
-                )
+                Bounds(self._conventions, joints, computed=True).check(_Z, lift)
             except InvalidRequest as error:
                 raise InvalidRequest(f"{what} is out of reach. {error}") from None
 

@@ -1,45 +1,57 @@
-"""Forward and inverse kinematics of a SCARA and of a six-axis arm with a spherical wrist.
+"""Forward and inverse kinematics of a real arm, in the joint values of its pendant.
 
-SCARA: at zero it is stretched along x with the flange at z = 0; joint 3 is the flange's z; its yaw is
-the sum of joints 1, 2 and 4. Six-axis: at zero it stands upright; joints 1, 4 and 6 turn about z and the
-others about y; the elbow offset lies along x; the flange's z points out of it. Joints after the arm's own
-are further axes, such as a rail, which do not move the flange in the frame `base`.
+Joints after the arm's own are further axes, such as a rail, which do not move the flange in the frame `base`.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from robot_bridge.errors import InvalidRequest, Unsupported
 from robot_bridge.model import ArmFlags, Elbow, Hand, Joints, Pose, Wrist
 from robot_bridge.motion import frames
-from robot_bridge.motion.frames import Quaternion, about, inverse, level_yaw, multiply, nearest_turn, rotate
+from robot_bridge.motion.builds import FiveAxis, build_of
+from robot_bridge.motion.builds import OutOfReach as OutOfReach
+from robot_bridge.motion.builds import Sides as Sides
 from robot_bridge.motion.limits import check_joints, within_limits
 from robot_bridge.settings import Settings
 
-Sides = tuple[int, int, int]
-"""Hand, elbow and wrist, as in ArmFlags. 0 where the arm has no such side."""
 SINGULAR = 1e-3
 """Nearer than this to a change of side, in rad or m, rounding decides the side."""
-_STRAIGHT_WRIST = 2e-4
-
-
-class OutOfReach(InvalidRequest):
-    """No joints at all, whatever their limits, put the tool there."""
+_MOST_CORRECTIONS = 20
 
 
 class Chain:
     """An arm with one tool on its flange."""
 
     def __init__(self, settings: Settings, tool: Pose | None = None) -> None:
-        if settings.kinematics.type == "none":
+        kinematics = settings.kinematics
+        if kinematics.type == "none":
             raise Unsupported("The arm's geometry is not known. Set kinematics.type and kinematics.lengths.")
         self._settings = settings
-        self._lengths = settings.kinematics.lengths
-        self.is_scara = settings.kinematics.type == "scara"
-        self.count = 4 if self.is_scara else 6
+        self._build = build_of(settings)
+        self.is_scara = kinematics.type == "scara"
+        self.is_level = kinematics.is_level
+        """It turns its tool about z only, so `spin` and `lift` apply."""
+        self.count = settings.own_joints
         """How many of the joints are the arm's own."""
+        self._directions = kinematics.directions or (1,) * self.count
+        self._zeros = kinematics.zeros or (0.0,) * self.count
+        is_placed = any(kinematics.base_xyz) or any(kinematics.base_rpy)
+        self._base = _placement(kinematics.base_xyz, kinematics.base_rpy) if is_placed else None
         self.tool = tool or configured_tool(settings)
         self._tool_to_flange = frames.inverted(self.tool)
+
+    def plain(self, joints: Joints) -> Joints:
+        """The arm's own joints as `builds` counts them. A SCARA is stretched where the second is 0."""
+        return tuple(
+            sign * q + zero for sign, q, zero in zip(self._directions, joints, self._zeros, strict=False)
+        )
+
+    def from_plain(self, plain: Joints) -> Joints:
+        return tuple(
+            sign * (q - zero) for sign, q, zero in zip(self._directions, plain, self._zeros, strict=False)
+        )
 
     def forward(self, joints: Joints) -> Pose:
         """The tool's pose, with the sides of this arm position."""
@@ -47,79 +59,63 @@ class Chain:
 
     def flange(self, joints: Joints) -> Pose:
         hand, elbow, wrist = self.sides(joints)
-        flags = ArmFlags(Hand(hand), Elbow(elbow), Wrist(wrist))
-        if self.is_scara:
-            inner, outer = self._lengths
-            q1, q2, z = joints[:3]
-            x = inner * math.cos(q1) + outer * math.cos(q1 + q2)
-            y = inner * math.sin(q1) + outer * math.sin(q1 + q2)
-            return Pose((x, y, z), about(2, self.spin(joints)), flags)
-        q1, q2, q3, q4, q5, q6 = joints[:6]
-        reach, z = self._wrist_centre(q2, q3)
-        orientation = multiply(_turn_and_tilt(q1, q2 + q3), multiply(_turn_and_tilt(q4, q5), about(2, q6)))
-        dx, dy, dz = rotate(orientation, (0.0, 0.0, self._lengths[5]))
-        return Pose((reach * math.cos(q1) + dx, reach * math.sin(q1) + dy, z + dz), orientation, flags)
+        pose = self._build.flange(self.plain(joints))
+        if self._base:
+            pose = frames.compose(self._base, pose)
+        return Pose(pose.position, pose.orientation, ArmFlags(Hand(hand), Elbow(elbow), Wrist(wrist)))
 
     def spin(self, joints: Joints) -> float:
-        """A SCARA flange's rotation about z, with its whole turns."""
-        return joints[0] + joints[1] + joints[3]
+        """A level flange's rotation about z, with its whole turns."""
+        plain = self.plain(joints)
+        return plain[0] + plain[1] + plain[3] if self.is_scara else sum(plain[3:4])
+
+    def lift(self, z: float) -> float:
+        """The third joint of a level arm whose tool is at this z in `base`."""
+        flange = z - self.tool.position[2] - self._settings.kinematics.base_xyz[2]
+        return self.from_plain((0.0, 0.0, flange))[2]
 
     def margins(self, joints: Joints) -> tuple[float, ...]:
         """For each side that the arm has: how far it is from changing, positive on the first side."""
-        if self.is_scara:
-            return (math.sin(joints[1]),)
-        bend = joints[2] + math.atan2(self._lengths[3], self._lengths[4])
-        return (self._wrist_centre(joints[1], joints[2])[0], math.sin(bend), math.sin(joints[4]))
+        return self._build.margins(self.plain(joints))
 
     def sides(self, joints: Joints) -> Sides:
-        hand, elbow, wrist = (*(1 if margin >= 0 else 2 for margin in self.margins(joints)), 0, 0)[:3]
+        hand, elbow, wrist = (*(1 if margin >= 0 else 2 for margin in self.margins(joints)), 0, 0, 0)[:3]
         return hand, elbow, wrist
 
     def is_singular(self, joints: Joints, nearness: float = SINGULAR) -> bool:
         """Here a pose does not settle the joints, or settles them badly."""
-        return min(map(abs, self.margins(joints))) < nearness
+        return any(abs(margin) < nearness for margin in self.margins(joints))
 
     def inverse(self, pose: Pose, sides: Sides, near: Joints) -> Joints:
         """The joints on those sides, each in the turn nearest to `near`. Further axes stay as there."""
-        flange = frames.compose(pose, self._tool_to_flange)
-        own = self._scara(flange, sides[0]) if self.is_scara else self._six_axis(flange, sides, near)
+        own = self.from_plain(self._build.solve(self._plain_flange(pose), sides, self.plain(near)))
         turned = (
-            position if axis.is_prismatic else nearest_turn(position, reference)
+            position if axis.is_prismatic else frames.nearest_turn(position, reference)
             for axis, position, reference in zip(self._settings.axes, own, near, strict=False)
         )
         return (*turned, *near[self.count :])
 
-    def _wrist_centre(self, q2: float, q3: float) -> tuple[float, float]:
-        height, shoulder, upper, elbow, forearm, _ = self._lengths
-        reach = shoulder + upper * math.sin(q2) + elbow * math.cos(q2 + q3) + forearm * math.sin(q2 + q3)
-        return reach, height + upper * math.cos(q2) - elbow * math.sin(q2 + q3) + forearm * math.cos(q2 + q3)
+    def attainable(self, pose: Pose) -> Pose:
+        """A pose on a path as the arm takes it: five axes keep the position, and lean the tool to suit."""
+        if not isinstance(self._build, FiveAxis):
+            return pose
+        base = self._base.orientation if self._base else frames.about(2, 0.0)
+        # Leaning the tool moves the flange, and with it the plane.
+        for _ in range(_MOST_CORRECTIONS):
+            turn = self._build.into_plane(self._plain_flange(pose))
+            if math.hypot(*turn[:3]) < 1e-9:
+                break
+            in_base = frames.multiply(frames.multiply(base, turn), frames.inverse(base))
+            pose = replace(pose, orientation=frames.multiply(in_base, pose.orientation))
+        return pose
 
-    def _scara(self, flange: Pose, hand: int) -> Joints:
-        x, y, z = flange.position
-        q1, q2 = _two_links(self._lengths[0], self._lengths[1], x, y, _sign(hand))
-        return (q1, q2, z, level_yaw(flange) - q1 - q2)
-
-    def _six_axis(self, flange: Pose, sides: Sides, near: Joints) -> Joints:
-        height, shoulder, upper, elbow, forearm, last = self._lengths
-        front, bend, flip = map(_sign, sides)
-        to_flange = rotate(flange.orientation, (0.0, 0.0, last))
-        x, y, z = (p - d for p, d in zip(flange.position, to_flange, strict=True))
-        q1 = math.atan2(front * y, front * x) if math.hypot(x, y) > 1e-5 else near[0]
-        q2, q3 = _two_links(
-            upper, math.hypot(elbow, forearm), z - height, front * math.hypot(x, y) - shoulder, bend
-        )
-        q3 -= math.atan2(elbow, forearm)
-        wrist = multiply(inverse(_turn_and_tilt(q1, q2 + q3)), flange.orientation)
-        ax, ay, az = rotate(wrist, (0.0, 0.0, 1.0))
-        q5 = flip * math.atan2(math.hypot(ax, ay), az)
-        q4 = math.atan2(flip * ay, flip * ax) if math.hypot(ax, ay) > _STRAIGHT_WRIST else near[3]
-        rest = multiply(inverse(_turn_and_tilt(q4, q5)), wrist)
-        return (q1, q2, q3, q4, q5, 2 * math.atan2(rest[2], rest[3]))
+    def _plain_flange(self, pose: Pose) -> Pose:
+        flange = frames.compose(pose, self._tool_to_flange)
+        return frames.compose(frames.inverted(self._base), flange) if self._base else flange
 
 
 def configured_tool(settings: Settings) -> Pose:
-    x, y, z = settings.tool.xyz
-    return Pose((x, y, z), frames.from_rpy(*settings.tool.rpy))
+    return _placement(settings.tool.xyz, settings.tool.rpy)
 
 
 def forward(settings: Settings, joints: Joints) -> Pose:
@@ -152,21 +148,9 @@ def disagreement(settings: Settings, joints: Joints, pose: Pose) -> str:
     return f"the joints put the tool {distance * 1000:.2f} mm and {angle:.4f} rad off the Cartesian reading"
 
 
-def _sign(side: int) -> int:
-    return 1 if side == 1 else -1
-
-
-def _turn_and_tilt(turn: float, tilt: float) -> Quaternion:
-    return multiply(about(2, turn), about(1, tilt))
-
-
-def _two_links(inner: float, outer: float, x: float, y: float, bend: float) -> tuple[float, float]:
-    cosine = (x * x + y * y - inner * inner - outer * outer) / (2 * inner * outer)
-    # The slack admits a stretched arm whose pose was rounded to the controller's resolution.
-    if abs(cosine) > 1 + 1e-4:
-        raise OutOfReach("The pose is out of the arm's reach. Positions are in metres, in the frame base.")
-    second = bend * math.acos(max(-1.0, min(1.0, cosine)))
-    return math.atan2(y, x) - math.atan2(outer * math.sin(second), inner + outer * math.cos(second)), second
+def _placement(xyz: tuple[float, ...], rpy: tuple[float, ...]) -> Pose:
+    x, y, z = xyz
+    return Pose((x, y, z), frames.from_rpy(*rpy))
 
 
 def _fit_turns(settings: Settings, joints: Joints) -> Iterator[float]:

@@ -25,6 +25,12 @@ class Joint:
     pulses_per_unit: float = setting(
         0.0, "Yamaha and Omron: pulses per rad or m, negative if they count the other way. 0: not known."
     )
+    carries_arm: bool = setting(True, "A further axis, in the description: the arm rides on it.")
+    axis: str = setting(
+        "auto",
+        "A further axis, in the description: its direction. auto: along x, or about z.",
+        choices=("auto", "x", "y", "z", "-x", "-y", "-z"),
+    )
 
     def __post_init__(self) -> None:
         if self.min >= self.max:
@@ -43,13 +49,27 @@ class Joint:
 class KinematicsSettings:
     """`kinematics.*`"""
 
-    type: str = setting("none", "The arm's build.", choices=("none", "scara", "six_axis"))
+    type: str = setting(
+        "none", "The arm's build.", choices=("none", "scara", "six_axis", "five_axis", "cartesian")
+    )
     lengths: tuple[float, ...] = setting(
         (),
-        "In m. scara: inner arm, outer arm. six_axis: shoulder height, shoulder offset, upper arm, "
-        "elbow offset, forearm, wrist to flange.",
+        "In m. scara: inner arm, outer arm. six_axis and five_axis: shoulder height, shoulder offset, "
+        "upper arm, elbow offset, forearm, wrist to flange. cartesian: none.",
         low=-10,
         high=10,
+    )
+    directions: tuple[int, ...] = setting(
+        (), "For each of the arm's own joints: 1, or -1 if it counts against the plain build.", low=-1, high=1
+    )
+    zeros: tuple[float, ...] = setting(
+        (), "For each of them: the plain build's position, in rad or m, where it is 0.", low=-10, high=10
+    )
+    base_xyz: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0), "Where the plain build stands in the frame base, in m.", low=-10, high=10
+    )
+    base_rpy: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0), "How five or six axes are turned there, in rad, as on a ceiling.", low=-7, high=7
     )
     position_tolerance: float = setting(
         0.001, "How far, in m, check_geometry lets the two readings differ.", low=1e-6, high=1
@@ -57,6 +77,21 @@ class KinematicsSettings:
     angle_tolerance: float = setting(
         0.005, "How far, in rad, check_geometry lets the two readings differ.", low=1e-6, high=1
     )
+
+    def __post_init__(self) -> None:
+        if len(self.base_xyz) != 3 or len(self.base_rpy) != 3:
+            raise SettingsError("'kinematics.base_xyz' and 'kinematics.base_rpy' take three numbers each.")
+        if 0 in self.directions:
+            raise SettingsError("Each of 'kinematics.directions' must be 1 or -1.")
+        if self.is_level and any(self.base_rpy):
+            raise SettingsError(
+                f"kinematics.type '{self.type}' takes no 'kinematics.base_rpy'. "
+                "Turn it with 'kinematics.zeros' and 'kinematics.directions'."
+            )
+
+    @property
+    def is_level(self) -> bool:
+        return self.type in ("scara", "cartesian")
 
 
 @dataclass(frozen=True)
@@ -210,6 +245,12 @@ class Settings:
     def joint_names(self) -> list[str]:
         """The names that clients see."""
         return [self.prefix + name for name in self.joints]
+
+    @property
+    def own_joints(self) -> int:
+        """How many joints the kinematics cover. Those after them are further axes."""
+        counts = {"scara": 4, "five_axis": 5, "six_axis": 6, "cartesian": min(len(self.axes), 4)}
+        return counts.get(self.kinematics.type, len(self.axes))
 
     def joint_index(self, name: str) -> int:
         names = self.joint_names

@@ -20,7 +20,13 @@ from robot_bridge.settings.fields import Declaration, build, declarations
 MAX_JOINTS = 8
 # ROS itself declares these on a node, so a shared parameter file may hold them.
 ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
-_KINEMATICS_SHAPES = {"scara": (2, 4), "six_axis": (6, 6)}
+# How many lengths each build has, its fewest joints, and which of its joints are prismatic.
+_BUILDS = {
+    "scara": (2, 4, (2,)),
+    "six_axis": (6, 6, ()),
+    "five_axis": (6, 5, ()),
+    "cartesian": (0, 2, (0, 1, 2)),
+}
 
 
 def declared(values: Mapping[str, object]) -> dict[str, Declaration]:
@@ -116,17 +122,26 @@ def _check_arm(settings: Settings) -> None:
         )
     if not all(re.fullmatch(r"[\w-]+", name) for name in names):
         raise SettingsError("A name in the setting 'joints' may hold only letters, digits, '_' and '-'.")
-    kind = settings.kinematics.type
-    if kind in _KINEMATICS_SHAPES:
-        lengths, joints = _KINEMATICS_SHAPES[kind]
-        if len(settings.kinematics.lengths) != lengths or len(names) < joints:
+    if settings.kinematics.type in _BUILDS:
+        _check_kinematics(settings)
+
+
+def _check_kinematics(settings: Settings) -> None:
+    kinematics, count = settings.kinematics, settings.own_joints
+    kind = kinematics.type
+    lengths, joints, prismatic = _BUILDS[kind]
+    if len(kinematics.lengths) != lengths or len(settings.joints) < joints:
+        raise SettingsError(
+            f"With kinematics.type '{kind}', 'kinematics.lengths' must have {lengths} values "
+            f"and 'joints' at least {joints} names."
+        )
+    if any(axis.is_prismatic != (index in prismatic) for index, axis in enumerate(settings.axes[:count])):
+        raise SettingsError(
+            f"The settings 'joint.<name>.type' do not fit kinematics.type '{kind}': a SCARA's third joint "
+            "is prismatic, as are a Cartesian robot's first three, and every other joint is revolute."
+        )
+    for name, values in (("directions", kinematics.directions), ("zeros", kinematics.zeros)):
+        if len(values) not in (0, count):
             raise SettingsError(
-                f"With kinematics.type '{kind}', 'kinematics.lengths' must have {lengths} values "
-                f"and 'joints' at least {joints} names."
-            )
-        prismatic = [axis.is_prismatic for axis in settings.axes[:joints]]
-        if prismatic != [kind == "scara" and index == 2 for index in range(joints)]:
-            raise SettingsError(
-                f"The settings 'joint.<name>.type' do not fit kinematics.type '{kind}': "
-                "a SCARA's third joint is prismatic, and every other joint is revolute."
+                f"Setting 'kinematics.{name}' must have {count} values, one for each of the arm's own joints."
             )

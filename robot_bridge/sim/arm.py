@@ -14,7 +14,12 @@ from robot_bridge.motion.limits import ROUNDING, check_joints, travel
 from robot_bridge.settings import Settings
 
 # Away from zero, so that the arm is not singular there and a wrong scale shows.
-_HOMES = {"scara": (0.2, 1.1, -0.01, 0.3), "six_axis": (0.1, 0.2, 1.4, 0.1, 1.2, 0.1)}
+_HOMES = {
+    "scara": (0.2, 1.1, -0.01, 0.3),
+    "six_axis": (0.1, 0.2, 1.4, 0.1, 1.2, 0.1),
+    "five_axis": (0.1, 0.2, 1.2, 0.9, 0.1),
+    "cartesian": (0.05, 0.04, -0.01, 0.3),
+}
 _PATH_SAMPLES = 24
 _STEP = 0.002
 
@@ -42,12 +47,10 @@ class Arm:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        home = _HOMES.get(settings.kinematics.type, (0.2,) * len(settings.axes))
-        home = (*home, *[0.02] * (len(settings.axes) - len(home)))
         self.tool = configured_tool(settings)
         """The selected tool, from the flange. `pose` and every pose that is planned to are this tool's."""
-        self.home: Joints = self._inside_limits(home)
-        self.position: Joints = self._inside_limits(tuple(1.5 * value for value in home))
+        self.home: Joints = self._resting(1.0)
+        self.position: Joints = self._resting(1.5)
         self.trail: deque[Joints] = deque([self.position], maxlen=20_000)
         self.starts = 0
         """How many motions have been started."""
@@ -76,7 +79,7 @@ class Arm:
         return [self._leg([self.position, target])]
 
     def line(self, target: Pose, end: Joints | None = None) -> list[Leg]:
-        """Given the joints at the `end`, further axes go there, and a SCARA's tool turns all the way."""
+        """Given the joints at the `end`, further axes go there, and a level tool turns all the way."""
         start = self.pose.position
 
         def place(fraction: float) -> Sequence[float]:
@@ -168,7 +171,7 @@ class Arm:
         self, place: Callable[[float], Sequence[float]], target: Pose, end: Joints | None
     ) -> list[Leg]:
         start, chain = self.pose, self.chain
-        turn = chain.spin(end) - chain.spin(self.position) if end and chain.is_scara else None
+        turn = chain.spin(end) - chain.spin(self.position) if end and chain.is_level else None
         samples = _PATH_SAMPLES + int(4 * abs(turn or 0))
         points, length, previous = [self.position], 0.0, start.position
         for fraction in (count / samples for count in range(1, samples + 1)):
@@ -188,7 +191,7 @@ class Arm:
     def _next_on_path(self, pose: Pose, last: Joints) -> Joints:
         """On a path no joint can unwind."""
         chain = self.chain
-        joints = chain.inverse(pose, chain.sides(self.position), last)
+        joints = chain.inverse(chain.attainable(pose), chain.sides(self.position), last)
         self._check_way(joints)
         return joints
 
@@ -207,7 +210,14 @@ class Arm:
         )
         return Leg(points, max(slowest, tool_distance / self._settings.sim.tool_speed))
 
-    def _inside_limits(self, joints: Joints) -> Joints:
-        return tuple(
-            min(max(q, axis.min), axis.max) for axis, q in zip(self._settings.axes, joints, strict=True)
-        )
+    def _resting(self, scale: float) -> Joints:
+        """A place within the limits, with the same bends whatever the arm's zeros and directions."""
+        axes, kinematics = self._settings.axes, self._settings.kinematics
+        home = _HOMES.get(kinematics.type, (0.2,) * len(axes))[: self._settings.own_joints]
+        joints = [scale * q for q in (*home, *[0.02] * (len(axes) - len(home)))]
+        if kinematics.type != "none":
+            bends = {"scara": (1,), "six_axis": (1, 2, 4), "five_axis": (1, 2, 3)}.get(kinematics.type, ())
+            real = self.chain.from_plain(tuple(joints))
+            for index in bends:
+                joints[index] = math.remainder(real[index], math.tau)
+        return tuple(min(max(q, axis.min), axis.max) for axis, q in zip(axes, joints, strict=True))
