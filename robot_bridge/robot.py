@@ -6,13 +6,12 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from robot_bridge.controllers import driver_class
 from robot_bridge.cycle.messages import KeepJogging
 from robot_bridge.cycle.parcel import Parcel, pack
 from robot_bridge.cycle.process import CycleProcess, Job
+from robot_bridge.cycle.trial import try_settings
 from robot_bridge.errors import InvalidRequest, LinkError, RobotBridgeError
 from robot_bridge.goals import motions, requests
-from robot_bridge.links import link_class
 from robot_bridge.model import (
     CONNECTING,
     Alarm,
@@ -42,6 +41,7 @@ class Robot:
     blocks until it is done and raises a RobotBridgeError when it fails; `submit` only checks the request.
     `on_event` is called from a background thread and must not block. The same goes for `can_stop`: while
     it returns False the program counts as silent, so the arm is stopped after `parent_timeout`.
+    `trial` checks the settings against driver and link before anything starts.
 
     Beside the errors that it names, any call to the controller can raise:
     - InvalidRequest for a wrong argument, and Unsupported for what this controller cannot do
@@ -56,8 +56,9 @@ class Robot:
         on_event: Callable[[Event], None] | None = None,
         *,
         can_stop: Callable[[], bool] = lambda: True,
+        trial: Callable[[Settings], object] = try_settings,
     ) -> None:
-        check_usable(settings)
+        check_usable(settings, trial)
         self.settings = settings
         self.status = Status(link_problem=CONNECTING)
         self.has_connected = False
@@ -299,10 +300,9 @@ class Robot:
             _log.exception("on_event failed")
 
 
-def check_usable(settings: Settings) -> None:
+def check_usable(settings: Settings, trial: Callable[[Settings], object] = try_settings) -> None:
     """Raise here what would otherwise fail in the cycle process, again and again."""
-    link_class(settings.link)
-    driver_class(settings.controller)(settings, lambda _: None)
+    trial(settings)
     if settings.trace.file:
         check_file(settings)
 

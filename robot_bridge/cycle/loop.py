@@ -14,7 +14,7 @@ from robot_bridge.controllers import driver_class
 from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.inbox import Inbox
-from robot_bridge.cycle.messages import Farewell, ShutDown, Start
+from robot_bridge.cycle.messages import SHUTDOWN_SECONDS, Farewell, ShutDown, Start
 from robot_bridge.cycle.outbox import Outbox
 from robot_bridge.cycle.priority import ask_for_short_slices
 from robot_bridge.cycle.scheduler import Scheduler
@@ -23,7 +23,6 @@ from robot_bridge.links import Link, Received, link_class
 from robot_bridge.model import CycleReport, Notice
 from robot_bridge.trace.recorder import Recorder
 
-SHUTDOWN_SECONDS = 10.0
 _RETRY_SECONDS = 0.25
 _IDLE_PERIOD = 0.02
 

@@ -12,6 +12,13 @@ from robot_bridge.errors import RobotBridgeError
 from robot_bridge.goals.requests import Request
 from robot_bridge.settings import Settings
 
+SHUTDOWN_SECONDS = 10.0
+STOPPED_BY_REQUEST = "The motion was ended by a stop request."
+STOPPED_TO_DISABLE = "The motion was stopped, to disable the robot."
+STOPPED_BY_SHUTDOWN = "The motion was stopped, because the bridge is shutting down."
+CANCELLED_EARLY = "Cancelled before it started."
+MOTION_RUNS = "Busy: a motion is running. Wait for its result, or cancel it."
+
 
 @dataclass(frozen=True)
 class Start:

@@ -4,19 +4,27 @@ import itertools
 import select
 import socket
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from robot_bridge.cycle.channel import Channel
-from robot_bridge.cycle.loop import SHUTDOWN_SECONDS
-from robot_bridge.cycle.messages import Answer, Cancel, Farewell, Heartbeat, ShutDown, Start, Stop, Submit
+from robot_bridge.cycle.child import command_for
+from robot_bridge.cycle.messages import (
+    SHUTDOWN_SECONDS,
+    STOPPED_BY_REQUEST,
+    Answer,
+    Cancel,
+    Farewell,
+    Heartbeat,
+    ShutDown,
+    Start,
+    Stop,
+    Submit,
+)
 from robot_bridge.cycle.parcel import Parcel
-from robot_bridge.cycle.session import STOPPED_BY_REQUEST
 from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, Stopped
 from robot_bridge.model import Event, Notice, Status
 from robot_bridge.settings import Settings
@@ -27,11 +35,6 @@ _HEARTBEAT_SECONDS = 0.05
 _RESTART_SECONDS = 0.2
 # A cycle process reports every second, but a link may block it for a few time-outs.
 _SILENCE_SECONDS = 10.0
-# The child must import this very copy of the package, whatever its working directory holds.
-_BOOT = (
-    "import sys; sys.path[0] = sys.argv[1]; from robot_bridge.cycle.loop import main; "
-    "main(*map(int, sys.argv[2:]))"
-)
 
 
 class Job(Generic[T]):
@@ -153,7 +156,7 @@ class CycleProcess:
             theirs = [their_urgent.fileno(), their_requests.fileno()]
             # In its own session it outlives a signal to the node's group, and stops the arm in order.
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, str(Path(__file__).parents[2]), *map(str, theirs)],
+                command_for("robot_bridge.cycle.loop", *theirs),
                 pass_fds=theirs,
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,

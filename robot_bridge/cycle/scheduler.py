@@ -3,8 +3,17 @@
 from collections.abc import Callable
 
 from robot_bridge.controllers import driver_class
-from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, ShutDown, Stop, Submit
-from robot_bridge.cycle.session import CANCELLED_EARLY, STOPPED_BY_REQUEST, Session
+from robot_bridge.cycle.messages import (
+    CANCELLED_EARLY,
+    STOPPED_BY_REQUEST,
+    Answer,
+    Cancel,
+    KeepJogging,
+    ShutDown,
+    Stop,
+    Submit,
+)
+from robot_bridge.cycle.session import Session
 from robot_bridge.errors import InvalidRequest, LinkError, OutcomeUnknown, RobotBridgeError, Stopped
 from robot_bridge.families.driver import Driver
 from robot_bridge.links import Received

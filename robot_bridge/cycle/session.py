@@ -6,7 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from robot_bridge.cycle.messages import Answer
+from robot_bridge.cycle.messages import (
+    CANCELLED_EARLY,
+    MOTION_RUNS,
+    STOPPED_BY_SHUTDOWN,
+    STOPPED_TO_DISABLE,
+    Answer,
+)
 from robot_bridge.errors import Busy, LinkError, OutcomeUnknown, Refused, RobotBridgeError, Stopped
 from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
@@ -14,11 +20,6 @@ from robot_bridge.goals.requests import Request
 from robot_bridge.model import Event, Notice, Status
 
 MAX_QUEUED = 64
-STOPPED_BY_REQUEST = "The motion was ended by a stop request."
-STOPPED_TO_DISABLE = "The motion was stopped, to disable the robot."
-STOPPED_BY_SHUTDOWN = "The motion was stopped, because the bridge is shutting down."
-CANCELLED_EARLY = "Cancelled before it started."
-MOTION_RUNS = "Busy: a motion is running. Wait for its result, or cancel it."
 _POLL_RETRY = 0.5
 
 

@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 
 from rclpy.action import CancelResponse
 
+from robot_bridge.cycle.messages import CANCELLED_EARLY, MOTION_RUNS
 from robot_bridge.cycle.parcel import Parcel, pack
 from robot_bridge.cycle.process import Job
-from robot_bridge.cycle.session import CANCELLED_EARLY, MOTION_RUNS
 from robot_bridge.errors import Busy, RobotBridgeError, Stopped
 from robot_bridge.goals.requests import Request
 from robot_bridge.model import Joints

@@ -6,9 +6,8 @@ import time
 import zlib
 from typing import Any
 
-from robot_bridge.controllers import driver_class
+from robot_bridge.cycle.trial import try_settings_apart
 from robot_bridge.errors import Refused
-from robot_bridge.links import link_class
 from robot_bridge.links.base import claim
 from robot_bridge.settings import Settings
 
@@ -29,8 +28,7 @@ def claim_name(node: Any) -> socket.socket:
 
 
 def claim_robot(settings: Settings) -> socket.socket:
-    sizes = driver_class(settings.controller).image_sizes(settings)
-    place = link_class(settings.link)(settings.link, sizes).place
+    place = try_settings_apart(settings)
     if held := _claim(f"robot {place}"):
         return held
     raise Refused(f"Another bridge on this PC drives the same robot ({place}). End that node first.")

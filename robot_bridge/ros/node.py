@@ -9,8 +9,8 @@ from typing import Any
 
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from robot_bridge.cycle.loop import SHUTDOWN_SECONDS
-from robot_bridge.cycle.session import STOPPED_BY_REQUEST, STOPPED_BY_SHUTDOWN
+from robot_bridge.cycle.messages import SHUTDOWN_SECONDS, STOPPED_BY_REQUEST, STOPPED_BY_SHUTDOWN
+from robot_bridge.cycle.trial import try_settings_apart
 from robot_bridge.errors import OutcomeUnknown, Refused, RobotBridgeError
 from robot_bridge.robot import Robot
 from robot_bridge.ros.actions import Goals
@@ -58,7 +58,12 @@ class BridgeNode(LifecycleNode):
     def on_activate(self, state: Any) -> Any:
         self.host.active = True
         if self.host.robot is None:
-            self.host.robot = Robot(self.host.settings, self._topics.take, can_stop=self.host.is_spinning)
+            self.host.robot = Robot(
+                self.host.settings,
+                self._topics.take,
+                can_stop=self.host.is_spinning,
+                trial=try_settings_apart,
+            )
             if self.owes_stop:
                 self.host.robot.submit_stop()
                 self.owes_stop = False

@@ -4,6 +4,7 @@ from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 
+from robot_bridge.cycle.trial import try_settings_apart
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.robot import check_usable
 from robot_bridge.settings import Settings, make_settings
@@ -27,7 +28,7 @@ class Parameters:
     def __init__(self, node: Any) -> None:
         given = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
         self.settings: Settings = make_settings({name: v for name, v in given.items() if v is not None})
-        check_usable(self.settings)
+        check_usable(self.settings, try_settings_apart)
         self.locked = False
         """While the node is configured, only default_speed may change."""
         values = self.settings.values
@@ -52,7 +53,7 @@ class Parameters:
         try:
             settings = make_settings({**self.settings.values, **changes})
             if not self.locked:
-                check_usable(settings)
+                check_usable(settings, try_settings_apart)
         except RobotBridgeError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings

@@ -10,8 +10,8 @@ from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
 from robot_bridge import msg, srv
+from robot_bridge.cycle.messages import STOPPED_BY_REQUEST, STOPPED_TO_DISABLE
 from robot_bridge.cycle.process import Job
-from robot_bridge.cycle.session import STOPPED_BY_REQUEST, STOPPED_TO_DISABLE
 from robot_bridge.errors import InvalidRequest, RobotBridgeError, Stopped
 from robot_bridge.goals import motions, requests
 from robot_bridge.model import Value

@@ -21,7 +21,7 @@ def spawn_node(
     values: Mapping[str, object], folder: Path, namespace: str, domain: int, log: IO[bytes] | None = None
 ) -> "subprocess.Popen[bytes]":
     config = write_values(folder / "settings.yaml", values)
-    command = [sys.executable, "-m", "robot_bridge.cli", "node"]
+    command = [sys.executable, "-m", "robot_bridge.ros"]
     command += ["--ros-args", "--params-file", str(config), "-r", f"__ns:={namespace}"]
     environment = {**os.environ, "ROS_DOMAIN_ID": str(domain)}
     return subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)

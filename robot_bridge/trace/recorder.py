@@ -3,7 +3,6 @@
 import fcntl
 import json
 import os
-import shutil
 import threading
 import time
 from collections import deque
@@ -127,7 +126,7 @@ class Recorder:
             tail = tail[-len(HEADER_START) :] + piece
         with draft.open("wb") as kept:
             kept.write(tail[start + 1 :] if start >= 0 else self._header)
-            shutil.copyfileobj(old, kept, _CHUNK)
+            kept.writelines(iter(lambda: old.read(_CHUNK), b""))
         draft.replace(self._path)
         self._file = _open(self._path)
         old.close()

@@ -1,0 +1,14 @@
+"""How a module of this package is started as a process of its own."""
+
+import sys
+from pathlib import Path
+
+
+def command_for(module: str, *numbers: int) -> list[str]:
+    """It calls the module's `main` with the numbers.
+
+    The child must import this very copy of the package, whatever its working directory holds. Given our
+    path, it can do without the site's start-up hooks, which would only cost it time and memory.
+    """
+    boot = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main(*{numbers})"
+    return [sys.executable, "-S", "-c", boot, str(Path(__file__).parents[2]), *filter(None, sys.path)]
