@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from robot_bridge.robot import Robot
 
 __all__ = ["Robot"]
+# A colcon install has no package metadata to ask.
+__version__ = "0.1.0"
 
 # The generated msg, srv and action packages are installed apart from a checkout's sources.
 __path__ = extend_path(__path__, __name__)

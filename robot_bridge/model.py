@@ -1,7 +1,12 @@
 """Values that mean the same on every controller: metres, radians, seconds, right-handed frames."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+
+from robot_bridge.errors import InvalidRequest
+from robot_bridge.rotations import from_rpy, to_rpy
 
 Joints = tuple[float, ...]
 """One position per joint, in the order of the `joints` setting."""
@@ -63,6 +68,35 @@ class Pose:
     position: tuple[float, float, float]
     orientation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)
     flags: ArmFlags = ArmFlags()
+
+    @classmethod
+    def from_euler(
+        cls,
+        position: Sequence[float],
+        roll: float = 0.0,
+        pitch: float = 0.0,
+        yaw: float = 0.0,
+        *,
+        degrees: bool = False,
+        flags: ArmFlags | None = None,
+    ) -> "Pose":
+        """Turned about the fixed x, y and z, in that order, as in URDF. `position` is always in metres."""
+        try:
+            x, y, z = map(float, position)
+            angles = [math.radians(angle) if degrees else angle for angle in (roll, pitch, yaw)]
+            return cls((x, y, z), from_rpy(*angles), flags or ArmFlags())
+        except (TypeError, ValueError, OverflowError):
+            raise InvalidRequest(
+                "Write Pose.from_euler((x, y, z), roll, pitch, yaw), each with a finite number."
+            ) from None
+
+    def to_euler(self, *, degrees: bool = False) -> tuple[float, float, float]:
+        """Roll, pitch and yaw, as `from_euler` takes them. The pitch is within a quarter turn."""
+        if not (size := math.hypot(*self.orientation)):
+            raise InvalidRequest("The orientation is all zeros. No rotation is (0, 0, 0, 1).")
+        x, y, z, w = (part / size for part in self.orientation)
+        roll, pitch, yaw = (math.degrees(angle) if degrees else angle for angle in to_rpy((x, y, z, w)))
+        return roll, pitch, yaw
 
 
 @dataclass(frozen=True)

@@ -259,7 +259,7 @@ class Robot:
         return self.run(requests.GetIo(name))
 
     def set_io(self, name: str, value: int) -> None:
-        """Set an output bit to 0 or 1, or a port to a number. Raises InvalidRequest if it does not fit."""
+        """Set a bit to 0, 1, False or True, or a port to a number. Raises InvalidRequest if it won't fit."""
         self.run(requests.SetIo(name, value))
 
     def list_programs(self) -> list[str]:

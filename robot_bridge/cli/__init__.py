@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from robot_bridge import __version__
 from robot_bridge.cli.options import CONTROLLER, with_settings
 from robot_bridge.controllers import DEFAULT_CONTROLLER
 from robot_bridge.errors import RobotBridgeError, SettingsError
@@ -20,6 +21,7 @@ from robot_bridge.settings import Settings
 _MODULES = {
     **dict.fromkeys(("init", "doctor", "calibrate"), "commission"),
     **dict.fromkeys(("status", "call", "move", "jog"), "operate"),
+    **dict.fromkeys(("enable", "disable", "reset", "home", "io"), "control"),
     **dict.fromkeys(("points", "backup", "restore"), "data"),
     "trace": "trace",
     "commands": "catalog",
@@ -51,6 +53,7 @@ class _Group(click.Group):
     cls=_Group,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+@click.version_option(__version__, "--version", "-V", message="robot-bridge %(version)s")
 def main() -> None:
     """Drive Yamaha, Omron, Epson and Mitsubishi robots from ROS 2.
 

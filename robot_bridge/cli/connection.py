@@ -3,12 +3,15 @@
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import replace
+from typing import Any
 
 import click
 
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.families.commands import Effect
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Event, Notice
 from robot_bridge.robot import Robot
 from robot_bridge.settings import Settings
@@ -37,6 +40,14 @@ def connected(settings: Settings, *, yes: bool, reads_only: bool) -> Iterator[Ro
             robot.wait_first_attempt()
             was_connected = True
             yield robot
+
+
+def admitted(settings: Settings, *requests: Request[Any], yes: bool) -> AbstractContextManager[Robot]:
+    """Check the requests before connecting, since the connection alone may stop a robot."""
+    for request in requests:
+        request.admit(settings)
+    reads_only = all(request.effect(settings) is Effect.READ for request in requests)
+    return connected(settings, yes=yes, reads_only=reads_only)
 
 
 @contextmanager

@@ -20,32 +20,39 @@ from robot_bridge.cli.options import json_option, with_settings, yes_option
 from robot_bridge.controllers import driver_class
 from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, Refused
 from robot_bridge.families.commands import Argument, Effect, find_command
-from robot_bridge.goals.motions import Jog, Move
+from robot_bridge.goals.motions import Jog, Move, ReturnToOrigin
+from robot_bridge.goals.partial_pose import ANGLES, LENGTHS, MoveCoordinates
 from robot_bridge.goals.requests import Command, Request
-from robot_bridge.motion.frames import to_rpy
+from robot_bridge.model import Path
 from robot_bridge.robot import Robot
+from robot_bridge.rotations import to_rpy
 from robot_bridge.settings import Settings
 
 _REFRESH = 0.2
 _FIRST_READING = 2.0
 _STALE = 1.0
-_SPEED = click.option(
+speed_option = click.option(
     "--speed", type=float, default=0.0, help="A fraction of full speed. Default: default_speed."
 )
 Opener = Callable[..., "AbstractContextManager[Robot]"]
 
 
 def with_robot(command: Callable[..., None]) -> Callable[..., None]:
+    """Like `powers_up`, with --home."""
+    home = click.option("--home", is_flag=True, help="Return to the origin first, which moves the arm.")
+    return home(powers_up(command))
+
+
+def powers_up(command: Callable[..., None]) -> Callable[..., None]:
     """Pass the command a context manager, which checks its request, connects, and prepares as asked."""
 
     @with_settings
     @click.option("--enable", is_flag=True, help="First clear the alarm and switch the servos on.")
-    @click.option("--home", is_flag=True, help="Then return to the origin, which moves the arm.")
     @yes_option
     @functools.wraps(command)
-    def run(settings: Settings, enable: bool, home: bool, yes: bool, **others: Any) -> None:
+    def run(settings: Settings, enable: bool, yes: bool, home: bool = False, **others: Any) -> None:
         @contextmanager
-        def ready(request: Request[Any], point: str = "") -> Iterator[Robot]:
+        def ready(request: Request[Any], point: str | None = None) -> Iterator[Robot]:
             request.admit(settings)
             reads_only = request.effect(settings) is Effect.READ and not (enable or home)
             with connected(settings, yes=yes, reads_only=reads_only) as robot:
@@ -62,9 +69,10 @@ def with_robot(command: Callable[..., None]) -> Callable[..., None]:
                 except (Refused, ControllerError) as error:
                     moves = request.effect(settings) in (Effect.MOTION, Effect.JOG)
                     state = robot.status
-                    would_help = (state.motion_possible is False and not enable) or state.homed is False
-                    if moves and would_help and not home:
-                        hint = "--enable clears the alarm and powers up first, and --home homes."
+                    can_home = not isinstance(request, ReturnToOrigin)
+                    needs_power = state.motion_possible is False and not enable
+                    if moves and (needs_power or (can_home and state.homed is False)) and not home:
+                        hint = f"--enable clears the alarm and powers up first{', and --home homes' * can_home}."
                         raise Refused(f"{error} {hint}") from None
                     raise
 
@@ -102,6 +110,11 @@ def status(settings: Settings, watch: bool | None, as_json: bool, yes: bool) -> 
                 time.sleep(_REFRESH)
         except KeyboardInterrupt:
             return
+
+
+def show_state(robot: Robot, as_json: bool) -> None:
+    snapshot = _snapshot(robot)
+    click.echo(json.dumps(snapshot) if as_json else _as_text(snapshot, robot.settings))
 
 
 def _snapshot(robot: Robot) -> dict[str, Any]:
@@ -223,34 +236,85 @@ def _typed(argument: Argument | None, text: str) -> object:
 @click.command()
 @click.argument("target", nargs=-1, required=True)
 @with_robot
-@_SPEED
+@speed_option
 @click.option("--relative", is_flag=True, help="The values are distances.")
+@click.option("--degrees", "--deg", is_flag=True, help="Angles are in degrees, not in rad.")
+@click.option("--mm", is_flag=True, help="Lengths are in mm, not in m.")
+@click.option("--linear", is_flag=True, help="Move the tool in a straight line.")
+@click.option("--arch", type=float, metavar="Z", help="Rise to this z, cross, and descend.")
 @json_option
 def move(
-    settings: Settings, ready: Opener, target: tuple[str, ...], speed: float, relative: bool, as_json: bool
+    settings: Settings,
+    ready: Opener,
+    target: tuple[str, ...],
+    speed: float,
+    relative: bool,
+    degrees: bool,
+    mm: bool,
+    linear: bool,
+    arch: float | None,
+    as_json: bool,
 ) -> None:
-    """Move point to point, to JOINT=POSITION pairs in rad and m or to a stored point. Ctrl-C stops it.
+    """Move to joint positions, to a pose or to a stored point. Ctrl-C stops it.
+
+    TARGET is a point's name, or NAME=VALUE pairs in rad and m. The names are those of joints, or else x, y,
+    z (up), roll, pitch and yaw. What you leave out stays as it is.
 
     \b
     robot-bridge move joint_1=0.5 joint_3=-0.02 --enable --config robot.yaml
+    robot-bridge move x=250 y=100 yaw=90 --mm --degrees --enable --config robot.yaml
     robot-bridge move P100 --speed 0.05 --enable --config robot.yaml
     """
-    place: str | dict[str, float] = target[0]
-    if len(target) > 1 or "=" in target[0]:
-        place = {}
-        for name, text in _pairs(target).items():
-            number = Argument(name, float)
-            place[name] = number.check(_typed(number, text))
-    request = Move(place, speed=speed, relative=relative)
-    with ready(request, place if isinstance(place, str) else "") as robot:
+    if linear and arch is not None:
+        raise click.UsageError("Give --linear or --arch, not both.")
+    length, angle = 0.001 if mm else 1.0, math.radians(1) if degrees else 1.0
+    path = Path.LINEAR if linear else Path.PTP if arch is None else Path.ARCH
+    arch_z = (arch or 0.0) * length
+    point = target[0] if len(target) == 1 and "=" not in target[0] else None
+    values = {} if point is not None else _numbers(target)
+    request: Request[None]
+    if values.keys() - set(settings.joint_names) and any(map(_coordinate, values)):
+        coordinates = {
+            name: value * (length if name in LENGTHS else angle)
+            for name, value in _coordinates(settings, values).items()
+        }
+        request = MoveCoordinates(coordinates, path, speed, relative, arch_z)
+    else:
+        joints = {
+            name: value * (length if settings.axes[settings.joint_index(name)].is_prismatic else angle)
+            for name, value in values.items()
+        }
+        request = Move(joints if point is None else point, path, speed, relative, arch_z=arch_z)
+    with ready(request, point) as robot:
         robot.run(request)
-        snapshot = _snapshot(robot)
-    click.echo(json.dumps(snapshot) if as_json else _as_text(snapshot, settings))
+        show_state(robot, as_json)
+
+
+def _numbers(assignments: tuple[str, ...]) -> dict[str, float]:
+    numbers = {name: (Argument(name, float), text) for name, text in _pairs(assignments).items()}
+    return {name: number.check(_typed(number, text)) for name, (number, text) in numbers.items()}
+
+
+def _coordinate(name: str) -> str:
+    """Its name in lower case, or '' if it is none."""
+    return name.lower() if name.lower() in LENGTHS + ANGLES else ""
+
+
+def _coordinates(settings: Settings, values: dict[str, float]) -> dict[str, float]:
+    for name in values:
+        if name in settings.joint_names:
+            raise InvalidRequest(f"'{name}' is a joint. Give either joints or the coordinates of a pose.")
+        if not _coordinate(name):
+            raise InvalidRequest(f"{name!r:.80} is none of {', '.join(LENGTHS + ANGLES)}.")
+    coordinates = {_coordinate(name): value for name, value in values.items()}
+    if len(coordinates) < len(values):
+        raise InvalidRequest("Give each name once.")
+    return coordinates
 
 
 @click.command()
 @with_robot
-@_SPEED
+@speed_option
 def jog(settings: Settings, ready: Opener, speed: float) -> None:
     """Jog from the keyboard. The arm moves only while a key is held.
 

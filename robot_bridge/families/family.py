@@ -28,6 +28,8 @@ class Controller:
     links: tuple[str, ...]
     link_effect: str = ""
     """What merely connecting or disconnecting does to it."""
+    stops_on_close: bool = False
+    """Closing the link is an emergency stop, so the servos never outlast a command."""
 
 
 @dataclass(frozen=True)

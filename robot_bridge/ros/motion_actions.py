@@ -49,8 +49,25 @@ class ReturnToOriginAction(Action):
         return motions.ReturnToOrigin(tuple(goal.joint_names), self.host.speed(0.0))
 
 
+def _check_chosen(goal: Any, kind: _Target) -> None:
+    """`target` defaults to JOINTS, and an empty pose is a place, so a slip here could move the arm."""
+    filled = {
+        _Target.JOINTS: ("joint_names", len(goal.joint_names) or len(goal.joint_positions)),
+        _Target.POSE: ("pose", goal.pose != PoseMessage()),
+        _Target.POINT: ("point", goal.point),
+        _Target.PALLET: ("pallet_cell", goal.pallet or goal.pallet_cell),
+    }
+    for other, (field, is_filled) in filled.items():
+        if is_filled and not filled[kind][1]:
+            raise InvalidRequest(
+                f"The goal fills '{field}', but its 'target' is {kind.name}. "
+                f"Set 'target' to {other.name} ({other.value})."
+            )
+
+
 def _target(goal: Any) -> motions.Target:
     kind = member(_Target, goal.target, "target")
+    _check_chosen(goal, kind)
     if kind is _Target.POSE:
         return pose_from(goal.pose, goal.arm_flags)
     if kind is _Target.POINT:

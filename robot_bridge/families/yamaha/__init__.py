@@ -12,9 +12,9 @@ _EFFECT = (
 FAMILY = Family(
     name="yamaha",
     controllers={
-        "rcx340": Controller("Yamaha RCX340", "ethernet_ip", REGISTER_LINKS, _EFFECT),
-        "rcx240": Controller("Yamaha RCX240", "slmp", REGISTER_LINKS, _EFFECT),
-        "yrc": Controller("Omron YRC", "s7", REGISTER_LINKS, _EFFECT),
+        "rcx340": Controller("Yamaha RCX340", "ethernet_ip", REGISTER_LINKS, _EFFECT, stops_on_close=True),
+        "rcx240": Controller("Yamaha RCX240", "slmp", REGISTER_LINKS, _EFFECT, stops_on_close=True),
+        "yrc": Controller("Omron YRC", "s7", REGISTER_LINKS, _EFFECT, stops_on_close=True),
     },
     settings=Part(_HERE, "settings", "YamahaSettings"),
     sim_settings=Part(_HERE, "sim.settings", "YamahaSimSettings"),
