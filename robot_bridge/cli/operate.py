@@ -24,6 +24,7 @@ from robot_bridge.goals.motions import Jog, Move, ReturnToOrigin
 from robot_bridge.goals.partial_pose import ANGLES, LENGTHS, MoveCoordinates
 from robot_bridge.goals.requests import Command, Request
 from robot_bridge.model import Path
+from robot_bridge.motion.limits import check_joints
 from robot_bridge.robot import Robot
 from robot_bridge.rotations import to_rpy
 from robot_bridge.settings import Settings
@@ -72,7 +73,9 @@ def powers_up(command: Callable[..., None]) -> Callable[..., None]:
                     can_home = not isinstance(request, ReturnToOrigin)
                     needs_power = state.motion_possible is False and not enable
                     if moves and (needs_power or (can_home and state.homed is False)) and not home:
-                        hint = f"--enable clears the alarm and powers up first{', and --home homes' * can_home}."
+                        hint = (
+                            f"--enable clears the alarm and powers up first{', and --home homes' * can_home}."
+                        )
                         raise Refused(f"{error} {hint}") from None
                     raise
 
@@ -284,10 +287,21 @@ def move(
             name: value * (length if settings.axes[settings.joint_index(name)].is_prismatic else angle)
             for name, value in values.items()
         }
+        if not relative:
+            _check_limits(settings, joints, has_units=degrees or mm)
         request = Move(joints if point is None else point, path, speed, relative, arch_z=arch_z)
     with ready(request, point) as robot:
         robot.run(request)
         show_state(robot, as_json)
+
+
+def _check_limits(settings: Settings, joints: dict[str, float], *, has_units: bool) -> None:
+    """Before anything connects, powers up or homes. An arm beyond a limit can still use --relative."""
+    try:
+        check_joints(settings, {settings.joint_index(name): value for name, value in joints.items()})
+    except InvalidRequest as error:
+        hint = "" if has_units else " For other units, give --degrees or --mm."
+        raise InvalidRequest(f"{error}{hint}") from None
 
 
 def _numbers(assignments: tuple[str, ...]) -> dict[str, float]:

@@ -20,7 +20,10 @@ from support.rig import CONFIG, Rig
 
 def test_the_version_is_that_of_both_packages():
     shown = CliRunner().invoke(main, ["--version"]).output.split()
-    assert shown == ["robot-bridge", re.search(r'\nversion = "(.*)"', (CONFIG.parent / "pyproject.toml").read_text())[1]]
+    assert shown == [
+        "robot-bridge",
+        re.search(r'\nversion = "(.*)"', (CONFIG.parent / "pyproject.toml").read_text())[1],
+    ]
     assert f"<version>{shown[1]}</version>" in (CONFIG.parent / "package.xml").read_text()
 
 
