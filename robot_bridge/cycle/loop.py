@@ -8,6 +8,7 @@ import sys
 import time
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 from robot_bridge.controllers import driver_class
@@ -46,6 +47,7 @@ class Cycle:
         self._give_up_at = float("inf")
         self._cycles = self._connections = 0
         self._worst_lateness = 0.0
+        self._adopted = ""
 
     def on_signal(self, *_: object) -> None:
         self._signalled = True
@@ -114,8 +116,11 @@ class Cycle:
 
     def _exchange(self) -> None:
         link, session = self._link, self._scheduler.session
-        if link is None or session is None:
+        if link is None:
             self._connect()
+            return
+        if session is None:
+            self._start_up(link)
             return
         now = time.monotonic()
         if due := now >= self._beat.due:
@@ -155,11 +160,26 @@ class Cycle:
         elif self._opening.done():
             opening, self._opening = self._opening, None
             self._link = opening.result()
-            self._connections += 1
-            self._beat.due = now
-            self._scheduler.link_opened(now)
-            if self._trace:
-                self._trace.event("opened")
+            self._beat = Beat(self._link.settings.cycle, now)
+            self._start_up(self._link)
+
+    def _start_up(self, link: Link) -> None:
+        """The driver's time-outs begin only once the controller sends."""
+        now = time.monotonic()
+        if not link.start_up():
+            self._beat.due = now + link.settings.cycle
+            return
+        self._connections += 1
+        self._beat.due = now
+        self._scheduler.settings = replace(self._settings, link=link.settings)
+        self._scheduler.link_opened(now)
+        if self._trace:
+            self._trace.event("opened")
+        if adopted := link.details().get("adopted"):
+            self._next_report = now
+            if adopted != self._adopted:
+                self._adopted = adopted
+                self._emit(Notice(adopted))
 
     def _open(self) -> Link:
         link = self._link_class(self._settings.link, self._sizes)

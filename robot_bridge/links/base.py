@@ -51,6 +51,7 @@ class Link(ABC):
 
     def __init__(self, settings: LinkSettings, sizes: ImageSizes) -> None:
         self.settings = settings
+        """After `open`, what was agreed with the peer."""
         self.sizes = sizes
 
     @property
@@ -89,6 +90,10 @@ class Link(ABC):
         It never raises, also not after a failed `open`.
         """
 
+    def start_up(self) -> bool:
+        """Called each cycle after `open`, until it says that the peer has begun to send. Never blocks."""
+        return True
+
     def fetch(self) -> None:  # noqa: B027 (optional hook)
         """Ask for the inputs now, so that the next `write` can act on them and need not ask itself."""
 
@@ -102,5 +107,5 @@ class Link(ABC):
         return True
 
     def details(self) -> dict[str, str]:
-        """The peer's identity and the link's counters, for diagnostics."""
+        """The peer's identity and the link's counters. "adopted" says where it left the settings."""
         return {}
