@@ -192,5 +192,9 @@ class MelfaDriver(Driver):
     def read_program(self, name: str) -> Steps[list[str]]:
         return self._programs.read_program(name)
 
+    def read_positions(self, name: str) -> Steps[list[str]]:
+        """A program's positions, as the lines that `write_program` takes after the statements."""
+        return self._programs.read_positions(name)
+
     def write_program(self, name: str, lines: tuple[str, ...]) -> Steps[None]:
         return self._programs.write_program(name, lines)

@@ -50,4 +50,7 @@ class MelfaSimSettings(SimSettings):
     start_delay: float = setting(
         0.05, "Simulator: seconds for which an accepted move shows no sign.", low=0, high=10
     )
+    turn_count_degrees: float = setting(
+        180.0, "Simulator: the angle past which a reading's turn count is not 0.", low=0, high=360
+    )
     errors_latch: bool = setting(True, "Simulator: a refused request also raises an alarm.")

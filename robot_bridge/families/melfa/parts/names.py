@@ -4,6 +4,8 @@ import re
 
 from robot_bridge.errors import InvalidRequest
 
+POINT_NAME = r"[A-Za-z]\w{0,31}(?:\(\d{1,4}(?:,\d{1,4}){0,2}\))?"
+
 
 def checked_name(name: str, pattern: str, expected: str) -> str:
     if not re.fullmatch(pattern, name.strip(" "), re.ASCII | re.IGNORECASE):
@@ -16,7 +18,9 @@ def program_name(name: str) -> str:
 
 
 def point_name(name: str) -> str:
-    name = checked_name(name, r"\d{1,15}|[PJ]\w{1,15}", "a point, such as P1 (a pose) or J1 (joints)")
+    name = checked_name(name, rf"\d{{1,15}}|{POINT_NAME}", "a point, such as P1, J1, GRP1 or PA(2)")
+    if name in ("TOP", "END"):
+        raise InvalidRequest(f"LISTP takes {name} for an end of the list, so no point can have that name.")
     return f"P{name}" if name.isdigit() else name
 
 

@@ -6,9 +6,10 @@ from robot_bridge.errors import InvalidRequest, NotFound, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.melfa.parts import five_axes, units
 from robot_bridge.families.melfa.parts.editor import Editor
-from robot_bridge.families.melfa.parts.line import Answer, Line
+from robot_bridge.families.melfa.parts.line import Line
 from robot_bridge.families.melfa.parts.names import point_name
 from robot_bridge.families.melfa.parts.poses import NO_OFFSET
+from robot_bridge.families.melfa.parts.positions import NamedPosition
 from robot_bridge.families.melfa.parts.readback import not_taken
 from robot_bridge.families.melfa.parts.readings import Readings
 from robot_bridge.families.melfa.parts.units import FLICKER, Position
@@ -17,6 +18,13 @@ from robot_bridge.goals.resolve import Resolver
 from robot_bridge.model import PalletCell, Path, Point, Pose
 from robot_bridge.motion.course import Present, Stored
 from robot_bridge.motion.limits import check_joints
+
+
+def _kind(name: str, stored: NamedPosition | None) -> str:
+    """P for a pose, J for joints, or '' where a new point may be either."""
+    if stored:
+        return "P" if stored.is_pose else "J"
+    return name[0] if name[0] in "PJ" else ""
 
 
 class Points:
@@ -33,7 +41,8 @@ class Points:
         position = yield from self._stored(name, as_offset=as_offset)
         if position is None:
             raise NotFound(
-                f"Program {self._editor.home_program()} has no point {name}. Set or teach it first."
+                f"Program {self._editor.home_program()} has no point {name}, or it is not taught. "
+                "Set or teach it first."
             )
         if as_offset:
             return self._offset(name, position)
@@ -67,11 +76,14 @@ class Points:
         name, value = point_name(name), point.value
         if point.comment:
             raise Unsupported("A MELFA point has no comment. Leave it empty.")
-        if name[0] != ("P" if isinstance(value, Pose) else "J"):
+        stored = yield from self._listed(name)
+        kind = "P" if isinstance(value, Pose) else "J"
+        if kind != (_kind(name, stored) or kind):
             raise InvalidRequest(
-                f"{name} cannot hold this: a pose's name begins with P, and that of joints with J."
+                f"{name} cannot hold this: a point stays a pose or joints. A new one whose name begins "
+                "with P is a pose, and with J joints."
             )
-        before = (yield from self._stored(name)) or self._readings.latest[name[0]]
+        before = (yield from self._position(stored)) or (yield from self._readings.read_position(kind))
         if isinstance(value, Pose):
             position = self._readings.poses.write((yield from self._with_all_flags(value)))
             position = position.with_axes(
@@ -84,7 +96,8 @@ class Points:
 
     def teach_point(self, name: str) -> Steps[None]:
         name = point_name(name)
-        yield from self._store(name, (yield from self._readings.read_position(name[0])))
+        kind = _kind(name, (yield from self._listed(name))) or "P"
+        yield from self._store(name, (yield from self._readings.read_position(kind)))
 
     def _offset(self, name: str, position: Position) -> Stored:
         if not position.is_pose:
@@ -104,14 +117,22 @@ class Points:
         return Stored(name, units.to_pose(position.axes, ()))
 
     def _stored(self, name: str, *, as_offset: bool = False) -> Steps[Position | None]:
+        return (yield from self._position((yield from self._listed(name)), as_offset=as_offset))
+
+    def _listed(self, name: str) -> Steps[NamedPosition | None]:
         program = self._editor.home_program()
-        stored: Answer = {}
-        if (yield from self._editor.exists(program)):
-            stored = yield from self._editor.within(program, self._line.ask("listp", place=name))
-        present = yield from self._readings.read_position(name[0])
+        if not (yield from self._editor.exists(program)):
+            return None
+        entry = yield from self._editor.within(program, self._line.ask("listp", place=name))
+        return NamedPosition(**entry) if entry else None
+
+    def _position(self, stored: NamedPosition | None, *, as_offset: bool = False) -> Steps[Position | None]:
+        if not (stored and stored.taught):
+            return None
+        present = yield from self._readings.read_position("P" if stored.is_pose else "J")
         if as_offset:
             present = present.with_axes(dict.fromkeys(present.axes, 0.0))
-        return units.stored_position(stored["values"], stored["flags"], present) if stored else None
+        return units.stored_position(stored.values, stored.flags, present)
 
     def _store(self, name: str, position: Position) -> Steps[None]:
         write = self._line.ticket("edata", line=f"{name}={position.text}")

@@ -1,6 +1,7 @@
 """Lists, reads and writes programs."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from robot_bridge.errors import InvalidRequest, ProtocolError, Refused
@@ -8,6 +9,7 @@ from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.melfa.parts.editor import Editor
 from robot_bridge.families.melfa.parts.line import Line
 from robot_bridge.families.melfa.parts.names import program_name
+from robot_bridge.families.melfa.parts.positions import NamedPosition, read_line
 from robot_bridge.families.melfa.parts.readback import not_taken
 from robot_bridge.families.melfa.protocol.exchange import Ticket
 
@@ -16,6 +18,20 @@ _LAST_LINE = 32767
 
 def _line_numbers(lines: Sequence[str]) -> list[int]:
     return [int(match[0]) for line in lines if (match := re.match(r" *[0-9]+\b", line))]
+
+
+def _split(lines: Sequence[str]) -> tuple[list[str], list[NamedPosition]]:
+    """The statements, numbered, and the positions."""
+    statements = [line for line in lines if _line_numbers([line])]
+    if not statements:
+        return [f"{number} {line}" for number, line in enumerate(lines, 1)], []
+    if len(set(_line_numbers(statements))) != len(statements):
+        raise InvalidRequest("Give every line a number of its own, or leave all numbers out.")
+    positions = [read_line(line) for line in lines if not _line_numbers([line])]
+    for name, count in Counter(each.name.upper() for each in positions).most_common(1):
+        if count > 1:
+            raise InvalidRequest(f"The position {name} is given {count} times.")
+    return statements, positions
 
 
 class Programs:
@@ -39,27 +55,57 @@ class Programs:
         name = yield from self._editor.existing_program(name)
         return (yield from self._editor.within(name, self._list_lines()))
 
+    def read_positions(self, name: str) -> Steps[list[str]]:
+        return [each.line for each in (yield from self._positions(name))]
+
     def write_program(self, name: str, lines: tuple[str, ...]) -> Steps[None]:
+        """Among numbered lines, one without a number is a position. Given any, the old ones go."""
         name = program_name(name)
         for line in filter(None, lines):
             self._line.ticket("edata", line=line)
-        lines = tuple(line for line in lines if line.strip())
-        numbers = _line_numbers(lines)
-        if not numbers:
-            lines = tuple(f"{number} {line}" for number, line in enumerate(lines, 1))
-        elif len(set(numbers)) != len(lines):
-            raise InvalidRequest("Give every line a number of its own, or leave all numbers out.")
-        edits = [self._line.ticket("edata", line=line) for line in lines]
+        statements, positions = _split([line for line in lines if line.strip()])
+        taught = [each for each in positions if each.taught]
+        # The statements go first, since they declare the positions' names.
+        rows = (*statements, *(each.line for each in taught))
+        edits = [self._line.ticket("edata", line=row) for row in rows]
         if (yield from self._editor.exists(name)):
             if not self._driver.settings.allow_dangerous_commands:
                 raise Refused(
                     f"Program {name} exists. Replacing it needs the setting allow_dangerous_commands."
                 )
-            edits.insert(0, self._line.ticket("delete", first=1, last=_LAST_LINE))
+            only_lines = self._line.ticket("delete", first=1, last=_LAST_LINE)
+            edits.insert(0, self._line.ticket("eclr") if positions else only_lines)
         yield from self._editor.within(name, self._send_all(edits), save=True)
         # The controller may respell a line, so only the numbers are compared.
-        if sorted(_line_numbers((yield from self.read_program(name)))) != sorted(_line_numbers(lines)):
+        if sorted(_line_numbers((yield from self.read_program(name)))) != sorted(_line_numbers(statements)):
             raise not_taken(f"program {name}")
+        if positions:
+            yield from self._check_positions(name, taught)
+
+    def _check_positions(self, name: str, written: Sequence[NamedPosition]) -> Steps[None]:
+        found = {each.name.upper(): each for each in (yield from self._positions(name)) if each.taught}
+        for each in written:
+            if not ((stored := found.pop(each.name.upper(), None)) and each.is_stored_as(stored)):
+                raise not_taken(f"{each.name} of program {name}")
+        # A controller may fill in zeros for a position that a statement names.
+        if any(any(each.values) for each in found.values()):
+            raise not_taken(f"the erasing of the old positions of program {name}")
+
+    def _positions(self, name: str) -> Steps[list[NamedPosition]]:
+        name = yield from self._editor.existing_program(name)
+        return (yield from self._editor.within(name, self._list_positions()))
+
+    def _list_positions(self) -> Steps[list[NamedPosition]]:
+        found: dict[str, NamedPosition] = {}
+        while entry := (yield from self._line.ask("listp", place="+1" if found else "TOP")):
+            # The manual does not say what follows the last one: nothing, or perhaps one of them again.
+            if entry["name"] in found:
+                break
+            found[entry["name"]] = NamedPosition(**entry)
+            if len(found) > _LAST_LINE:
+                raise ProtocolError("The list of positions does not end.")
+            yield from self._driver.refresh_joints()
+        return list(found.values())
 
     def _send_all(self, tickets: Sequence[Ticket]) -> Steps[None]:
         for ticket in tickets:

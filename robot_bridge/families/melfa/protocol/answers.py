@@ -11,7 +11,7 @@ from robot_bridge.families.melfa.protocol.syntax import FIELD, ITEM_SEPARATOR, t
 
 _NUMBER = r"[+-]?\d{1,20}(?:\.\d{0,20})?(?:[Ee][+-]?\d{1,2})?"
 _FAILURE = re.compile(r"Qe[Rr](\d{1,9})((?:;\d{1,9})*);?", re.ASCII)
-_POINT = re.compile(r"\(([^()]*)\)(?:\( *(\d{1,10}) *, *(\d{1,10}) *\))?", re.ASCII)
+_POINT = re.compile(r"\(([^()]*)\)(?:\( *(\d{1,10}) *, *(\d{1,10}) *\)|(\( *, *\)))?", re.ASCII)
 _RUN_BITS = (
     "repeat",
     "cycle_stop_bit",
@@ -87,7 +87,8 @@ def _point(text: str) -> dict[str, Any]:
     values = [number(item) if item.strip(" *") else 0 for item in match[1].split(",")]
     if None in values:
         raise ValueError(text)
-    return {"values": values, "flags": [int(match[2]), int(match[3])] if match[2] else []}
+    flags = [int(match[2]), int(match[3])] if match[2] else []
+    return {"values": values, "flags": flags, "taught": not match[4]}
 
 
 def _hands(text: str) -> list[dict[str, Any]]:
@@ -157,7 +158,11 @@ _TYPES = {
     "point": _Type(
         r"\(.*",
         _point,
-        spreads=(Argument("values", float, count=(1, 8)), Argument("flags", int, count=(0, 2))),
+        spreads=(
+            Argument("values", float, count=(1, 8)),
+            Argument("flags", int, count=(0, 2)),
+            Argument("taught", bool),
+        ),
     ),
 }
 _FIXED_WIDTH = ("digit", "byte", "bits", "reserve", "one", "zero", "N", "time")

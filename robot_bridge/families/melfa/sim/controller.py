@@ -77,11 +77,7 @@ class MelfaController(SimController):
         super().__init__(settings)
         self._switches = switches = narrow(settings.sim, MelfaSimSettings)
         self.mechanisms = {
-            robot: Mechanism(
-                settings,
-                self.arm if robot == settings.robot else Arm(settings),
-                five_axes=switches.five_axes,
-            )
+            robot: Mechanism(settings, self.arm if robot == settings.robot else Arm(settings), switches)
             for robot in range(1, max(switches.robots, settings.robot) + 1)
         }
         self.mechanism = self.mechanisms[settings.robot]

@@ -3,7 +3,7 @@
 import copy
 
 from robot_bridge.families.melfa.sim.errors import NOT_OPEN, PROTECTED, SYNTAX, Rejected
-from robot_bridge.families.melfa.sim.files import File, Files, file_name
+from robot_bridge.families.melfa.sim.files import File, Files, file_name, variable_class
 from robot_bridge.families.melfa.sim.listing import Cursor, joined
 
 _PAGE = 4
@@ -68,11 +68,12 @@ class Editor:
 
     def do_listp(self, place: str) -> str:
         variables = self.draft.variables
-        page, _ = self._point_cursor.seek([name for name in variables if name[0] in "PJ"], place)
+        page, _ = self._point_cursor.seek(self.draft.positions, place)
         return "".join(f"{name}={variables[name]}" for name in page)
 
     def do_vtyprd(self, name: str) -> str:
-        return name[0].upper() if name.upper() in self.draft.variables else ""
+        value = self.draft.variables.get(name.upper())
+        return variable_class(name.upper(), value) if value else ""
 
     def do_listcnt(self, first: int, last: int) -> str:
         return f"{sum(first <= number <= last for number in self.draft.lines):04d}"

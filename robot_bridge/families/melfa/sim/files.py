@@ -12,8 +12,16 @@ from robot_bridge.families.melfa.sim.slots import Slots
 
 NUMBER = r"[+-]?(?:\d{1,15}\.?\d*|\.\d+)(?:E[+-]?\d{1,2})?"
 POSITION = rf"\(((?: *{NUMBER} *,){{2,7}} *{NUMBER} *)\)(?: *\((\d{{1,10}}), *(\d{{1,10}})\))?"
+NAME = r"[A-Z]\w*(?:\(\d+(?:,\d+)*\))?"
 _BLOCK = 64
 _CAPACITY = 1 << 20
+
+
+def variable_class(name: str, value: str) -> str:
+    """M, C, P or J. A declared name may begin with any letter, so the value tells."""
+    if value[0] == "(":
+        return "P" if ")(" in value or name[0] == "P" else "J"
+    return "C" if value[0] == '"' else "M"
 
 
 @dataclass
@@ -35,15 +43,20 @@ class File:
         rows = [*map(self.line, sorted(self.lines)), *map("=".join, self.variables.items())]
         return "".join(row + "\r\n" for row in rows).encode() if self.raw is None else self.raw
 
+    @property
+    def positions(self) -> list[str]:
+        return [name for name, value in self.variables.items() if variable_class(name, value) in "PJ"]
+
     def assign(self, name: str, text: str) -> None:
         name, text = name.strip().upper(), text.strip()
         if name[:1] == "M" and re.fullmatch(NUMBER, text):
             self.variables[name] = f"{float(text):+.15G}"
         elif name[:1] == "C" and re.fullmatch(r'"[^"]*"', text):
             self.variables[name] = text
-        elif name[:1] in ("P", "J") and (match := re.fullmatch(POSITION, text)):
+        elif re.fullmatch(NAME, name) and (match := re.fullmatch(POSITION + r"(\(,\))?", text)):
             values = ",".join(f"{float(item):+.3f}" for item in match[1].split(","))
-            self.variables[name] = f"({values})" + (f"({match[2]},{match[3]})" if match[2] else "")
+            flags = f"({match[2]},{match[3]})" if match[2] else match[4] or ""
+            self.variables[name] = f"({values}){flags}"
         else:
             raise Rejected(SYNTAX)
 
@@ -112,7 +125,7 @@ class Files:
         name, entry = self._entry(self.program_names, place)
         if not name:
             return ""
-        points = sum(variable[0] in "PJ" for variable in self._stored[name].variables)
+        points = len(self._stored[name].positions)
         return joined(entry, "", len(self._stored[name].lines), points, self.do_cycletime(name))
 
     def do_fdir(self, place: str) -> str:

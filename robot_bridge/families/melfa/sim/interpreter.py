@@ -5,11 +5,21 @@ import re
 from robot_bridge.families.melfa.settings import MelfaSimSettings
 from robot_bridge.families.melfa.sim.clock import Clock
 from robot_bridge.families.melfa.sim.errors import SYNTAX, UNDEFINED, Rejected
-from robot_bridge.families.melfa.sim.files import NUMBER, File
+from robot_bridge.families.melfa.sim.files import NAME, NUMBER, File, variable_class
 from robot_bridge.families.melfa.sim.mechanism import Mechanism
 from robot_bridge.families.melfa.sim.motion import Motion
 from robot_bridge.families.melfa.sim.signals import Signals
 from robot_bridge.families.melfa.sim.slots import Task
+
+
+def _position(operand: str, scope: File) -> tuple[str, bool]:
+    """Its text, and whether it holds joints."""
+    if operand[0] == "(":
+        return operand, False
+    if operand not in scope.positions:
+        raise Rejected(UNDEFINED)
+    text = scope.variables[operand]
+    return text, variable_class(operand, text) == "J"
 
 
 class Interpreter:
@@ -31,15 +41,13 @@ class Interpreter:
 
     def execute(self, mechanism: Mechanism, task: Task, instruction: str, scope: File) -> None:
         text = instruction.strip().upper()
-        if re.fullmatch(r"|'.*|\*\w+|REM\b.*|DEF \w+ \w+", text):
+        if re.fullmatch(r"|'.*|\*\w+|REM\b.*|(DEF|DIM) .*", text):
             return
-        if match := re.fullmatch(r"(MOV|MVS) *([PJ]\w*|\(.*)", text):
-            target = match[2] if match[2][0] == "(" else scope.variables.get(match[2])
-            if target is None:
-                raise Rejected(UNDEFINED)
+        if match := re.fullmatch(rf"(MOV|MVS) *({NAME}|\(.*)", text):
             linear = match[1] == "MVS"
             speed = task.path_speed if linear else task.joint_speed
-            self._motion.move_to(mechanism, task, target, speed, is_joints=match[2][0] == "J", linear=linear)
+            target, is_joints = _position(match[2], scope)
+            self._motion.move_to(mechanism, task, target, speed, is_joints=is_joints, linear=linear)
         elif match := re.fullmatch(rf"(JOVRD|SPD|DLY) +({NUMBER})", text):
             self._set_timing(task, match[1], float(match[2]))
         elif match := re.fullmatch(r"H(OPEN|CLOSE) +([1-8])", text):

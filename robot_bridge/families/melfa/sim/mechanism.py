@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from robot_bridge.errors import InvalidRequest
+from robot_bridge.families.melfa.settings import MelfaSimSettings
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
 from robot_bridge.settings import Settings
@@ -19,10 +20,11 @@ def pose_of(values: Sequence[float]) -> Pose:
 
 
 class Mechanism:
-    def __init__(self, settings: Settings, arm: Arm, *, five_axes: bool) -> None:
+    def __init__(self, settings: Settings, arm: Arm, switches: MelfaSimSettings) -> None:
         self.arm = arm
         self._axes = settings.axes
-        self._five_axes = five_axes
+        self._five_axes = five_axes = switches.five_axes
+        self._turn_count_degrees = switches.turn_count_degrees
         self._is_scara = settings.kinematics.type == "scara"
         self._own = 4 if self._is_scara else 6
         self.places = [
@@ -101,7 +103,7 @@ class Mechanism:
             zip(self._axes[: self._own], self.figures(joints), strict=False)
         ):
             if not axis.is_prismatic:
-                turns = math.ceil((abs(degrees) - 180) / 360)
+                turns = math.ceil((abs(degrees) - self._turn_count_degrees) / 360)
                 flag2 += (turns if degrees > 0 else (16 - turns) % 16) * 16**place
         return 4 * (hand == 1) + 2 * (elbow == 1) + (wrist == 1), flag2
 

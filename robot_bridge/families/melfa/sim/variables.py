@@ -3,7 +3,7 @@
 import re
 
 from robot_bridge.families.melfa.sim.editor import Editor
-from robot_bridge.families.melfa.sim.files import Files
+from robot_bridge.families.melfa.sim.files import Files, variable_class
 from robot_bridge.families.melfa.sim.listing import Cursor, joined
 from robot_bridge.families.melfa.sim.motion import Motion
 from robot_bridge.families.melfa.sim.signals import Signals
@@ -25,7 +25,8 @@ class Variables:
             variables = self._editor.draft.variables
         else:
             variables = self._files.get(task.selected).variables | self._tasks.direct.variables
-        page, more = self._variable_cursor.seek([name for name in variables if name[0] == kind], place, count)
+        names = [name for name, value in variables.items() if variable_class(name, value) == kind]
+        page, more = self._variable_cursor.seek(names, place, count)
         return [f"{name}={variables[name]}" for name in page], more
 
     def do_val(self, task: Task, name: str, kind: str) -> str:
