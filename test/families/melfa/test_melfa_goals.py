@@ -279,3 +279,88 @@ def test_a_held_jog_stays_within_the_limits_and_can_always_go_inward(bridge, axi
     with pytest.raises(Stopped):
         hold(rig, Jog(axis, -1, speed), 0.4)
     assert arm.position[0] < 0.298
+
+
+def real_arm(kind, lengths, joints, **more):
+    """`joints` gives each one's number and travel, in degrees, or in metres for a SCARA's third."""
+    values = without(SIX, "joint", "kinematics") | {"kinematics.type": kind, "kinematics.lengths": lengths}
+    for number, ends in joints.items():
+        slides = kind == "scara" and number == 3
+        low, high = ends if slides else map(radians, ends)
+        details = {
+            "type": "prismatic" if slides else "revolute",
+            "min": low,
+            "max": high,
+            "max_velocity": 9.0,
+        }
+        values |= {f"joint.joint_{number}.{key}": value for key, value in details.items()}
+    return values | {"joints": [f"joint_{number}" for number in joints]} | more
+
+
+FIVE = real_arm(
+    "five_axis",
+    [0.3, 0.0, 0.25, 0.0, 0.16, 0.072],
+    {1: (-150, 150), 2: (-60, 120), 3: (-110, 120), 5: (-90, 90), 6: (-200, 200)},
+)
+RAISED_SCARA = real_arm(
+    "scara", [0.325, 0.225], {1: (-170, 170), 2: (-145, 145), 3: (0.133, 0.333), 4: (-360, 360)}
+)
+FIVE_DOWN = (0.3, 0.5, 1.4, math.pi - 1.9, 0.2)
+
+
+@pytest.mark.parametrize(
+    ("joints", "bridge", "simulator"),
+    [
+        (DOWN, SIX, SIX),
+        ((*DOWN[:5], math.pi), SIX, SIX),
+        (DOWN, without(SIX, "kinematics"), SIX),
+        ((*DOWN, 0.4), SIX | TOOL, SIX | TOOL | RAIL),
+        (FIVE_DOWN, FIVE, FIVE),
+        ((0.2, 1.4, 0.2, 0.3), RAISED_SCARA, RAISED_SCARA),
+    ],
+    ids=["six axes", "from half a turn", "no kinematics", "tool and rail", "five axes", "scara"],
+)
+def test_an_arc_keeps_to_its_circle(joints, bridge, simulator):
+    rig = arm_at(joints, bridge, simulator)
+    arm, start = rig.sim.arm, replace(rig.sim.arm.pose, flags=ArmFlags())
+    via, end, centre = (
+        frames.shifted(start, Pose((x, y, 0.0))) for x, y in ((-0.06, 0.0), (-0.03, -0.03), (-0.03, 0.0))
+    )
+    arm.trail.clear()
+    rig.run(Move(end, Path.CIRCULAR, 0.2, via=via))
+    trail = [arm.chain.forward(each).position for each in arm.trail]
+    assert [math.dist(each, centre.position) for each in trail] == approx([0.03] * len(trail), abs=3e-4)
+    assert min(math.dist(each, via.position) for each in trail) < 1e-3
+    assert math.dist(arm.pose.position, end.position) < 5e-5
+    assert arm.position[6:] == approx(joints[6:])
+
+
+@pytest.mark.parametrize("bridge", [SIX, without(SIX, "kinematics")], ids=["kinematics", "none"])
+def test_three_points_on_a_line_are_no_arc(bridge):
+    rig = arm_at(DOWN, bridge)
+    via, end = (frames.along(2, distance) for distance in (0.01, 0.02))
+    refused(rig, Move(end, Path.CIRCULAR, via=via, relative=True), "one line")
+
+
+@pytest.mark.parametrize("tool", [{}, TOOL], ids=["flange", "tool"])
+@pytest.mark.parametrize("path", [Path.PTP, Path.LINEAR])
+def test_five_axes_with_kinematics_reach_a_tilted_pose(tool, path):
+    rig = arm_at(FIVE_DOWN, FIVE | tool, FIVE | tool)
+    joints = (0.6, 0.4, 1.3, 0.9, -0.5)
+    target = replace(rig.sim.arm.chain.forward(joints), flags=ArmFlags())
+    rig.run(Move(target, path))
+    assert rig.sim.arm.position == approx(joints, abs=2e-4)
+    assert frames.angle_between(rig.driver.pose.pose.orientation, target.orientation) < 5e-4
+    refused(rig, Move(frames.along(3, 0.3), relative=True), "sideways")
+    rig.run(requests.TeachPoint("P1"))
+    rig.sim.arm.position = FIVE_DOWN
+    rig.run(Move("P1"))
+    assert rig.sim.arm.position == approx(joints, abs=1e-3)
+
+
+@pytest.mark.parametrize("joints", [(2.0, 0.4, 1.3, 0.9, 0.0), (2.0, -0.9, -0.6, 0.3, 0.0)])
+def test_a_tilted_point_of_five_axes_is_held_to_the_limits(joints):
+    rig = arm_at(joints, FIVE | {"joint.joint_1.max": 1.5}, FIVE)
+    rig.run(requests.TeachPoint("P1"))
+    rig.sim.arm.position = FIVE_DOWN
+    refused(rig, Move("P1"), "joint_1")

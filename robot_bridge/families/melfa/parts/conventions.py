@@ -41,8 +41,8 @@ def _doubts(chain: Chain, joints: Joints, present: Present) -> list[float]:
     nudges = [frames.along(axis, distance if axis < 3 else angle) for axis in range(6)]
     try:
         nudged = [
-            chain.inverse(frames.shifted(pose, nudge), chain.sides(joints), joints)
-            for nudge in ([*nudges[:3], nudges[5]] if chain.is_scara else nudges)
+            chain.inverse(chain.attainable(frames.shifted(pose, nudge)), chain.sides(joints), joints)
+            for nudge in ([*nudges[:3], nudges[5]] if chain.is_level else nudges)
         ]
     except InvalidRequest:
         return [math.inf]

@@ -5,12 +5,15 @@ share is known: with the tool vertical, or at the present J1 and B.
 """
 
 import math
+from contextlib import suppress
 
 from robot_bridge.errors import InvalidRequest
-from robot_bridge.families.melfa.parts.units import Axes
+from robot_bridge.families.melfa.parts.units import Axes, Position, to_pose
 from robot_bridge.model import Pose
 from robot_bridge.motion import frames
 from robot_bridge.motion.frames import Quaternion, about, inverse, multiply
+from robot_bridge.motion.kinematics import Chain
+from robot_bridge.settings import Settings
 
 _SAME_ANGLE = 5e-4
 _SAME_PLANE = 1e-4
@@ -49,6 +52,23 @@ def angles(pose: Pose, present: Axes, joints: Axes) -> Axes:
         "A five-axis arm takes a pose only with its tool vertical, or with the present tilt in the arm's "
         "present plane. Give joints, or a taught point."
     )
+
+
+def joints_before_the_last(settings: Settings, stored: Position) -> dict[int, float]:
+    """J1 to J5 at a tilted point, which do not depend on A. Empty where the settings do not tell them."""
+    if settings.kinematics.type != "five_axis" or any(settings.tool.xyz[:2]):
+        return {}
+    chain, pose = Chain(settings, Pose((0.0, 0.0, settings.tool.xyz[2]))), to_pose(stored.axes, stored.flags)
+    x, y, _ = pose.position
+    turns = [count for axis, count in enumerate(pose.flags.turns or (0,) * 8) if axis != 3]
+    near = tuple(axis.offset + math.tau * count for axis, count in zip(settings.axes, turns, strict=False))
+    for j1 in (math.atan2(y, x), math.atan2(-y, -x)):
+        tilted = Pose(pose.position, frames.from_rpy(0.0, _radians(stored.axes, "B"), j1))
+        with suppress(InvalidRequest):
+            joints = chain.inverse(tilted, (pose.flags.hand, pose.flags.elbow, 0), near)
+            if math.cos(chain.plain(joints)[0] - j1) > 0:
+                return dict(enumerate(joints[:4]))
+    return {}
 
 
 def _radians(axes: Axes, name: str) -> float:

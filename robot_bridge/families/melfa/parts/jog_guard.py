@@ -31,7 +31,7 @@ def cartesian_headings(
     chain = Chain(settings, frames.compose(frames.inverted(Chain(settings).flange(joints)), pose))
     ahead = frames.shifted(pose, frames.along(axis, direction * _PROBE))
     try:
-        ends = chain.inverse(ahead, chain.sides(joints), joints)
+        ends = chain.inverse(chain.attainable(ahead), chain.sides(joints), joints)
     except InvalidRequest:
         return None
     changes = enumerate(end - start for start, end in zip(joints, ends, strict=True))

@@ -35,9 +35,9 @@ class Motion:
 
     def follow(self, course: Course) -> Steps[None]:
         instructions = self._encoder.encode(course)
-        if self._stands_at(instructions.target):
+        if course.via is None and self._stands_at(instructions.target):
             return
-        for instruction in instructions.preparations:
+        for instruction in (" ".join(instructions.pace), *instructions.assignments):
             yield from self._prepare(instruction)
         self._driver.begin_motion(course.shown, course.speed)
         yield from self._line.ask("exec", instruction=instructions.move)

@@ -17,7 +17,6 @@ from robot_bridge.goals.bounds import Bounds
 from robot_bridge.goals.resolve import Resolver
 from robot_bridge.model import PalletCell, Path, Point, Pose
 from robot_bridge.motion.course import Present, Stored
-from robot_bridge.motion.limits import check_joints
 
 
 def _kind(name: str, stored: NamedPosition | None) -> str:
@@ -59,7 +58,10 @@ class Points:
         )
         further = {index: value for index, (axis, value) in enumerate(joints) if axis in units.FURTHER_AXES}
         if pose is None:
-            check_joints(self._driver.settings, further)
+            known = five_axes.joints_before_the_last(self._driver.settings, position) | further
+            bounds = Bounds(self._readings.conventions, (), computed=True)
+            for index, value in known.items():
+                bounds.check(index, value)
         return Stored(name, pose, further, position)
 
     def get_point(self, name: str) -> Steps[Point]:

@@ -24,6 +24,8 @@ class Poses:
     present: Position
     base: Pose
     """The arm's base in the controller's world coordinates."""
+    tool: frames.Quaternion
+    """How the tool is turned on the flange. A five-axis arm's orientation is told from its joints."""
 
     @property
     def base_is_turned(self) -> bool:
@@ -36,13 +38,14 @@ class Poses:
         if not self._has_five_axes():
             return pose
         orientation = five_axes.orientation(position.axes, self.present.axes, self.joints.axes)
-        return orientation and replace(pose, orientation=orientation)
+        return orientation and replace(pose, orientation=frames.multiply(orientation, self.tool))
 
     def write(self, pose: Pose) -> Position:
         """The further axes, and the flags that the pose leaves open, stay."""
         position = units.from_pose(replace(frames.compose(self.base, pose), flags=pose.flags), self.present)
         if self._has_five_axes():
-            return position.with_axes(five_axes.angles(pose, self.present.axes, self.joints.axes))
+            flange = replace(pose, orientation=frames.multiply(pose.orientation, frames.inverse(self.tool)))
+            return position.with_axes(five_axes.angles(flange, self.present.axes, self.joints.axes))
         return position
 
     def _has_five_axes(self) -> bool:

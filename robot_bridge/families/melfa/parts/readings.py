@@ -9,6 +9,7 @@ from robot_bridge.families.melfa.parts.poses import NO_OFFSET, Poses, base_offse
 from robot_bridge.families.melfa.parts.units import FLICKER, Position
 from robot_bridge.families.melfa.protocol.answers import number
 from robot_bridge.model import Identity, Joints, Pose
+from robot_bridge.motion.kinematics import configured_tool
 
 
 class Readings:
@@ -19,11 +20,12 @@ class Readings:
         """The newest reading of the joints (J) and of the pose (P)."""
         self.conventions = MelfaConventions(driver.settings)
         self._base = NO_OFFSET
+        self._tool = configured_tool(driver.settings).orientation
 
     @property
     def poses(self) -> Poses:
         """After `read_pose`."""
-        return Poses(self.latest["J"], self.latest["P"], self._base)
+        return Poses(self.latest["J"], self.latest["P"], self._base, self._tool)
 
     def read_position(self, kind: str) -> Steps[Position]:
         """Read and report the joints (J) or the pose (P), and return the controller's own figures."""

@@ -7,13 +7,12 @@ from robot_bridge.families.melfa.sim.clock import Clock
 from robot_bridge.families.melfa.sim.errors import SYNTAX, UNDEFINED, Rejected
 from robot_bridge.families.melfa.sim.files import NAME, NUMBER, File, variable_class
 from robot_bridge.families.melfa.sim.mechanism import Mechanism
-from robot_bridge.families.melfa.sim.motion import Motion
+from robot_bridge.families.melfa.sim.motion import Motion, Written
 from robot_bridge.families.melfa.sim.signals import Signals
 from robot_bridge.families.melfa.sim.slots import Task
 
 
-def _position(operand: str, scope: File) -> tuple[str, bool]:
-    """Its text, and whether it holds joints."""
+def _position(operand: str, scope: File) -> Written:
     if operand[0] == "(":
         return operand, False
     if operand not in scope.positions:
@@ -44,10 +43,9 @@ class Interpreter:
         if re.fullmatch(r"|'.*|\*\w+|REM\b.*|(DEF|DIM) .*", text):
             return
         if match := re.fullmatch(rf"(MOV|MVS) *({NAME}|\(.*)", text):
-            linear = match[1] == "MVS"
-            speed = task.path_speed if linear else task.joint_speed
-            target, is_joints = _position(match[2], scope)
-            self._motion.move_to(mechanism, task, target, speed, is_joints=is_joints, linear=linear)
+            self._motion.move(mechanism, task, match[1], [_position(match[2], scope)])
+        elif match := re.fullmatch(rf"MVR +({NAME}) *, *({NAME}) *, *({NAME})", text):
+            self._motion.move(mechanism, task, "MVR", [_position(each, scope) for each in match.groups()])
         elif match := re.fullmatch(rf"(JOVRD|SPD|DLY) +({NUMBER})", text):
             self._set_timing(task, match[1], float(match[2]))
         elif match := re.fullmatch(r"H(OPEN|CLOSE) +([1-8])", text):

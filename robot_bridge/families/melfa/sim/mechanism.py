@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.families.melfa.settings import MelfaSimSettings
@@ -23,13 +24,14 @@ class Mechanism:
     def __init__(self, settings: Settings, arm: Arm, switches: MelfaSimSettings) -> None:
         self.arm = arm
         self._axes = settings.axes
-        self._five_axes = five_axes = switches.five_axes
         self._turn_count_degrees = switches.turn_count_degrees
-        self._is_scara = settings.kinematics.type == "scara"
-        self._own = 4 if self._is_scara else 6
-        self.places = [
-            index if index < self._own else index - self._own + _FURTHER for index in range(len(self._axes))
-        ]
+        self._is_level = settings.kinematics.is_level
+        self._own = 6 if settings.kinematics.type == "none" else settings.own_joints
+        self._locks_j4 = switches.five_axes and self._own == 6
+        """A six-axis model stands in for a five-axis arm."""
+        self._five_axes = self._locks_j4 or self._own == 5
+        own = [0, 1, 2, 4, 5] if self._own == 5 else range(self._own)
+        self.places = [*own, *range(_FURTHER, len(self._axes) + _FURTHER)][: len(self._axes)]
         """Where each of the arm's joints stands in a position."""
         self.scales = [1000.0 if axis.is_prismatic else math.degrees(1) for axis in self._axes]
         self.starting: tuple[float, list[Leg], float] | None = None
@@ -39,7 +41,7 @@ class Mechanism:
         self.slot = 0
         """The task slot that moved it last."""
         self.tool_number = 0
-        if five_axes:
+        if self._locks_j4:
             arm.home, arm.position = ((*q[:3], 0.0, *q[4:]) for q in (arm.home, arm.position))
         self.target = arm.position
 
@@ -91,7 +93,7 @@ class Mechanism:
             b = figures[1] + figures[2] + figures[4]
             # A real arm's A includes J1 by an unknown rule. This one is the simulator's own.
             angles = {"A": figures[5] + figures[0] * math.cos(math.radians(b)), "B": b}
-        elif self._is_scara:
+        elif self._is_level:
             angles = {"C": angles["C"]}
         further = {f"L{place - _FURTHER + 1}": figures[place] for place in self.places[self._own :]}
         return {name: 1000 * part for name, part in zip("XYZ", pose.position, strict=True)} | angles | further
@@ -99,10 +101,10 @@ class Mechanism:
     def flags(self, joints: Joints) -> tuple[int, int]:
         hand, elbow, wrist = self.arm.chain.sides(joints)
         flag2 = 0
-        for place, (axis, degrees) in enumerate(
-            zip(self._axes[: self._own], self.figures(joints), strict=False)
-        ):
+        figures = self.figures(joints)
+        for place, axis in zip(self.places, self._axes[: self._own], strict=False):
             if not axis.is_prismatic:
+                degrees = figures[place]
                 turns = math.ceil((abs(degrees) - self._turn_count_degrees) / 360)
                 flag2 += (turns if degrees > 0 else (16 - turns) % 16) * 16**place
         return 4 * (hand == 1) + 2 * (elbow == 1) + (wrist == 1), flag2
@@ -118,18 +120,25 @@ class Mechanism:
         else:
             joints = self.arm.chain.inverse(pose, (hand, elbow, wrist), zero)
         turned = list(joints)
-        for place, axis in enumerate(self._axes[: self._own]):
-            digit = flag2 // 16**place % 16
-            turned[place] += 0.0 if axis.is_prismatic else math.tau * (digit if digit < 8 else digit - 16)
+        for index, axis in enumerate(self._axes[: self._own]):
+            digit = flag2 // 16 ** self.places[index] % 16
+            turned[index] += 0.0 if axis.is_prismatic else math.tau * (digit if digit < 8 else digit - 16)
         return tuple(turned)
 
     def _solve_five(self, pose: Pose, a: float, b: float, hand: int, elbow: int, zero: Joints) -> Joints:
-        (x, y, _), tilt = pose.position, math.radians(b)
-        for j1 in (math.atan2(y, x), math.atan2(-y, -x)):
-            j6 = math.radians(a) - j1 * math.cos(tilt)
-            turn = frames.multiply(frames.from_rpy(0.0, tilt, j1), frames.about(2, j6))
+        tilt, tool = math.radians(b), self.arm.tool
+        for side in (1, -1):
+            j1 = math.atan2(side * pose.position[1], side * pose.position[0])
+            # A tool beside the flange's axis puts the flange at another heading, which A depends on.
+            for _ in range(50):
+                j6 = math.radians(a) - j1 * math.cos(tilt)
+                turn = frames.multiply(frames.from_rpy(0.0, tilt, j1), frames.about(2, j6))
+                aside = frames.rotate(turn, (*tool.position[:2], 0.0))
+                j1 = math.atan2(side * (pose.position[1] - aside[1]), side * (pose.position[0] - aside[0]))
+            held = Pose(pose.position, frames.multiply(turn, tool.orientation))
             for wrist in (1, 2):
-                joints = self.arm.chain.inverse(Pose(pose.position, turn), (hand, elbow, wrist), zero)
-                if abs(joints[3]) < 1e-3 and abs(joints[0] - j1) < 1e-3:
-                    return joints
+                with suppress(InvalidRequest):
+                    joints = self.arm.chain.inverse(held, (hand, elbow, wrist), zero)
+                    if abs(joints[0] - j1) < 1e-3 and not (self._locks_j4 and abs(joints[3]) > 1e-3):
+                        return joints
         raise InvalidRequest("Five axes cannot reach the pose.")

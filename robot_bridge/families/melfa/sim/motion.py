@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.families.melfa.settings import MelfaSimSettings
@@ -29,6 +29,10 @@ from robot_bridge.sim.arm import Leg
 
 _JOG_WINDOW = 0.14
 _SERVO_DELAY = 0.1
+_AT_THE_START = 0.05
+
+Written = tuple[str, bool]
+"""A position's text, and whether it holds joints."""
 
 
 def _shortened(leg: Leg, gap: float) -> Leg:
@@ -102,33 +106,33 @@ class Motion:
         if not self.machine_lock:
             mechanism.starting = (self._clock.now + delay, legs, speed * self.override / 100)
 
-    def move_to(
-        self,
-        mechanism: Mechanism,
-        task: Task,
-        text: str,
-        speed: float,
-        *,
-        is_joints: bool,
-        linear: bool = False,
-    ) -> None:
+    def move(self, mechanism: Mechanism, task: Task, verb: str, places: Sequence[Written]) -> None:
+        """MOV and MVS take the target. MVR takes the start, a point on the way and the target."""
+
+        def plan() -> list[Leg]:
+            arm = mechanism.arm
+            *before, end = (self._joints(mechanism, *each) for each in places)
+            if verb == "MOV":
+                return arm.ptp(end)
+            if verb == "MVS":
+                return arm.line(arm.chain.forward(end), end)
+            start, via = before
+            if math.dist(start, arm.position) > _AT_THE_START:
+                # A real arm would first go there in a line, which no host here should intend.
+                raise Rejected(OUT_OF_RANGE)
+            return arm.arc(arm.chain.forward(via), arm.chain.forward(end), end)
+
+        speed = task.joint_speed if verb == "MOV" else task.path_speed
+        self._plan(mechanism, task, plan, speed, self.start_delay)
+
+    def _joints(self, mechanism: Mechanism, text: str, is_joints: bool) -> Joints:
         match = re.fullmatch(POSITION, text)
         if not match:
             raise Rejected(SYNTAX)
         values = [float(item) for item in match[1].split(",")]
-
-        def plan() -> list[Leg]:
-            if is_joints:
-                joints = mechanism.joints(values)
-            else:
-                joints = mechanism.solve(values, int(match[2] or 7), int(match[3] or 0), self.base)
-            return (
-                mechanism.arm.line(mechanism.arm.chain.forward(joints), joints)
-                if linear
-                else mechanism.arm.ptp(joints)
-            )
-
-        self._plan(mechanism, task, plan, speed, self.start_delay)
+        if is_joints:
+            return mechanism.joints(values)
+        return mechanism.solve(values, int(match[2] or 7), int(match[3] or 0), self.base)
 
     def _position(self, mechanism: Mechanism, joints: Joints, kind: str, axis: str) -> str:
         values, flags = mechanism.joint_reading(joints), "****,****"
@@ -155,8 +159,8 @@ class Motion:
         return self._position(mechanism, mechanism.target, switch, axis)
 
     def do_movsp(self, mechanism: Mechanism, task: Task) -> None:
-        task.joint_speed = 1.0
-        self.move_to(mechanism, task, f"({self._parameters.values['JSAFE']})", 1.0, is_joints=True)
+        safe = self._joints(mechanism, f"({self._parameters.values['JSAFE']})", is_joints=True)
+        self._plan(mechanism, task, lambda: mechanism.arm.ptp(safe), 1.0, self.start_delay)
 
     def do_align(self, mechanism: Mechanism, task: Task) -> None:
         def plan() -> list[Leg]:
