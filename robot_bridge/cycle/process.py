@@ -35,6 +35,7 @@ _HEARTBEAT_SECONDS = 0.05
 _RESTART_SECONDS = 0.2
 # A cycle process reports every second, but a link may block it for a few time-outs.
 _SILENCE_SECONDS = 10.0
+_STANDARD_ERROR = 2
 
 
 class Job(Generic[T]):
@@ -159,6 +160,7 @@ class CycleProcess:
                 command_for("robot_bridge.cycle.loop", *theirs),
                 pass_fds=theirs,
                 stdin=subprocess.DEVNULL,
+                stdout=_STANDARD_ERROR,  # What a library prints must not end up in our own output.
                 start_new_session=True,
             )
         self._urgent, self._requests = Channel(urgent), Channel(requests)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from robot_bridge.settings import SimSettings
     from robot_bridge.sim.base import SimController
 
-REGISTER_LINKS = ("ethernet_ip", "slmp", "s7", "profibus", "modbus_tcp")
+REGISTER_LINKS = ("ethernet_ip", "slmp", "s7", "profibus", "modbus_tcp", "logix")
 TEXT_LINKS = ("tcp", "serial")
 
 

@@ -18,6 +18,13 @@ GATEWAY = {
     "link.echo_register": 356,
     "link.fault_register": 357,
 }
+LOGIX = {
+    "link.type": "logix",
+    "link.cycle_ms": 10,
+    "link.heartbeat_tag": "Heartbeat",
+    "link.echo_tag": "Program:Cell.Echo",
+    "link.fault_tag": "Faults[3]",
+}
 TARGETS = {
     "rcx340": Target("rcx340"),
     "rcx240-slmp": Target("rcx240"),
@@ -26,6 +33,7 @@ TARGETS = {
     "yrc-profibus-little": Target("yrc", {"link.type": "profibus"}),
     "yrc-profibus-big": Target("yrc", {"link.type": "profibus", "sim.byte_order": "big"}),
     **{f"{name}-modbus": Target(name, GATEWAY, short=True) for name in ("rcx340", "rcx240", "yrc")},
+    "rcx340-logix": Target("rcx340", LOGIX),
     "epson": Target("epson"),
     "epson-modbus": Target("epson", {"link.type": "modbus_tcp"}),
     "melfa": Target("melfa"),

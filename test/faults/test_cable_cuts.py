@@ -24,8 +24,8 @@ from robot_bridge.sim.simulator import Simulator
 from support.rig import CONFIG
 
 WHOLE = os.environ.get("ROBOT_BRIDGE_CUTS") == "all"
-TCP_PAIRS = [pair for pair in PAIRS if pair[1] in ("tcp", "modbus_tcp", "s7", "slmp")]
-SHORT = [("melfa", "tcp"), ("epson", "modbus_tcp"), ("yrc", "s7"), ("rcx240", "slmp")]
+TCP_PAIRS = [pair for pair in PAIRS if pair[1] in ("tcp", "modbus_tcp", "s7", "slmp", "logix")]
+SHORT = [("melfa", "tcp"), ("epson", "modbus_tcp"), ("yrc", "s7"), ("rcx240", "slmp"), ("rcx340", "logix")]
 
 
 class Bench(ExitStack):

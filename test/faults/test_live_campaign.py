@@ -14,7 +14,7 @@ from contextlib import contextmanager, nullcontext, suppress
 import psutil
 import pytest
 from action_msgs.msg import GoalStatus
-from behaviour.targets import GATEWAY
+from behaviour.targets import GATEWAY, LOGIX
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from faults.relay import Relay, untouched
 from lifecycle_msgs.msg import Transition
@@ -46,6 +46,7 @@ LINKS = {
     "s7": shipped_link("yrc"),
     "profibus": shipped_link("yrc"),
     "modbus_tcp": GATEWAY,
+    "logix": LOGIX,
     "tcp": {},
     "serial": {},
 }

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 import snap7
-from behaviour.targets import GATEWAY
+from behaviour.targets import GATEWAY, LOGIX
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -28,9 +28,10 @@ LINKS = {
     "slmp": ("rcx240", {}),
     "s7": ("yrc", {}),
     "modbus_tcp": ("yrc", GATEWAY),
+    "logix": ("rcx340", LOGIX),
     "profibus": ("yrc", {"link.type": "profibus"}),
 }
-BEHIND_A_PLC = ["slmp", "s7", "modbus_tcp"]
+BEHIND_A_PLC = ["slmp", "s7", "modbus_tcp", "logix"]
 
 
 class Bus(ExitStack):
@@ -118,9 +119,40 @@ def test_write_is_not_sent_again_when_an_answer_is_late(bus, kind):
 
 
 def test_initial_handshake_of_cc_link(bus):
-    settings = bus.settings("slmp", initial_request_bit=120, plc_profile="melsec:qnudv")
-    bus.serve(settings)
+    settings = bus.settings("slmp", plc_profile="melsec:qnudv")
+    bus.serve(replace(settings, initial_request_bit=120))
     assert exchange(bus.open(settings)) == IMAGE
+
+
+def test_slmp_end_code_has_its_own_advice(bus):
+    settings = bus.settings("slmp")
+    bus.serve(settings)
+    with pytest.raises(LinkError, match=r"end code C056\. A device lies beyond") as refusal:
+        bus.open(replace(settings, rwr="W900"))
+    assert "link.host" not in str(refusal.value)
+
+
+MODULAR_GSD = """#Profibus_DP
+Ident_Number=0X1234
+Modular_Station=1
+Module="16 bytes   in/out " 0X3F
+EndModule
+Module="48 bytes   in/out " 0X3F,0X3F,0X3F
+EndModule
+"""
+
+
+def test_gsd_may_have_capital_hexadecimals_and_padded_names(bus, tmp_path):
+    bus.serve(bus.settings("profibus"))
+    (gsd := tmp_path / "robot.gsd").write_text(MODULAR_GSD, newline="\r\n")
+    assert exchange(bus.open(bus.settings("profibus", gsd=str(gsd), modules=["48 Bytes in/out"]))) == IMAGE
+
+
+@pytest.mark.parametrize("modules", [[], ["46 bytes   in/out"]])
+def test_wrong_choice_of_modules_lists_them(bus, tmp_path, modules):
+    (gsd := tmp_path / "robot.gsd").write_text(MODULAR_GSD)
+    with pytest.raises(LinkError, match="'16 bytes   in/out', '48 bytes   in/out'"):
+        bus.open(bus.settings("profibus", gsd=str(gsd), modules=modules))
 
 
 def test_wrong_ident_number_is_refused_and_a_gsd_gives_the_right_one(bus, tmp_path):

@@ -23,7 +23,12 @@ HERE = Path(__file__).parent
 RECORD = yaml.safe_load((HERE / "record.yaml").read_text())
 
 # Defaults that were wrong. setting: (today's default, why)
-CORRECTED_DEFAULTS = {}
+CORRECTED_DEFAULTS = {
+    "link.initial_request_bit": (
+        120,
+        "CC-Link's initial handshake is mandatory, and this is its standard bit.",
+    ),
+}
 # Of settings.file, only load_settings, read_values and write_values were offered to users.
 INTERNAL = {f"settings.file.{name}" for name in ("OUR_NODE", "is_for_any_node", "our_sections")}
 

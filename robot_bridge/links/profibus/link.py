@@ -12,11 +12,11 @@ from typing import Any
 
 from pyprofibus.dp import DpCfgDataElement
 from pyprofibus.dp_master import DPM1, DpSlaveDesc, DpSlaveState
-from pyprofibus.gsd.interp import GsdInterp
 from pyprofibus.phy_serial import CpPhySerial
 
 from robot_bridge.errors import LinkError
 from robot_bridge.links.base import Link, Received, port_is_taken
+from robot_bridge.links.profibus.gsd import read_gsd
 from robot_bridge.links.profibus.settings import ProfibusSettings
 from robot_bridge.links.watchdog import WriteGap
 from robot_bridge.settings import narrow
@@ -83,6 +83,8 @@ class ProfibusLink(Link):
             self._master.initialize()
         except BlockingIOError:
             raise port_is_taken(link.device) from None
+        except LinkError:
+            raise
         except Exception as error:  # termios and the GSD parser have exceptions of their own.
             raise LinkError(f"Cannot start PROFIBUS: {error}. Check link.device and link.gsd.") from error
         self._run_until(
@@ -131,9 +133,7 @@ class ProfibusLink(Link):
         slave.inputSize, slave.outputSize = self.sizes
         ident, elements = link.ident_number, list(map(DpCfgDataElement, link.config_bytes))
         if link.gsd:
-            gsd = GsdInterp.fromFile(link.gsd)
-            for module in link.modules:
-                gsd.setConfiguredModule(module)
+            gsd = read_gsd(link.gsd, link.modules)
             ident, elements = gsd.getIdentNumber(), gsd.getCfgDataElements()
             slave.setUserPrmData(gsd.getUserPrmData())
         slave.identNumber = slave.setPrmTelegram.identNumber = ident

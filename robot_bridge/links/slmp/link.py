@@ -1,11 +1,14 @@
 """CC-Link through a Mitsubishi PLC. An image is sixteen words (RWw, RWr), then its bits (RY, RX)."""
 
 import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from slmp import SlmpClient, SlmpTarget
+from slmp import SlmpClient, SlmpError, SlmpTarget
 
 from robot_bridge.errors import LinkError
 from robot_bridge.links.polled import PolledLink, to_bytes, to_words
+from robot_bridge.links.slmp.end_codes import explain
 from robot_bridge.links.slmp.settings import WORD_BYTES, SlmpSettings
 from robot_bridge.settings import narrow
 
@@ -67,10 +70,22 @@ class SlmpLink(PolledLink):
         return bool(device and to_words(self._read(device, 2))[0] >> self._link.fault_bit & 1)
 
     def _write(self, device: str, words: list[int]) -> None:
-        self._client.write_devices(device, words, bit_unit=False)
+        with _end_codes_explained():
+            self._client.write_devices(device, words, bit_unit=False)
 
     def _read(self, device: str, size: int) -> bytes:
-        return to_bytes(self._client.read_devices(device, (size + 1) // 2, bit_unit=False))[:size]
+        with _end_codes_explained():
+            return to_bytes(self._client.read_devices(device, (size + 1) // 2, bit_unit=False))[:size]
+
+
+@contextmanager
+def _end_codes_explained() -> Iterator[None]:
+    try:
+        yield
+    except SlmpError as error:
+        if error.end_code:
+            raise LinkError(explain(error.end_code)) from error
+        raise
 
 
 LINK = SlmpLink

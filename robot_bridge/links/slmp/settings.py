@@ -30,7 +30,7 @@ class SlmpSettings(PlcSettings):
     fault_device: str = setting("", "The word of link faults that holds this station's bit. Empty: none.")
     fault_bit: int = setting(0, "That bit. It is 1 while the station is dead.", low=0, high=15)
     initial_request_bit: int = setting(
-        -1,
+        120,
         "The RX bit that asks for the initial handshake; the same RY bit answers. -1: none.",
         low=-1,
         high=127,

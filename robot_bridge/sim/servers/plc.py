@@ -24,7 +24,7 @@ class PlcServer(Server):
         self.heartbeat = 0
         self.ending = threading.Event()
         self._inputs = bytes(port.sizes.from_controller)
-        self._outputs = bytes(port.sizes.to_controller)
+        self.outputs = bytes(port.sizes.to_controller)
         self._beat_at: float | None = None
         self._bus_up = False
         self._scanner = threading.Thread(target=self._scan, name="PLC", daemon=True)
@@ -59,9 +59,9 @@ class PlcServer(Server):
                 if not self._bus_up:
                     self._bus_up = True
                     self.port.link_up()
-                if self.port.tear_at and image != self._outputs:
-                    self.port.receive(self._torn(self._outputs, image))
-                self._outputs = image
+                if self.port.tear_at and image != self.outputs:
+                    self.port.receive(self._torn(self.outputs, image))
+                self.outputs = image
                 self.port.receive(image)
 
     def take_heartbeat(self, value: int) -> None:

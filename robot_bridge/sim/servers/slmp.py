@@ -84,7 +84,8 @@ class SlmpServer(RequestServer):
         return word.to_bytes(2, "little")
 
     def _request_mask(self, link: SlmpSettings) -> int:
-        return 0 if link.initial_request_bit < 0 else 1 << link.initial_request_bit
+        bits = 8 * (min(self.port.sizes) - _WORD_BYTES)
+        return 1 << link.initial_request_bit if 0 <= link.initial_request_bit < bits else 0
 
 
 SERVER = SlmpServer

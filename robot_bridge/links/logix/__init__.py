@@ -1,0 +1,1 @@
+"""An Allen-Bradley Logix PLC, through its tags."""
