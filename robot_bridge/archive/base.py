@@ -40,6 +40,8 @@ class Archive(ABC):
 
     columns: tuple[Argument, ...]
     """A point's fields."""
+    labels: tuple[str, ...] = ()
+    """A point's texts that the protocol cannot reach, so that only files hold them."""
     needs_saving = False
     """Written points outlast a power cycle only after `keep`."""
 
@@ -49,6 +51,10 @@ class Archive(ABC):
     @abstractmethod
     def checked(self, record: Record) -> Record:
         """Return the record as the controller would store it, or raise InvalidRequest."""
+
+    def point_name(self, name: str) -> str:
+        """As an export spells it. Only an archive with `labels` is asked."""
+        return name
 
     def objection(self, record: Record, before: Any) -> str:
         """Why this may not replace `before`, or '' when it may. Only the presence of `before` counts."""
@@ -71,6 +77,10 @@ class Archive(ABC):
 
     @abstractmethod
     def write(self, driver: Any, record: Record) -> Steps[None]: ...
+
+    def read_positions(self, driver: Any, program: str) -> Steps[list[str]]:
+        """The lines that follow the statements in the program's file."""
+        raise no_programs()
 
     def keep(self, driver: Any) -> Steps[None]:
         yield from ()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from robot_bridge.archive.base import Archive, Kind, Record
 from robot_bridge.errors import InvalidRequest
 
-_MOST_COMPLAINTS = 10
+MOST_COMPLAINTS = 10
 
 
 class Outcome(str, Enum):
@@ -50,7 +50,7 @@ class Plan:
                 self._add(line, archive.checked(record))
             except InvalidRequest as error:
                 complaints.append(f"{source}, line {line}: {error}")
-                if len(complaints) == _MOST_COMPLAINTS:
+                if len(complaints) == MOST_COMPLAINTS:
                     complaints.append("The rest of the file was not checked.")
                     break
         if complaints:

@@ -3,12 +3,14 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import compress, filterfalse, islice, takewhile
 from pathlib import Path
 from typing import IO
 
 from robot_bridge.archive.base import Fields, Kind, Record
+from robot_bridge.archive.plan import MOST_COMPLAINTS
 from robot_bridge.archive.spreadsheet import check_length, guarded, plain, read_lines, readings, unguarded
 from robot_bridge.errors import InvalidRequest, suggestion
 from robot_bridge.families.commands import Argument
@@ -17,27 +19,41 @@ NAME = "point"
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 50
 _MAX_LINE = 20_000
+_TRIAL_ROWS = 200
 # The common cases, which are told faster so.
 _READS_BOTH_WAYS = re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}[.,]\d{3})")
 _MARKS = {".": "point", ",": "comma"}
 
 
-def write_points(file: IO[str], columns: Sequence[Argument], records: Iterable[Record]) -> None:
-    writer = csv.writer(file)
-    writer.writerow([NAME, *(column.name for column in columns)])
+def write_points(
+    file: IO[str], columns: Sequence[Argument], records: Iterable[Record], labels: Sequence[str] = ()
+) -> None:
+    writer, names = csv.writer(file), [*(column.name for column in columns), *labels]
+    writer.writerow([NAME, *names])
     for record in records:
-        cells = (record.value.get(column.name, "") for column in columns)
+        cells = (record.value.get(name, "") for name in names)
         writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in (record.name, *cells)])
 
 
 class PointFile:
     """Iterating gives each row's line with its record, or with what is wrong with it."""
 
-    def __init__(self, path: Path, columns: Sequence[Argument], decimal_mark: str = "") -> None:
-        self._path = path
+    def __init__(
+        self,
+        path: Path,
+        columns: Sequence[Argument],
+        decimal_mark: str = "",
+        *,
+        labels: Sequence[str] = (),
+        code_page: str = "",
+        check: Callable[[Record], Record] = lambda record: record,
+    ) -> None:
+        """`labels` are columns that only `labelled` reads. `check` serves to give a bad file up early."""
+        self._path, self._code_page, self._check = path, code_page, check
         self._columns = {column.name: column for column in columns}
         self._find_header()
-        self.ignored = [name for name in self._header if name and name not in (NAME, *self._columns)]
+        self.labels = [name for name in labels if name in self._header]
+        self.ignored = [name for name in self._header if name and name not in (NAME, *self._columns, *labels)]
         """Columns that mean nothing to this robot."""
         self.absent = [name for name in self._columns if name not in self._header]
         self._check_header()
@@ -51,8 +67,18 @@ class PointFile:
             except InvalidRequest as error:
                 yield line, error
 
+    def remarks(self) -> list[str]:
+        return [f"These columns are passed over: {', '.join(self.ignored)}"] if self.ignored else []
+
+    def labelled(self) -> Iterator[Record]:
+        for _, cells in self._rows() if self.labels else ():
+            row = dict(zip(self._header, cells, strict=False))
+            texts = {name: unguarded(row.get(name, "").strip()) for name in self.labels}
+            if any(texts.values()):
+                yield Record(Kind.POINT, plain(row.get(NAME, "")), texts)
+
     def _find_header(self) -> None:
-        for number, line in islice(read_lines(self._path, longest=_MAX_LINE), _MOST_TITLE_LINES):
+        for number, line in islice(read_lines(self._path, "", _MAX_LINE, self._code_page), _MOST_TITLE_LINES):
             for delimiter in _DELIMITERS if NAME in plain(line).lower() else ():
                 header = [_column_name(cell) for cell in line.split(delimiter)]
                 if NAME in header and self._columns.keys() & set(header):
@@ -85,7 +111,7 @@ class PointFile:
             raise InvalidRequest(f"{place}: The header lacks {', '.join(missing)}.")
 
     def _lines(self) -> Iterator[tuple[int, str]]:
-        return read_lines(self._path, self._delimiter, _MAX_LINE)
+        return read_lines(self._path, self._delimiter, _MAX_LINE, self._code_page)
 
     def _titles(self) -> list[tuple[int, str]]:
         return list(takewhile(lambda each: each[0] < self._header_line, self._lines()))
@@ -124,11 +150,24 @@ class PointFile:
     def _find_mark(self) -> tuple[str, str]:
         """The first number that reads only one way decides for the file. '' if none does."""
         numeric = [name in self._columns and self._columns[name].kind is not str for name in self._header]
-        for line, cells in self._rows(_may_show_the_mark(self._delimiter)):
+        first_rows = list(islice(self._rows(), _TRIAL_ROWS))
+        is_hopeless = self._faults_under_any_mark(first_rows) >= MOST_COMPLAINTS
+        for line, cells in first_rows if is_hopeless else self._rows(_may_show_the_mark(self._delimiter)):
             for cell in filterfalse(_READS_BOTH_WAYS.fullmatch, compress(cells, numeric)):
                 if len(found := readings(cell)) == 1:
                     return next(iter(found)), f"{plain(cell)} on line {line}"
         return "", ""
+
+    def _faults_under_any_mark(self, rows: list[tuple[int, list[str]]]) -> int:
+        """With enough of them the check ends among these rows, so the rest need not be searched."""
+        names: set[str] = set()
+        for _, cells in rows:
+            for mark in _MARKS:
+                self._mark, self._marked_at = mark, "--decimal"
+                with suppress(InvalidRequest):
+                    names.add(self._check(self._record(cells)).name)
+                    break
+        return len(rows) - len(names)
 
     def _record(self, cells: list[str]) -> Record:
         header = self._header

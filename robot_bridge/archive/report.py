@@ -27,10 +27,12 @@ def text_report(plan: Plan) -> Iterator[str]:
     yield f"Already as in the file: {plan.count(Outcome.SAME)} of {plan.size}."
 
 
-def json_report(plan: Plan, problem: str) -> Iterator[str]:
+def json_report(plan: Plan, problem: str, untaught: int = 0) -> Iterator[str]:
     """The pieces make up one object."""
     counts = {outcome.value: plan.count(outcome) for outcome in Outcome}
-    yield json.dumps({"counts": counts, "error": problem or None})[:-1] + ', "records": ['
+    yield (
+        json.dumps({"counts": counts, "untaught": untaught, "error": problem or None})[:-1] + ', "records": ['
+    )
     separator = " "
     for outcome in _TITLES:
         for line, (kind, name, value), before in plan.all_entries(outcome):

@@ -50,6 +50,17 @@ class ReadRecord(_Bulk[Stored]):
 
 
 @dataclass(frozen=True)
+class ReadWholeProgram(_Bulk[tuple[list[str], list[str]]]):
+    """Its statements, and its positions' lines."""
+
+    name: str
+
+    def run(self, driver: Driver) -> Steps[tuple[list[str], list[str]]]:
+        statements = yield from driver.read_program(self.name)
+        return statements, (yield from make_archive(driver.settings).read_positions(driver, self.name))
+
+
+@dataclass(frozen=True)
 class WriteRecord(_Bulk[None]):
     record: Record
     usual_effect = Effect.WRITE

@@ -6,7 +6,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 
 from robot_bridge.errors import InvalidRequest
@@ -18,6 +18,7 @@ MAX_LINES = 1_100_000
 _MAX_LINE = 4_000_000
 _BLOCK = 1 << 14
 _MARKS = "\ufeff\x1a\0"
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _NOT_TEXT = {b"PK\x03\x04": "a workbook", b"\xd0\xcf\x11\xe0": "an old Excel workbook"}
 _NUMBER = {
     mark: re.compile(
@@ -32,17 +33,42 @@ _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _NOT_PLAIN = re.compile(rf"[^A-Z].*|true|false|(?:{_MONTHS})[a-z]*[-./ ]*\d[-\d./, ]*", re.I | re.S)
 
 
-def read_lines(path: Path, filler: str = "", longest: int = _MAX_LINE) -> Iterator[tuple[int, str]]:
+def read_lines(
+    path: Path, filler: str = "", longest: int = _MAX_LINE, code_page: str = ""
+) -> Iterator[tuple[int, str]]:
     """The file's lines with their numbers, whatever its encoding and its line ends.
 
-    Those that hold only blanks and `filler` are left out.
+    Those that hold only blanks and `filler` are left out. `code_page` is that of a file that is no Unicode.
     """
+    # Asked of the whole file, since a single line of it may be valid UTF-8 by chance.
+    is_legacy = code_page and first_line_in_code_page(path)
     for number, line in _filled_lines(path, filler, longest):
+        if is_legacy:
+            line = line.encode(errors="surrogateescape").decode(code_page, "replace")
         yield number, _from_code_page(line).strip(_MARKS)
+
+
+def first_line_in_code_page(path: Path) -> int:
+    """0 if all of the file is Unicode."""
+    done = 0
+    for block in _blocks(path, _MAX_LINE):
+        if not block.isascii() and (found := _UNDECODED.search(block)):
+            return done + block.count("\n", 0, found.start()) + 1
+        done += block.count("\n")
+    return 0
+
+
+def check_size(path: Path, longest: int) -> None:
+    """Refuse too many bytes or lines before any is parsed."""
+    if any(count > MAX_LINES for count in accumulate(block.count("\n") for block in _blocks(path, longest))):
+        raise InvalidRequest(f"{path} has over {MAX_LINES} lines.")
 
 
 def check_length(path: Path, overhead: int, filler: str = "", longest: int = _MAX_LINE) -> None:
     """Refuse too many rows before any is parsed. `overhead` lines hold no record."""
+    lines = accumulate(block.count("\n") + (not block.endswith("\n")) for block in _blocks(path, longest))
+    if all(count <= MAX_RECORDS + overhead for count in lines):
+        return
     for number, _ in islice(_filled_lines(path, filler, longest), MAX_RECORDS + overhead, None):
         raise InvalidRequest(f"{path}, line {number}: A file may hold {MAX_RECORDS} records or other rows.")
 
@@ -92,7 +118,7 @@ def _blocks(path: Path, longest: int) -> Iterator[str]:
 
 def _from_code_page(line: str) -> str:
     """A wrong guess misreads nothing: a cell that is still not ASCII afterwards is refused."""
-    if line.isascii() or not re.search("[\udc80-\udcff]", line):
+    if line.isascii() or not _UNDECODED.search(line):
         return line
     data = line.encode(errors="surrogateescape")
     japanese = codecs.decode(data, "cp932", "replace")

@@ -23,6 +23,7 @@ _MODULES = {
     **dict.fromkeys(("status", "call", "move", "jog"), "operate"),
     **dict.fromkeys(("enable", "disable", "reset", "home", "io"), "control"),
     **dict.fromkeys(("points", "backup", "restore"), "data"),
+    "programs": "programs",
     "trace": "trace",
     "commands": "catalog",
 }

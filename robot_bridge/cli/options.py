@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.errors import Refused
 from robot_bridge.settings.file import load_settings, parse_assignments
 
 CONTROLLER = click.Choice(list(CONTROLLERS), case_sensitive=False)
@@ -16,9 +17,29 @@ yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask before c
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 
+def _code_page(_: click.Context, __: click.Parameter, name: str) -> str:
+    try:
+        "".encode(name or "ascii")
+    except (LookupError, ValueError):
+        raise click.BadParameter("name a code page, such as cp1252, cp1250, cp932 or gbk.") from None
+    return name
+
+
+encoding_option = click.option(
+    "--encoding",
+    default="",
+    callback=_code_page,
+    metavar="NAME",
+    help="The file's code page, such as cp1252.",
+)
 set_option = click.option(
     "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting."
 )
+
+
+def check_not_settings(output: Path) -> None:
+    if output.exists() and output.samefile(click.get_current_context().params["config"]):
+        raise Refused(f"{output} is the settings file. Name another.")
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:

@@ -10,6 +10,7 @@ from robot_bridge.parts import Part
 
 if TYPE_CHECKING:
     from robot_bridge.archive.base import Archive
+    from robot_bridge.archive.maker_file import MakerFile
     from robot_bridge.commissioning.calibration import Calibration
     from robot_bridge.commissioning.checks import Checks
     from robot_bridge.families.driver import Driver
@@ -59,6 +60,8 @@ class Family:
     listener: Part[type[Listener]]
     checks: Part[type[Checks]]
     calibration: Part[type[Calibration]] | None = None
+    point_files: Part[type[MakerFile]] | None = None
+    """Reads the files of the maker's own software."""
     samples: Samples
     usual_arm: str
     """The arm that `init` assumes: one of the choices of its --arm."""

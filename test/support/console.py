@@ -30,7 +30,8 @@ class Console:
         self.rig, self.connections = Rig(controller, overrides), 0
         self.options = ["--config", str(CONFIG / f"{controller}.yaml")]
         self.options += [f"--set={name}={value}" for name, value in (overrides or {}).items()]
-        for module in ("connection", "operate", "data"):
+        # The source goes last, or a module that is first imported here would keep the stand-in.
+        for module in ("operate", "data", "connection"):
             monkeypatch.setattr(f"robot_bridge.cli.{module}.connected", self._connected)
 
     @contextmanager

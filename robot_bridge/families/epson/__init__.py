@@ -16,6 +16,7 @@ FAMILY = Family(
     driver=Part(_HERE, "driver", "EpsonDriver"),
     simulator=Part(_HERE, "sim.controller", "EpsonController"),
     archive=Part(_HERE, "archive", "EpsonArchive"),
+    point_files=Part(_HERE, "point_files", "EpsonPointFile"),
     listener=Part(_HERE, "protocol.listener", "EpsonListener"),
     checks=Part(_HERE, "checks", "EpsonChecks"),
     samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),

@@ -26,6 +26,7 @@ _SIDES = {
 
 
 class EpsonArchive(Archive):
+    labels = ("label", "description")
     needs_saving = True
 
     def __init__(self, settings: Settings) -> None:
@@ -61,6 +62,9 @@ class EpsonArchive(Archive):
             Argument(name, float).check(value)
             return record
         raise no_programs()
+
+    def point_name(self, name: str) -> str:
+        return f"P{point_number(name)}"
 
     def objection(self, record: Record, before: Any) -> str:
         if record.kind is not Kind.PARAMETER:

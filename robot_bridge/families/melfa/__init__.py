@@ -13,6 +13,7 @@ FAMILY = Family(
     driver=Part(_HERE, "driver", "MelfaDriver"),
     simulator=Part(_HERE, "sim.controller", "MelfaController"),
     archive=Part(_HERE, "archive", "MelfaArchive"),
+    point_files=Part(_HERE, "point_files", "MelfaProgramFile"),
     listener=Part(_HERE, "protocol.listener", "MelfaListener"),
     checks=Part(_HERE, "checks", "MelfaChecks"),
     samples=Samples("P100", "P777", "M1", "OUT8", "HANDDLY", program="DEMO"),

@@ -18,9 +18,9 @@ from robot_bridge.families.melfa.protocol.codec import COMMANDS
 from robot_bridge.families.melfa.settings import MelfaSettings
 from robot_bridge.settings import Settings, narrow
 
-_POSE = tuple(axis.lower() for axis in POSE_AXES)
-_JOINTS = tuple(f"j{number}" for number in range(1, 9))
-_FLAGS = ("flag_1", "flag_2")
+POSE = tuple(axis.lower() for axis in POSE_AXES)
+JOINTS = tuple(f"j{number}" for number in range(1, 9))
+FLAGS = ("flag_1", "flag_2")
 # A controller lists a point to 0.01, whatever it was given.
 _ROUNDING = 0.00501
 _MOST_NAMES = 32767
@@ -31,8 +31,8 @@ class MelfaArchive(Archive):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._own = narrow(settings.family, MelfaSettings)
-        flags = (Argument(name, int, required=False, low=0, high=2**32 - 1) for name in _FLAGS)
-        self.columns = (*map(coordinate, _POSE), *flags, *map(coordinate, _JOINTS))
+        flags = (Argument(name, int, required=False, low=0, high=2**32 - 1) for name in FLAGS)
+        self.columns = (*map(coordinate, POSE), *flags, *map(coordinate, JOINTS))
 
     def checked(self, record: Record) -> Record:
         kind, name, value = record
@@ -77,9 +77,10 @@ class MelfaArchive(Archive):
     def is_stored_as(self, record: Record, stored: Any) -> bool:
         if record.kind is not Kind.POINT or stored is None:
             return super().is_stored_as(record, stored)
+        # By place, since a listing without flags does not say whether it is a pose.
         return all(
-            abs(record.value.get(key, 0) - stored.get(key, 0)) <= _ROUNDING
-            for key in {*stored, *record.value}
+            abs(ours - theirs) <= _ROUNDING
+            for ours, theirs in zip(_figures(record.value), _figures(stored), strict=True)
         )
 
     def point_names(self, driver: MelfaDriver) -> Steps[Names]:
@@ -125,8 +126,10 @@ class MelfaArchive(Archive):
             return ", ".join(item.strip() for item in answer["value"].split(","))
         if kind is Kind.VARIABLE:
             return answer["value"]
-        values = zip(_POSE if answer["flags"] else _axes_of(name), map(float, answer["values"]), strict=False)
-        return {**dict(values), **dict(zip(_FLAGS, answer["flags"], strict=False))}
+        if not answer["taught"]:
+            raise NotFound(f"{name} has not been taught.")
+        values = zip(POSE if answer["flags"] else axes_of(name), map(float, answer["values"]), strict=False)
+        return {**dict(values), **dict(zip(FLAGS, answer["flags"], strict=False))}
 
     def write(self, driver: MelfaDriver, record: Record) -> Steps[None]:
         kind, name, value = record
@@ -139,31 +142,34 @@ class MelfaArchive(Archive):
             if kind is Kind.VARIABLE:
                 edit = driver.line.ticket("val_set", name=name, value=_literal(value))
             else:
-                text = ",".join(f"{value[axis]:.3f}" for axis in (*_POSE, *_JOINTS) if axis in value)
+                text = ",".join(f"{value[axis]:.3f}" for axis in (*POSE, *JOINTS) if axis in value)
                 flags = f"({value['flag_1']},{value['flag_2']})" if "flag_1" in value else ""
                 edit = driver.line.ticket("edata", line=f"{name}=({text}){flags}")
             yield from driver.editor.within(program, driver.line.send(edit), save=True)
 
+    def read_positions(self, driver: MelfaDriver, program: str) -> Steps[list[str]]:
+        return driver.read_positions(program)
+
     def _locate(self, name: str, kind: Kind) -> tuple[str, str]:
-        program, qualified, member = name.rpartition("/")
+        program, _, member = name.rpartition("/")
         if not (program := program or self._own.program):
             raise InvalidRequest("MELFA points belong to a program. Name it in melfa.program.")
-        if kind is Kind.POINT and not qualified and "(" not in member:
+        if kind is Kind.POINT:
             return program_name(program), point_name(member)
         return program_name(program), checked_name(member, _DECLARED_NAME, f"a {kind.value}")
 
     def _checked_point(self, name: str, value: object) -> Fields:
         fields = self.checked_fields(value)
-        # A program may declare any name, so in a backup the values tell the kind.
-        axes = _axes_of(name) if "/" not in name else _JOINTS if "j1" in fields else _POSE
-        given = tuple(key for key in fields if key not in _FLAGS)
-        fewest = 6 if axes is _POSE else len(self.settings.axes)
+        # A program may declare any name, so the values tell the kind, unless the name is like P1 or J1.
+        axes = axes_of(name) if re.fullmatch(r"[PJ]\d+", name) else JOINTS if "j1" in fields else POSE
+        given = tuple(key for key in fields if key not in FLAGS)
+        fewest = 6 if axes is POSE else len(self.settings.axes)
         if len(given) < fewest or given != axes[: len(given)]:
             raise InvalidRequest(
                 f"{name} needs {axes[0]} to {axes[fewest - 1]}, with no gap, and no "
-                f"{'joint' if axes is _POSE else 'pose'} value. A name that begins with J holds joints."
+                f"{'joint' if axes is POSE else 'pose'} value. P1 holds a pose, and J1 joints."
             )
-        if len(fields) - len(given) not in (0, 2 * (axes is _POSE)):
+        if len(fields) - len(given) not in (0, 2 * (axes is POSE)):
             raise InvalidRequest("A pose takes both flag_1 and flag_2 or neither, and joints take none.")
         return {key: round(number, 3) for key, number in fields.items()}
 
@@ -171,8 +177,13 @@ class MelfaArchive(Archive):
         COMMANDS[command].encode(self.settings.robot, self._own.slot, arguments, self._own.encoding)
 
 
-def _axes_of(point: str) -> tuple[str, ...]:
-    return _JOINTS if point.startswith("J") else _POSE
+def axes_of(point: str) -> tuple[str, ...]:
+    """Of a position that is listed without flags."""
+    return POSE if point.upper().startswith("P") else JOINTS
+
+
+def _figures(point: Fields) -> list[float]:
+    return [point.get(key, 0) for key in (*(JOINTS if "j1" in point else POSE), *FLAGS)]
 
 
 def _class_of(variable: str) -> str:
