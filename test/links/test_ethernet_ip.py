@@ -164,14 +164,17 @@ def test_scanner_times_out_when_the_controller_goes(net):
 
 
 def test_a_time_out_owns_up_to_a_stall_of_this_pc(net):
-    link, _ = quiet_link(net)
+    link, own = quiet_link(net)
+    net.udp(net.robot).sendto(class_1(own, 1, bytes(48)), (net.pc, 2222))
+    next_image(link)
     link.settings = net.settings(timeout_ms=20)
     time.sleep(0.03)  # The stall.
     with pytest.raises(LinkError, match=r"This PC did not run the cycle for \d+ ms"):
         link.read()
 
 
-def test_no_first_packet_points_at_the_firewall(net):
+def test_no_first_packet_points_at_the_firewall(net, monkeypatch):
+    monkeypatch.setattr("robot_bridge.links.ethernet_ip.link.FIRST_PACKET_SECONDS", 0.05)
     link, _ = quiet_link(net)
     link.settings = net.settings(timeout_ms=20)
     with pytest.raises(LinkError, match="firewall lets in UDP port 2222"):

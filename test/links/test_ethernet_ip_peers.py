@@ -48,13 +48,13 @@ def test_independent_scanner_exchanges_io_with_the_simulator(net, scanner):
     assert connection.listServices().name_of_service.startswith(b"Communications")
     assert connection.registerSession() == 0
     assert connection.getAttrSingle(1, 1, 2) == [0, b"\x2b\x00"]
-    inputs = scanner.registerAssembly(scanner.ENIP_IO_TYPE_INPUT, 48, 150, connection)
-    outputs = scanner.registerAssembly(scanner.ENIP_IO_TYPE_OUTPUT, 48, 100, connection)
+    inputs = scanner.registerAssembly(scanner.ENIP_IO_TYPE_INPUT, 48, 100, connection)
+    outputs = scanner.registerAssembly(scanner.ENIP_IO_TYPE_OUTPUT, 48, 150, connection)
     scanner.startIO()
     net.callback(scanner.stopIO)
 
     def forward_open(**changes):
-        return connection.sendFwdOpenReq(150, 100, 1, multiplier=7, torpi=10, otrpi=10, **changes)
+        return connection.sendFwdOpenReq(100, 150, 1, multiplier=7, torpi=10, otrpi=10, **changes)
 
     assert forward_open(outputsz=32) == 0x0127
     assert forward_open(multicast=True) == 0x0124
@@ -66,7 +66,7 @@ def test_independent_scanner_exchanges_io_with_the_simulator(net, scanner):
     outputs[32 * 8] = outputs[32 * 8 + 6] = True
     until(lambda: inputs == outputs)
     assert echo.images[-1] == bytes(32) + b"\x41" + bytes(15)
-    connection.sendFwdCloseReq(150, 100, 1)
+    connection.sendFwdCloseReq(100, 150, 1)
     assert echo.events == ["up", "down"]
 
 
@@ -156,7 +156,7 @@ def test_tshark_decodes_our_traffic(net, tmp_path):
     assert seen("cip.service", net.pc) == ["0x54", "0x4e", "0x54"]
     assert seen("cip.cm.ext_status", net.robot) == ["0x0127"]
     forward_open = next(row for row in rows if row["cip.service"] == "0x54")
-    assert [forward_open[name] for name in wanted[7:13]] == ["5000", "5000", "54,50", "7", "1", "0x64,0x96"]
+    assert [forward_open[name] for name in wanted[7:13]] == ["5000", "5000", "54,50", "7", "1", "0x96,0x64"]
     assert {int(flag, 0) for flag in seen("cip.32bitheader.run_idle", net.pc)} == {1}
     assert "05" * 48 in seen("cipio.data", net.pc)
     assert "05" * 48 in seen("cipio.data", net.robot)

@@ -28,6 +28,8 @@ CORRECTED_DEFAULTS = {
         120,
         "CC-Link's initial handshake is mandatory, and this is its standard bit.",
     ),
+    "link.output_assembly": (150, "Epson's manual has the scanner write 150; Yamaha's EDS file suggests it"),
+    "link.input_assembly": (100, "the other half of that pair"),
 }
 # Of settings.file, only load_settings, read_values and write_values were offered to users.
 INTERNAL = {f"settings.file.{name}" for name in ("OUR_NODE", "is_for_any_node", "our_sections")}

@@ -7,6 +7,8 @@ from typing import NamedTuple
 IO_PORT = 2222
 RUN_HEADER = b"\x01\x00\x00\x00"
 COUNT_SIZE = 2
+FIRST_PACKET_SECONDS = 10.0
+"""Each side allows the other at least this long after the Forward_Open."""
 
 NULL_ADDRESS = 0x0000
 CONNECTED_DATA = 0x00B1
@@ -43,6 +45,15 @@ def announced_port(items: dict[int, bytes], kind: int) -> int:
     """The UDP port that the peer names in an item of this kind, else the standard one."""
     port: int = _SOCKET_ADDRESS.unpack(items[kind])[1] if kind in items else 0
     return port or IO_PORT
+
+
+def announced_group(items: dict[int, bytes]) -> tuple[str, int] | None:
+    """The multicast group and port to which the adapter sends, if it names one."""
+    if INPUT_ADDRESS not in items:
+        return None
+    address = _SOCKET_ADDRESS.unpack(items[INPUT_ADDRESS])[2]
+    is_group = 224 <= address[0] <= 239
+    return (socket.inet_ntoa(address), announced_port(items, INPUT_ADDRESS)) if is_group else None
 
 
 class Producer:

@@ -4,12 +4,27 @@ from collections.abc import Sequence
 
 from pycomm3.cip import EXTEND_CODES, SERVICE_STATUS
 
+from robot_bridge.errors import LinkError
 from robot_bridge.links.base import ImageSizes
 from robot_bridge.links.ethernet_ip.packets import COUNT_SIZE, RUN_HEADER
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 
 _CONNECTION_FAILURE = 0x01
 _PATH_ERRORS = (0x04, 0x05)
+_PARAMETER_ERRORS = (0x09, 0x20)
+# Older adapters have only the first, for any parameter of the connection.
+_WRONG_INPUT_TYPE = (0x0108, 0x0124)
+_WRONG_KEY = {0x0114: "vendor or product code", 0x0115: "device type", 0x0116: "revision"}
+
+
+class Refusal(LinkError):
+    def __init__(
+        self, status: int, extended: Sequence[int], settings: EthernetIpSettings, sizes: ImageSizes
+    ) -> None:
+        super().__init__(explain(status, extended, settings, sizes))
+        code = extended[0] if extended and status == _CONNECTION_FAILURE else 0
+        self.is_for_path = status in _PATH_ERRORS or bool(_instance(code, settings))
+        self.may_be_for_type = status in _PARAMETER_ERRORS or code in _WRONG_INPUT_TYPE
 
 
 def explain(status: int, extended: Sequence[int], settings: EthernetIpSettings, sizes: ImageSizes) -> str:
@@ -49,12 +64,12 @@ def _size(code: int, wanted: Sequence[int], settings: EthernetIpSettings, sizes:
 def _instance(code: int, settings: EthernetIpSettings) -> str:
     outputs = f"'link.output_assembly' ({settings.output_assembly})"
     inputs = f"'link.input_assembly' ({settings.input_assembly})"
-    config = f"'link.config_assembly' ({settings.config_assembly})"
+    config = f"'link.config_assembly' ({settings.config_assembly}) and 'link.config_data'"
     suspects = {
         0x012A: outputs,
         0x012B: inputs,
-        **dict.fromkeys((0x0118, 0x0126, 0x0129), config),
-        **dict.fromkeys((0x0117, 0x012F, 0x0315), f"{outputs}, {inputs} and {config}"),
+        **dict.fromkeys((0x0118, 0x0129), config),
+        **dict.fromkeys((0x0117, 0x012F, 0x0315), f"{outputs}, {inputs}, {config}"),
     }
     if code not in suspects:
         return ""
@@ -72,6 +87,15 @@ def _other(code: int, settings: EthernetIpSettings) -> str:
             f"It does not support a packet interval of {settings.cycle_ms:g} ms. "
             "Set 'link.cycle_ms' within the RPI range of its EDS file."
         )
+    if code in _WRONG_KEY:
+        return f"Its {_WRONG_KEY[code]} differs from 'link.electronic_key'. Check that and 'link.host'."
+    if code == 0x0126:
+        return (
+            f"It does not take {len(settings.config_data)} bytes of configuration. Compare "
+            "'link.config_data' and 'link.config_assembly' with its EDS file."
+        )
+    if code in _WRONG_INPUT_TYPE:
+        return "It does not offer this type of connection. Compare 'link.input_connection' with its EDS file."
     if code == 0x0110:
         return "Its fieldbus interface is not configured. Enable it on the controller."
     if code == 0x0113:

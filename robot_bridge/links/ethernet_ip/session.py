@@ -14,7 +14,7 @@ from pycomm3.socket_ import Socket
 from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.links.base import ImageSizes
 from robot_bridge.links.ethernet_ip import packets
-from robot_bridge.links.ethernet_ip.refusals import explain
+from robot_bridge.links.ethernet_ip.refusals import Refusal
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.links.unsent import allow_orderly_close, discard_on_close
 
@@ -25,7 +25,11 @@ _ITEMS_START = 6  # After the interface handle and the time-out.
 _REQUEST_TIMEOUT = b"\x0a\x05"  # 5 ticks of 1024 ms, for routers on the way.
 _VENDOR = 0x1009  # The one that pycomm3 gives as an originator.
 _POINT_TO_POINT_SCHEDULED = 0x4800
+_MULTICAST_SCHEDULED = 0x2800
 _CLASS_1_CYCLIC = 0x01
+_KEY_SEGMENT = b"\x34\x04"
+_OR_COMPATIBLE = 0x80
+_DATA_SEGMENT = 0x80
 _MAX_CONNECTION_SIZE = 511
 # Opening a connection takes a controller much longer than a cyclic packet.
 _MIN_PATIENCE = 1.0
@@ -39,6 +43,7 @@ class Grant(NamedTuple):
     output_interval_ms: float
     input_interval_ms: float
     output_port: int
+    input_group: tuple[str, int] | None
 
 
 class _Socket(Socket):
@@ -98,8 +103,7 @@ class Session:
         self._settings = settings
         self._sizes = sizes
         self._driver: _Driver | None = None
-        self._triad = struct.pack("<HHI", _RANDOM.getrandbits(16), _VENDOR, _RANDOM.getrandbits(32))
-        self._path = _connection_path(settings)
+        self._triad = self._path = b""
         self._granted = False
 
     def connect(self) -> tuple[str, str]:
@@ -131,8 +135,9 @@ class Session:
         with self._talking():
             return self._driver.identity()
 
-    def forward_open(self, input_port: int) -> Grant:
-        settings, sizes = self._settings, self._sizes
+    def forward_open(self, settings: EthernetIpSettings, timeout_multiplier: int, input_port: int) -> Grant:
+        """One attempt. After a Refusal another may follow."""
+        sizes, multicast = self._sizes, settings.input_connection == "multicast"
         header = len(packets.RUN_HEADER)
         output_size = packets.COUNT_SIZE + header + sizes.to_controller
         input_size = packets.COUNT_SIZE + header * settings.input_run_idle + sizes.from_controller
@@ -142,29 +147,44 @@ class Session:
                 f"{_MAX_CONNECTION_SIZE} bytes with its headers. Configure a smaller one."
             )
         interval = round(settings.cycle_ms * 1000)
+        input_type = _MULTICAST_SCHEDULED if multicast else _POINT_TO_POINT_SCHEDULED
+        self._triad = struct.pack("<HHI", _RANDOM.getrandbits(16), _VENDOR, _RANDOM.getrandbits(32))
+        self._path = _connection_path(settings)
+        path = _key_segment(settings.electronic_key) + self._path + _data_segment(settings.config_data)
         request = (
             _REQUEST_TIMEOUT
             + struct.pack("<II", 0, _RANDOM.getrandbits(32) | 1)
             + self._triad
-            + struct.pack("<B3x", settings.timeout_multiplier)
+            + struct.pack("<B3x", timeout_multiplier)
             + struct.pack("<IH", interval, _POINT_TO_POINT_SCHEDULED | output_size)
-            + struct.pack("<IH", interval, _POINT_TO_POINT_SCHEDULED | input_size)
-            + bytes([_CLASS_1_CYCLIC, len(self._path) // 2])
-            + self._path
+            + struct.pack("<IH", interval, input_type | input_size)
+            + bytes([_CLASS_1_CYCLIC, len(path) // 2])
+            + path
         )
-        extra = (
-            {} if input_port == packets.IO_PORT else {packets.INPUT_ADDRESS: packets.pack_address(input_port)}
-        )
+        extra = {}
+        if input_port != packets.IO_PORT and not multicast:
+            extra[packets.INPUT_ADDRESS] = packets.pack_address(input_port)
         with self._talking():
             items = self._ask(ConnectionManagerServices.forward_open, request, extra)
             reply = items[packets.UNCONNECTED_DATA]
             status, words = struct.unpack_from("<2xBB", reply)
             if status:
-                raise LinkError(explain(status, struct.unpack_from(f"<{words}H", reply, 4), settings, sizes))
+                raise Refusal(status, struct.unpack_from(f"<{words}H", reply, 4), settings, sizes)
             self._granted = True
             output_id, input_id, output_us, input_us = struct.unpack_from("<II8xII", reply, 4 + 2 * words)
             port = packets.announced_port(items, packets.OUTPUT_ADDRESS)
-        return Grant(output_id, input_id, output_us / 1000, input_us / 1000, port)
+            group = packets.announced_group(items)
+        if multicast and not group:
+            raise LinkError(
+                f"The controller at {settings.host} granted multicast input, but named no group. "
+                "Check its multicast settings, and 'link.input_connection'."
+            )
+        return Grant(output_id, input_id, output_us / 1000, input_us / 1000, port, group)
+
+    def release(self) -> None:
+        """End the I/O connection, and keep the session for another."""
+        self._forward_close()
+        self._granted = False
 
     def close(self) -> None:
         """Never raises: a connection that cannot be closed times out."""
@@ -218,6 +238,19 @@ class Session:
 
 def _root(error: BaseException) -> BaseException:
     return _root(error.__cause__) if error.__cause__ else error
+
+
+def _key_segment(key: tuple[int, ...]) -> bytes:
+    if not key:
+        return b""
+    *device, major, minor = key
+    # 0 is a wildcard only in a key that does not ask for compatibility.
+    return _KEY_SEGMENT + struct.pack("<3H2B", *device, major | _OR_COMPATIBLE * all(key), minor)
+
+
+def _data_segment(data: tuple[int, ...]) -> bytes:
+    padded = bytes(data) + bytes(len(data) % 2)
+    return bytes([_DATA_SEGMENT, len(padded) // 2]) + padded if data else b""
 
 
 def _connection_path(settings: EthernetIpSettings) -> bytes:

@@ -24,17 +24,36 @@ class Datagram(NamedTuple):
 
 def open_socket(host: str, port: int = IO_PORT, *, shared: bool = False) -> socket.socket:
     """Bind to the port, or to any free one if it is taken."""
+    try:
+        return _bound(host, port, shared=shared and port != 0)
+    except OSError:
+        if port == 0:
+            raise
+        return _bound(host, 0, shared=False)
+
+
+def join(group: tuple[str, int], local: str) -> socket.socket:
+    """Receive a multicast group on the interface that has the address `local`, until the socket closes."""
+    udp = _bound(*group, shared=True)
+    try:
+        membership = socket.inet_aton(group[0]) + socket.inet_aton(local)
+        udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+    except OSError:
+        udp.close()
+        raise
+    return udp
+
+
+def _bound(host: str, port: int, *, shared: bool) -> socket.socket:
     udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     try:
         udp.setblocking(False)
         udp.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared and port != 0)
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
         udp.bind((host, port))
     except OSError:
         udp.close()
-        if port == 0:
-            raise
-        return open_socket(host, 0)
+        raise
     return udp
 
 

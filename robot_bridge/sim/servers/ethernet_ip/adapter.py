@@ -38,6 +38,10 @@ class Adapter(Server):
         try:
             self._listener = socket.create_server((host, port))
             self._udp = udp.open_socket(host)
+            if self._manager.multicast:
+                # By the interface of its own address, so that on loopback the packets stay on this PC.
+                own = socket.inet_aton(self._udp.getsockname()[0])
+                self._udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, own)
         except (OSError, TypeError) as error:
             raise LinkError(
                 f"The simulator cannot listen on {host}:{port}: {error}. End the one that runs there, "

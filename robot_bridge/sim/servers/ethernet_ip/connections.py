@@ -4,21 +4,30 @@ import secrets
 import struct
 import time
 from dataclasses import dataclass
+from ipaddress import IPv4Address
+from typing import NamedTuple
 
-from robot_bridge.links.ethernet_ip.packets import COUNT_SIZE, RUN_HEADER, Consumer, Producer
+from robot_bridge.links.ethernet_ip.packets import (
+    COUNT_SIZE,
+    FIRST_PACKET_SECONDS,
+    IO_PORT,
+    RUN_HEADER,
+    Consumer,
+    Producer,
+)
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.links.ethernet_ip.udp import Datagram
 from robot_bridge.sim.servers.base import Port
 
-# No vendor, a generic device, product 1.
-DEVICE = (0, 43, 1)
-CLASS, INSTANCE, CONNECTION_POINT, ATTRIBUTE, KEY = 0x20, 0x24, 0x2C, 0x30, 0x34
+CLASS, INSTANCE, CONNECTION_POINT, ATTRIBUTE, KEY, DATA = 0x20, 0x24, 0x2C, 0x30, 0x34, 0x80
 
+# No vendor, a generic device, product 1, revision 1.1.
+_DEVICE = (0, 43, 1, 1, 1)
 _FORWARD_OPEN = struct.Struct("<6xI8sB3xIHIHBB")
 _INTERVALS_US = range(2_000, 3_200_001)  # As in Yamaha's EDS file for the RCX series.
-_FIRST_PACKET_TIMEOUT = 10.0
 _ASSEMBLY_CLASS = 4
-_POINT_TO_POINT = 2
+_MULTICAST, _POINT_TO_POINT = 1, 2
+_FIRST_GROUP = IPv4Address("239.192.1.0")
 
 
 class CipError(Exception):
@@ -27,29 +36,52 @@ class CipError(Exception):
         self.status, self.extended, self.data = status, extended, data
 
 
-def parse_path(path: bytes) -> list[tuple[int, int]]:
-    """Return a path's logical segments as (kind, value). An electronic key is checked and left out."""
-    segments = []
+class Path(NamedTuple):
+    segments: list[tuple[int, int]]
+    """The logical ones, as (kind, value)."""
+    data: bytes
+
+
+def parse_path(path: bytes, device: tuple[int, ...]) -> Path:
+    """An electronic key is checked against the device, and left out."""
+    segments, data = [], b""
     while path:
         kind, wide = path[0] & ~1, path[0] & 1
         if path[0] == KEY:
-            wanted = struct.unpack_from("<2x3H2x", path)
-            for asked, own, code in zip(wanted, DEVICE, (0x0114, 0x0115, 0x0114), strict=True):
-                if asked not in (0, own):
-                    raise CipError(0x01, code)
+            _check_key(struct.unpack_from("<2x3H2B", path), device)
             path = path[10:]
+        elif path[0] == DATA:
+            (words,) = struct.unpack_from("xB", path)
+            (data,) = struct.unpack_from(f"2x{2 * words}s", path)
+            path = path[2 + 2 * words :]
         elif kind in (CLASS, INSTANCE, CONNECTION_POINT, ATTRIBUTE):
             segments.append((kind, struct.unpack_from("<2xH" if wide else "<xB", path)[0]))
             path = path[4 if wide else 2 :]
         else:
             raise CipError(0x01, 0x0315)
-    return segments
+    return Path(segments, data)
+
+
+def _check_key(key: tuple[int, ...], device: tuple[int, ...]) -> None:
+    *product, major, minor = key
+    if major & 0x80:  # A later minor revision is compatible.
+        major, minor = major & 0x7F, max(minor, device[4])
+    codes = 0x0114, 0x0115, 0x0114, 0x0116, 0x0116
+    for asked, own, code in zip((*product, major, minor), device, codes, strict=True):
+        if asked not in (0, own):
+            raise CipError(0x01, code)
+
+
+def _group_of(host: str) -> str:
+    """Each host number has a block of 32 groups."""
+    return str(_FIRST_GROUP + (int(IPv4Address(host)) - 1) % 1024 * 32)
 
 
 @dataclass
 class Connection:
     triad: bytes
     scanner: tuple[str, int]
+    """Where the inputs go: the scanner itself, or a multicast group."""
     producer: Producer
     consumer: Consumer
     interval: float
@@ -66,8 +98,15 @@ class ConnectionManager:
         self._last_arrival = 0.0
         self._input_header = RUN_HEADER if settings.input_run_idle else b""
         self.connection: Connection | None = None
+        self.multicast = settings.input_connection == "multicast"
+        key = settings.electronic_key or _DEVICE
+        self.device = tuple(given or own for given, own in zip(key, _DEVICE, strict=True))
+        self.first_packet_delay = 0.0
+        """Injected: the seconds from a grant to the first packet."""
+        self.granted_interval = 0.0
+        """Injected: the packet interval that is granted, in seconds, whatever was asked."""
 
-    def forward_open(self, request: bytes, scanner: tuple[str, int]) -> bytes:
+    def forward_open(self, request: bytes, scanner: tuple[str, int], own: str) -> bytes:
         input_id, triad, multiplier, output_us, outputs, input_us, inputs, transport, words = (
             _FORWARD_OPEN.unpack_from(request)
         )
@@ -83,16 +122,20 @@ class ConnectionManager:
             refusal.data = triad + bytes(2)
             raise
         output_id, now = secrets.randbits(32), time.monotonic()
+        if self.granted_interval:
+            output_us = input_us = round(self.granted_interval * 1e6)
+        if self.multicast:
+            input_id = secrets.randbits(32)  # The producer of a multicast connection chooses it.
         timeout = output_us / 1e6 * (4 << multiplier)
         self.connection = Connection(
             triad,
-            scanner,
+            (_group_of(own), IO_PORT) if self.multicast else scanner,
             Producer(input_id),
             Consumer(scanner[0], output_id, self._port.sizes.to_controller, run_idle=True),
             interval=input_us / 1e6,
             timeout=timeout,
-            next_send=now + input_us / 1e6,
-            expires=now + max(timeout, _FIRST_PACKET_TIMEOUT),
+            next_send=now + max(input_us / 1e6, self.first_packet_delay),
+            expires=now + max(timeout, FIRST_PACKET_SECONDS),
         )
         return struct.pack("<II8sII2x", output_id, input_id, triad, output_us, input_us)
 
@@ -140,7 +183,7 @@ class ConnectionManager:
         self._running = running
 
     def _check_path(self, path: bytes) -> None:
-        segments, settings = parse_path(path), self._settings
+        (segments, data), settings = parse_path(path, self.device), self._settings
         if segments[:1] != [(CLASS, _ASSEMBLY_CLASS)] or len(segments) not in (3, 4):
             raise CipError(0x01, 0x0315)
         *config, outputs, inputs = (value for _, value in segments[1:])
@@ -150,6 +193,10 @@ class ConnectionManager:
             raise CipError(0x01, 0x012A)
         if inputs != settings.input_assembly:
             raise CipError(0x01, 0x012B)
+        if len(data) // 2 != (words := (len(settings.config_data) + 1) // 2):
+            raise CipError(0x01, 0x0126, words)
+        if not data.startswith(bytes(settings.config_data)):
+            raise CipError(0x01, 0x0118)
 
     def _check_parameters(self, outputs: int, inputs: int, transport: int, multiplier: int) -> None:
         if transport & 0x7F != 0x01:
@@ -157,11 +204,18 @@ class ConnectionManager:
         if multiplier > 7:
             raise CipError(0x01, 0x0108)
         sizes = self._port.sizes
-        for parameters, size, wrong_type, wrong_size in (
-            (outputs, COUNT_SIZE + len(RUN_HEADER) + sizes.to_controller, 0x0123, 0x0127),
-            (inputs, COUNT_SIZE + len(self._input_header) + sizes.from_controller, 0x0124, 0x0128),
+        input_type = _MULTICAST if self.multicast else _POINT_TO_POINT
+        for parameters, kind, size, wrong_type, wrong_size in (
+            (outputs, _POINT_TO_POINT, COUNT_SIZE + len(RUN_HEADER) + sizes.to_controller, 0x0123, 0x0127),
+            (
+                inputs,
+                input_type,
+                COUNT_SIZE + len(self._input_header) + sizes.from_controller,
+                0x0124,
+                0x0128,
+            ),
         ):
-            if parameters >> 13 & 3 != _POINT_TO_POINT:
+            if parameters >> 13 & 3 != kind:
                 raise CipError(0x01, wrong_type)
             if parameters & 0x1FF != size:
                 raise CipError(0x01, wrong_size, size)

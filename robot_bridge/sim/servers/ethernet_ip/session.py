@@ -8,7 +8,6 @@ from robot_bridge.links.ethernet_ip import packets
 from robot_bridge.sim.servers.ethernet_ip.connections import (
     ATTRIBUTE,
     CLASS,
-    DEVICE,
     INSTANCE,
     CipError,
     ConnectionManager,
@@ -82,9 +81,14 @@ class Session:
         path, data = request[2 : 2 + 2 * words], request[2 + 2 * words :]
         extra = {}
         try:
-            reply = bytes(2) + self._serve(service, parse_path(path), data, items)
+            reply = bytes(2) + self._serve(
+                service, parse_path(path, self._manager.device).segments, data, items
+            )
             if service == _FORWARD_OPEN and self._io_port != packets.IO_PORT:
                 extra[packets.OUTPUT_ADDRESS] = packets.pack_address(self._io_port)
+            if service == _FORWARD_OPEN and self._manager.multicast and self._manager.connection:
+                group, port = self._manager.connection.scanner
+                extra[packets.INPUT_ADDRESS] = packets.pack_address(port, group)
         except CipError as error:
             count = len(error.extended)
             reply = struct.pack(f"<BB{count}H", error.status, count, *error.extended) + error.data
@@ -100,7 +104,7 @@ class Session:
         if path == _CONNECTION_MANAGER:
             if service == _FORWARD_OPEN:
                 port = packets.announced_port(items, packets.INPUT_ADDRESS)
-                return self._manager.forward_open(data, (self._peer, port))
+                return self._manager.forward_open(data, (self._peer, port), self._own[0])
             if service == _FORWARD_CLOSE:
                 return self._manager.forward_close(data)
         elif path[:2] == _IDENTITY:
@@ -118,10 +122,10 @@ class Session:
     def _identity(self) -> list[bytes]:
         """Attributes 1 to 7: vendor, type, product, revision, status, serial number and name."""
         owned = self._manager.connection is not None
-        device = [struct.pack("<H", value) for value in DEVICE]
+        *product, major, minor = self._manager.device
         return [
-            *device,
-            b"\x01\x01",
+            *(struct.pack("<H", value) for value in product),
+            bytes([major, minor]),
             struct.pack("<H", owned),
             struct.pack("<I", 1),
             bytes([len(_NAME)]) + _NAME,
