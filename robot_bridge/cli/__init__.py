@@ -24,6 +24,7 @@ _MODULES = {
     **dict.fromkeys(("enable", "disable", "reset", "home", "io"), "control"),
     **dict.fromkeys(("points", "backup", "restore"), "data"),
     "programs": "programs",
+    "verify": "verify",
     "trace": "trace",
     "commands": "catalog",
 }
@@ -58,7 +59,7 @@ class _Group(click.Group):
 def main() -> None:
     """Drive Yamaha, Omron, Epson and Mitsubishi robots from ROS 2.
 
-    A new robot takes init, doctor, calibrate and move, in that order. Each command has its own --help.
+    A new robot takes init, doctor, calibrate and verify, in that order. Each command has its own --help.
 
     Exit codes: 0 done, 1 refused, failed or interrupted, 2 a wrong option or setting.
     """

@@ -33,11 +33,15 @@ class Checks:
         return False
 
     def not_homed(self) -> Finding:
-        return Finding("homing", "warning", "Not homed. Return to the origin, at the pendant or with --home.")
+        advice = "'robot-bridge verify --enable --home' or 'jog --enable --home' returns to the origin first."
+        return Finding("homing", "warning", f"Not homed. {advice}")
 
     def no_heartbeat(self, settings_to_set: str) -> Finding:
         advice = f"Set {settings_to_set}: see docs/plc-links.md."
         return Finding("heartbeat", "warning", f"Nothing stops the arm if this PC dies. {advice}")
+
+    def no_scratch_point(self) -> Finding:
+        return Finding("scratch point", "skipped", "None is set. Point-to-point moves need none.")
 
     def unreadable_position(self, status: Status) -> Finding | None:
         """Why the joints cannot be held against the pose. None: they can."""

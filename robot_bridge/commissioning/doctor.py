@@ -30,6 +30,7 @@ CHECKS = (
     "alarms",
     "homing",
     "heartbeat",
+    "scratch point",
     "geometry",
     "cycle timing",
 )
@@ -87,7 +88,7 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
     try:
         identity = robot.identify()
     except ControllerError:
-        if not robot.status.in_error:
+        if not (robot.status.in_error or robot.status.e_stopped):
             raise
         identity = Identity()  # A controller in error may refuse every query.
     if link.type in TEXT_LINKS:
@@ -113,6 +114,10 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
     watched = _watch(robot, reports)
     yield from _state(checks, robot.status)
     yield _heartbeat(checks, watched[-1])
+    if settings.scratch_point:
+        yield Finding("scratch point", "ok", f"Moves may overwrite {settings.scratch_point}.")
+    else:
+        yield checks.no_scratch_point()
     if axes.verdict != "failed":
         yield _with_limits(settings, _geometry(checks, robot))
     yield _timing(settings, watched)
@@ -171,8 +176,8 @@ def _state(checks: Checks, status: Status) -> Iterator[Finding]:
             "alarms", "failed", "The emergency stop is active. Release it at the pendant or the cell."
         )
     elif status.in_error and checks.follows_closed_link(status.alarm_code):
-        text = f"Alarm {alarm}, as after any closed link. reset_alarm, or --enable, clears it."
-        yield Finding("alarms", "warning", text)
+        advice = "'robot-bridge verify --enable' clears it, and so does the node's reset_alarm."
+        yield Finding("alarms", "warning", f"Alarm {alarm}, as after any closed link. {advice}")
     elif status.in_error:
         yield Finding("alarms", "failed", f"Alarm {alarm}. Remove its cause, and clear it at the pendant.")
     elif status.in_error is None:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from robot_bridge.archive.maker_file import MakerFile
     from robot_bridge.commissioning.calibration import Calibration
     from robot_bridge.commissioning.checks import Checks
+    from robot_bridge.commissioning.verify.probes import Probes
     from robot_bridge.families.driver import Driver
     from robot_bridge.families.listener import Listener
     from robot_bridge.settings import SimSettings
@@ -59,6 +60,7 @@ class Family:
     archive: Part[type[Archive]]
     listener: Part[type[Listener]]
     checks: Part[type[Checks]]
+    probes: Part[type[Probes]]
     calibration: Part[type[Calibration]] | None = None
     point_files: Part[type[MakerFile]] | None = None
     """Reads the files of the maker's own software."""

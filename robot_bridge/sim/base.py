@@ -6,12 +6,13 @@ from robot_bridge.controllers import family_of
 from robot_bridge.links import ImageSizes
 from robot_bridge.settings import Settings
 from robot_bridge.sim.arm import Arm
+from robot_bridge.sim.contrary import ContraryArm
 
 
 class SimController(ABC):
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.arm = Arm(settings)
+        self.arm = (ContraryArm if settings.sim.contrary else Arm)(settings)
         self.violations: list[str] = []
         """Every rule of the manual that the host has broken."""
 

@@ -19,6 +19,7 @@ FAMILY = Family(
     point_files=Part(_HERE, "point_files", "EpsonPointFile"),
     listener=Part(_HERE, "protocol.listener", "EpsonListener"),
     checks=Part(_HERE, "checks", "EpsonChecks"),
+    probes=Part(_HERE, "probes", "EpsonProbes"),
     samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),
     usual_arm="scara",
     image_sizes=lambda own: (own.output_bytes, own.input_bytes),

@@ -16,6 +16,7 @@ FAMILY = Family(
     point_files=Part(_HERE, "point_files", "MelfaProgramFile"),
     listener=Part(_HERE, "protocol.listener", "MelfaListener"),
     checks=Part(_HERE, "checks", "MelfaChecks"),
+    probes=Part(_HERE, "probes", "MelfaProbes"),
     samples=Samples("P100", "P777", "M1", "OUT8", "HANDDLY", program="DEMO"),
     usual_arm="six_axis",
 )

@@ -23,6 +23,7 @@ FAMILY = Family(
     archive=Part(_HERE, "archive", "YamahaArchive"),
     listener=Part(_HERE, "protocol.listener", "YamahaListener"),
     checks=Part(_HERE, "checks", "YamahaChecks"),
+    probes=Part(_HERE, "probes", "YamahaProbes"),
     calibration=Part(_HERE, "calibration.procedure", "YamahaCalibration"),
     samples=Samples("P100", "P777", "SGI1", "DO(20)", "ACCEL", "joint_1", "DEMO"),
     usual_arm="scara",

@@ -1,0 +1,1 @@
+"""The supervised first moves, which settle what the manuals leave open."""

@@ -1,0 +1,150 @@
+"""A stop during a move, and then the jog, which has nothing but that stop to end it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from robot_bridge.commissioning.verify.assumptions import (
+    HOLD_TO_RUN,
+    JOG_DIRECTION,
+    JOG_SPEED,
+    STOP,
+    Contradiction,
+    Untested,
+)
+from robot_bridge.commissioning.verify.requests import Interrupted
+from robot_bridge.commissioning.verify.trial import SPEED, Trial
+from robot_bridge.errors import InvalidRequest, Refused, Stopped, Unsupported
+from robot_bridge.goals.motions import Jog, Move
+from robot_bridge.goals.requests import Request
+from robot_bridge.motion.kinematics import forward
+
+JOG_TIMEOUT = 0.08
+"""The `jog_timeout` of a run. The usual one would let a jog go too far."""
+_STOP_TRIES, _JOG_TRIES = 5, 6
+_ARRIVED = 0.95
+# A busy PC delays a stop now and then, so only so many late ones count.
+_LATE_STOPS = 3
+_JOG_STOP_ALLOWANCE = 0.2
+
+
+@dataclass(frozen=True)
+class Halt:
+    way: float
+    """How far the joint had gone when it stood."""
+    seconds: float
+    """From the stop until standstill was confirmed."""
+
+
+def stop_midway(trial: Trial, motion: Request[Any], joint: int, way: float) -> Halt:
+    """Run a motion of one joint until a stop has caught it under way, and leave the arm there."""
+    began = trial.station.now
+    job = trial.station.submit(motion)
+    trial.finish(job)
+    early, late = 0.0, trial.station.now - (trial.station.motion_started or began)
+    arrivals = 0
+    for _ in range(_STOP_TRIES):
+        trial.go_back()
+        moment = early + (late - early) * 0.4
+        try:
+            trial.run(Interrupted(motion, moment))
+        except Stopped:
+            seconds = trial.station.now - (trial.station.motion_started or began) - moment
+        else:
+            seconds = 0.0
+        trial.power_up_again()
+        gone = trial.look().joints[joint] - trial.start.joints[joint]
+        if abs(gone) <= trial.stillness(joint):
+            early = moment
+        elif gone / way < _ARRIVED:
+            return Halt(gone, seconds)
+        else:
+            late, arrivals = moment, arrivals + 1
+    if not arrivals:
+        raise Untested("Each stop came before the arm had started.")
+    raise Contradiction(STOP, f"No stop caught the move under way: {arrivals} times it ran to its end.")
+
+
+def stop_a_move(trial: Trial) -> None:
+    joint = trial.slowest_joint()
+    name, way = trial.settings.joint_names[joint], trial.reaches[joint]
+    target = trial.displaced(joint, way)
+    if trial.start.at_edge and trial.start.moves_by_pose:
+        raise Untested("A side or a turn flag changes near here. Start a few degrees away.")
+    trial.operator.confirm(
+        f"Move {name} by {trial.amount(joint, way)} and back. Repeat that up to {_STOP_TRIES} times, "
+        "with a stop on the way."
+    )
+    try:
+        try:
+            halt = stop_midway(trial, Move({name: target[joint]}, speed=SPEED), joint, way)
+        except Unsupported:
+            if trial.start.at_edge:
+                raise
+            halt = stop_midway(trial, Move(forward(trial.settings, target), speed=SPEED), joint, way)
+    except (InvalidRequest, Unsupported) as refusal:
+        raise Untested(str(refusal)) from None
+    trial.stop_seconds = halt.seconds
+    trial.go_back()
+    trial.held(
+        STOP,
+        f"It stood after {trial.amount(joint, halt.way)} of {trial.amount(joint, way)}, "
+        f"confirmed {halt.seconds * 1000:.0f} ms after the stop.",
+    )
+
+
+def jog_briefly(trial: Trial, share_of_full_speed: float, further_seconds: float) -> None:
+    """`further_seconds`: how much longer than a move's the stop of a jog may take to be confirmed."""
+    joint = trial.slowest_joint()
+    name, reach = trial.settings.joint_names[joint], trial.reaches[joint]
+    velocity = SPEED * share_of_full_speed * trial.full_speed(joint)
+    longest = abs(reach) / (SPEED * trial.full_speed(joint)) - JOG_TIMEOUT
+    if longest < 0:
+        raise Untested("Even the slowest jog would go too far. Set each joint.<name>.max_velocity.")
+    trial.operator.confirm(f"Jog {name} for a moment, up to {_JOG_TRIES} times, and move it back.")
+    hold, late_stops = 0.0, 0
+    for _ in range(_JOG_TRIES):
+        before = trial.look().joints
+        is_out = (before[joint] - trial.start.joints[joint]) / reach > 0.2
+        direction = 1 if (reach > 0) != is_out else -1
+        lasted, stopping = _jog(trial, Jog(name, direction, SPEED), hold)
+        ways = [b - a for a, b in zip(before, trial.look().joints, strict=True)]
+        for index, way in enumerate(ways):
+            if (-direction * way if index == joint else abs(way) / 5) > trial.stillness(index):
+                moved = f"{trial.settings.joint_names[index]} by {trial.amount(index, way)}"
+                raise Contradiction(JOG_DIRECTION, f"A jog of {name} in direction {direction:+d} moved {moved}.")
+        if abs(ways[joint]) <= trial.stillness(joint):
+            hold = min(longest, hold + JOG_TIMEOUT / 2)
+            continue
+        observed = f"{name} went {trial.amount(joint, ways[joint])} in at most {lasted:.2f} s."
+        if abs(ways[joint]) > velocity * lasted + trial.stillness(joint):
+            raise Contradiction(JOG_SPEED, observed)
+        confirmed = f"Standstill was confirmed {stopping * 1000:.0f} ms after the keep-alive ran out."
+        if stopping <= trial.stop_seconds + further_seconds + _JOG_STOP_ALLOWANCE:
+            trial.held(JOG_DIRECTION, f"{name} went the chosen way.")
+            trial.held(JOG_SPEED, observed)
+            return trial.held(HOLD_TO_RUN, confirmed)
+        if (late_stops := late_stops + 1) == _LATE_STOPS:
+            break
+    if late_stops:
+        raise Contradiction(HOLD_TO_RUN, confirmed)
+    raise Untested("So short a jog does not move the arm.")
+
+
+def _jog(trial: Trial, request: Jog, hold: float) -> tuple[float, float]:
+    """Return the seconds until standstill was confirmed: from the command, and from the time-out."""
+    station = trial.station
+    kept = began = station.now
+    job = station.submit(request)
+    while not job.done() and (station.motion_started is None or station.now < station.motion_started + hold):
+        station.keep_jogging()
+        kept = station.now
+        station.pause()
+    try:
+        trial.finish(job)
+    except Stopped:
+        pass
+    except (InvalidRequest, Refused, Unsupported) as refusal:
+        raise Untested(str(refusal)) from None
+    ended, started = station.now, station.motion_started or began
+    trial.power_up_again()
+    return ended - started, ended - kept - JOG_TIMEOUT
