@@ -33,7 +33,7 @@ class Checks:
         return False
 
     def not_homed(self) -> Finding:
-        advice = "'robot-bridge verify --enable --home' or 'jog --enable --home' returns to the origin first."
+        advice = "'robot-bridge jog --enable --home' returns to the origin first."
         return Finding("homing", "warning", f"Not homed. {advice}")
 
     def no_heartbeat(self, settings_to_set: str) -> Finding:

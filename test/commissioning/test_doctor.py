@@ -1,5 +1,6 @@
 """`doctor` against simulators that differ from the settings file in one way each."""
 
+import re
 from contextlib import closing
 
 import pytest
@@ -35,6 +36,17 @@ def test_nothing_listening_fails_with_exit_code_1_after_the_warning(tmp_path):
     assert "emergency stop" in ended.stderr
     assert ended.stdout.startswith("failed   reachability")
     assert "'link.host'" in ended.stdout
+
+
+def test_a_missing_scratch_point_is_noticed_and_each_option_comes_with_its_command(tmp_path):
+    with Workshop(tmp_path, "epson", {"scratch_point": ""}) as shop:
+        found = {finding.check: finding for finding in examine(shop.settings)}
+    assert found["scratch point"].verdict == "warning"
+    assert "scratch_point" in found["scratch point"].message
+    with Workshop(tmp_path, "rcx340", {"sim.boots_before_host": True}) as shop:
+        advice = " ".join(finding.message for finding in examine(shop.settings))
+    assert "--home" in advice and "Alarm" in advice
+    assert "--" not in re.sub(r"'robot-bridge \w+ [^']*'", "", advice)
 
 
 FIVE_AXES = {"joints": ["joint_1", "joint_2", "joint_3", "joint_4", "extra"], "kinematics.type": "none"}

@@ -149,6 +149,7 @@ FALSE = [
     ("geometry", "epson", {"simulator": {"kinematics.lengths": [0.25, 0.175]}}, "kinematics.lengths"),
     # At zero pulses the readings agree, and the full move would go five times as far as planned.
     ("geometry", "rcx340", {"simulator": {SCALE: 26000.0}, "start": {1: 0.0}}, SCALE),
+    ("geometry", "rcx240", {"simulator": {SCALE: 2300.0}, "start": {1: 0.0}}, SCALE),
     ("geometry", "yrc", {"simulator": {SCALE: -130380.0}, "start": {1: 0.0}}, SCALE),
     ("flags", "rcx340", {"simulator": {"sim.turn_flag_degrees": 30}}, "offset"),
     ("flags", "melfa", {"simulator": {"sim.turn_count_degrees": 30}}, "offset"),

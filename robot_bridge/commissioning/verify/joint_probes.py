@@ -18,8 +18,8 @@ from robot_bridge.motion import frames
 from robot_bridge.motion.kinematics import Chain, disagreement
 from robot_bridge.motion.limits import travel
 
-# The first part of a joint's move is this share of it, so that a wrong scale shows before it does harm.
-_FEELER = 0.15
+# A joint's move begins with such shares of it, so that a wrong scale shows before it does harm.
+_PULSE_FEELER, _FEELER = 0.02, 0.15
 _LONGEST_ARM = 1.5
 # How far a measured move may differ from the computed one: a share of it, and the readings' rounding.
 _SHARE, _ROUNDING_M, _ROUNDING_RAD = 0.2, 3e-4, 1e-3
@@ -64,6 +64,8 @@ def _move_joint(trial: Trial, joint: int) -> None:
     way, start = _planned_way(trial, joint), trial.start
     name = trial.settings.joint_names[joint]
     trial.operator.confirm(f"Move {name} by up to {trial.amount(joint, way)}, and back.")
+    if trial.settings.axes[joint].pulses_per_unit:
+        _step(trial, joint, _PULSE_FEELER * way)
     felt = _step(trial, joint, _FEELER * way)
     distance = math.dist(start.pose.position, felt.pose.position)
     angle = frames.angle_between(start.pose.orientation, felt.pose.orientation)
@@ -101,8 +103,8 @@ def _step(trial: Trial, joint: int, way: float) -> Surroundings:
         if abs(read - wanted) > there.tolerances[not axis.is_prismatic]:
             name = trial.settings.joint_names[index]
             raise Contradiction(JOINT_MOVES, f"{name} ended {trial.amount(index, read - wanted)} off.")
-    _check_geometry(trial, there)
     _check_way(trial, joint, there)
+    _check_geometry(trial, there)
     if failure:
         raise failure
     return there

@@ -22,8 +22,9 @@ JOG_TIMEOUT = 0.08
 """The `jog_timeout` of a run. The usual one would let a jog go too far."""
 _STOP_TRIES, _JOG_TRIES = 5, 6
 _ARRIVED = 0.95
-# A busy PC delays a stop now and then, so only so many late ones count.
-_LATE_STOPS = 3
+# A busy PC delays a stop now and then, so a jog that went too far is tried again.
+_DOUBTS = 3
+_LEAST_STOP_SECONDS = 0.06
 _JOG_STOP_ALLOWANCE = 0.2
 
 
@@ -38,8 +39,7 @@ class Halt:
 def stop_midway(trial: Trial, motion: Request[Any], joint: int, way: float) -> Halt:
     """Run a motion of one joint until a stop has caught it under way, and leave the arm there."""
     began = trial.station.now
-    job = trial.station.submit(motion)
-    trial.finish(job)
+    trial.run(motion)
     early, late = 0.0, trial.station.now - (trial.station.motion_started or began)
     arrivals = 0
     for _ in range(_STOP_TRIES):
@@ -101,12 +101,13 @@ def jog_briefly(trial: Trial, share_of_full_speed: float, further_seconds: float
     if longest < 0:
         raise Untested("Even the slowest jog would go too far. Set each joint.<name>.max_velocity.")
     trial.operator.confirm(f"Jog {name} for a moment, up to {_JOG_TRIES} times, and move it back.")
-    hold, late_stops = 0.0, 0
+    hold = 0.0
+    doubts: list[Contradiction] = []
     for _ in range(_JOG_TRIES):
         before = trial.look().joints
         is_out = (before[joint] - trial.start.joints[joint]) / reach > 0.2
         direction = 1 if (reach > 0) != is_out else -1
-        lasted, stopping = _jog(trial, Jog(name, direction, SPEED), hold)
+        held, stopping = _jog(trial, Jog(name, direction, SPEED), hold)
         ways = [b - a for a, b in zip(before, trial.look().joints, strict=True)]
         for index, way in enumerate(ways):
             if (-direction * way if index == joint else abs(way) / 5) > trial.stillness(index):
@@ -115,23 +116,25 @@ def jog_briefly(trial: Trial, share_of_full_speed: float, further_seconds: float
         if abs(ways[joint]) <= trial.stillness(joint):
             hold = min(longest, hold + JOG_TIMEOUT / 2)
             continue
-        observed = f"{name} went {trial.amount(joint, ways[joint])} in at most {lasted:.2f} s."
-        if abs(ways[joint]) > velocity * lasted + trial.stillness(joint):
-            raise Contradiction(JOG_SPEED, observed)
+        # Part of the time until the confirmation passes at standstill.
+        seconds = held + further_seconds + max(_LEAST_STOP_SECONDS, stopping / 2)
+        went = f"{name} went {trial.amount(joint, ways[joint])} in a jog of {held:.2f} s."
         confirmed = f"Standstill was confirmed {stopping * 1000:.0f} ms after the keep-alive ran out."
-        if stopping <= trial.stop_seconds + further_seconds + _JOG_STOP_ALLOWANCE:
+        if stopping > trial.stop_seconds + further_seconds + _JOG_STOP_ALLOWANCE:
+            doubts.append(Contradiction(HOLD_TO_RUN, confirmed))
+        elif abs(ways[joint]) > velocity * seconds + trial.stillness(joint):
+            doubts.append(Contradiction(JOG_SPEED, went))
+        else:
             trial.held(JOG_DIRECTION, f"{name} went the chosen way.")
-            trial.held(JOG_SPEED, observed)
+            trial.held(JOG_SPEED, went)
             return trial.held(HOLD_TO_RUN, confirmed)
-        if (late_stops := late_stops + 1) == _LATE_STOPS:
+        if len(doubts) == _DOUBTS:
             break
-    if late_stops:
-        raise Contradiction(HOLD_TO_RUN, confirmed)
-    raise Untested("So short a jog does not move the arm.")
+    raise doubts[-1] if doubts else Untested("So short a jog does not move the arm.")
 
 
 def _jog(trial: Trial, request: Jog, hold: float) -> tuple[float, float]:
-    """Return the seconds until standstill was confirmed: from the command, and from the time-out."""
+    """Return the seconds from the command to the time-out, and from there to the confirmed standstill."""
     station = trial.station
     kept = began = station.now
     job = station.submit(request)
@@ -147,4 +150,4 @@ def _jog(trial: Trial, request: Jog, hold: float) -> tuple[float, float]:
         raise Untested(str(refusal)) from None
     ended, started = station.now, station.motion_started or began
     trial.power_up_again()
-    return ended - started, ended - kept - JOG_TIMEOUT
+    return kept + JOG_TIMEOUT - started, ended - kept - JOG_TIMEOUT
