@@ -41,7 +41,11 @@ class _Terminal:
             raise Refused("The operator declined.")
 
     def sees(self, question: str) -> Sight:
-        return self._ask(f"{question}\n  [y]es, [n]o, [a]gain, [u]nsure:", "ynau") if self.is_present else "unsure"
+        return (
+            self._ask(f"{question}\n  [y]es, [n]o, [a]gain, [u]nsure:", "ynau")
+            if self.is_present
+            else "unsure"
+        )
 
     def _ask(self, prompt: str, keys: str) -> Sight:
         while True:
@@ -62,7 +66,9 @@ class _Terminal:
 @click.option("--report", type=FILE, help="A new zip file. Default: verify-DATE-TIME.zip.")
 @click.option("--yes", "-y", is_flag=True, help="Agree to every move. What needs eyes stays untested.")
 @json_option
-def verify(settings: Settings, enable: bool, home: bool, report: Path | None, yes: bool, as_json: bool) -> None:
+def verify(
+    settings: Settings, enable: bool, home: bool, report: Path | None, yes: bool, as_json: bool
+) -> None:
     """Test the bridge's assumptions with slow moves of at most 5 mm or 2 degrees, while you watch.
 
     Each move is announced and confirmed. It stops at the first contradiction, names what to change, and

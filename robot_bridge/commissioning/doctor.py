@@ -83,7 +83,11 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
     settings, link = robot.settings, robot.settings.link
     checks = family_of(settings.controller).checks.load()(settings)
     robot.wait_first_attempt()
-    yield Finding("reachability", "ok", f"Connected to {link.place} over {link.type}.")
+    adopted = ""
+    while not reports.empty():
+        adopted = reports.get().link.get("adopted", "")
+    reached = f"Connected to {link.place} over {link.type}. {adopted}".strip()
+    yield Finding("reachability", "warning" if adopted else "ok", reached)
     yield _image_size(settings)
     try:
         identity = robot.identify()
@@ -255,11 +259,12 @@ def _timing(settings: Settings, watched: list[CycleReport]) -> Finding:
     link = settings.link
     rate = sum(report.cycles for report in watched) / len(watched)
     lateness = max(report.worst_lateness for report in watched)
-    text = f"{rate:.0f} cycles a second at {link.cycle_ms:g} ms; the worst was {lateness * 1000:.1f} ms late."
+    cycle_ms = float(watched[-1].link.get("output_interval_ms", link.cycle_ms))
+    text = f"{rate:.0f} cycles a second at {cycle_ms:g} ms; the worst was {lateness * 1000:.1f} ms late."
     missed = int(watched[-1].link.get("packets_missed", 0))
     if lateness > link.timeout / 2:
         return Finding("cycle timing", "failed", f"{text} Relieve this PC, or raise link.timeout_ms.")
-    if rate < 0.8 / link.cycle:
+    if rate < 800 / cycle_ms:
         return Finding(
             "cycle timing", "warning", f"{text} The link or this PC cannot keep up: raise link.cycle_ms."
         )

@@ -151,6 +151,20 @@ class SimSettings:
 
     ramp_time: float = setting(0.15, "Simulator: seconds from standstill to full speed.", low=0.001, high=10)
     tool_speed: float = setting(1.0, "Simulator: the tool's full speed on a path, in m/s.", low=0.01, high=10)
+    contrary: tuple[str, ...] = setting(
+        (),
+        "Simulator: ways in which the arm contradicts docs/assumptions.md, to rehearse verify.",
+        choices=(
+            "mirrored_y",
+            "mirrored_z",
+            "drags_joint",
+            "reversed_lines",
+            "ignores_stop",
+            "reversed_jog",
+            "fast_jog",
+            "jog_runs_on",
+        ),
+    )
 
 
 @dataclass(frozen=True)

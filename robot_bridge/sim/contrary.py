@@ -44,7 +44,9 @@ class ContraryArm(Arm):
         return super().line(replace(target, position=(x, y, z)))
 
     def jog(self, axis: int, direction: int, *, cartesian: bool = False) -> list[Leg]:
-        legs = super().jog(axis, -direction if "reversed_jog" in self._ways else direction, cartesian=cartesian)
+        legs = super().jog(
+            axis, -direction if "reversed_jog" in self._ways else direction, cartesian=cartesian
+        )
         self._jog_legs = legs
         return legs
 

@@ -26,9 +26,10 @@ class Cell(Rig):
     is_present = True
     declines = "nothing"
 
-    def __init__(self, controller, both=None, simulator=None, start=None):
+    def __init__(self, controller, both=None, simulator=None, start=None, shipped=True):
         self.jobs, self.announced, self.sights = {}, [], []
-        super().__init__(controller, {"jog_timeout": JOG_TIMEOUT, **(both or {})}, simulator)
+        values = {"controller": controller, "jog_timeout": JOG_TIMEOUT, **(both or {})}
+        super().__init__(controller, values, simulator, shipped=shipped)
         self.make_ready()
         arm = self.sim.arm
         arm.position = self.start = tuple((start or {}).get(n, q) for n, q in enumerate(arm.position))
@@ -213,6 +214,10 @@ def test_a_declined_move_is_not_made():
     assert cell.sim.arm.starts == cell.starts
 
 
+SLIDE = {"type": "prismatic", "min": 0.0, "max": 0.4, "max_velocity": 1.0, "pulses_per_unit": 819200.0}
+GANTRY = {"joints": ["a", "b"]} | {
+    f"joint.{joint}.{name}": value for joint in "ab" for name, value in SLIDE.items()
+}
 AWKWARD = {
     "stretched, with z at its limit": ("epson", {"start": {1: 0.0, 2: 0.0}}),
     "at limits": ("rcx340", {"start": {0: 2.3, 2: -0.15}}),
@@ -220,6 +225,11 @@ AWKWARD = {
     "past half a turn": ("melfa", {"start": {5: 4.0}}),
     "a long tool": ("rcx340", {"both": {"tool.xyz": [0.3, 0.0, -0.05]}}),
     "a stop raises an alarm": ("rcx340", {"simulator": {"sim.stop_raises_alarm": True}}),
+    "no kinematics, two axes": (
+        "rcx340",
+        {"both": {**GANTRY, "kinematics.type": "none", "check_geometry": False}, "shipped": False},
+    ),
+    "a gantry without z": ("rcx240", {"both": {**GANTRY, "kinematics.type": "cartesian"}, "shipped": False}),
     "no scratch point": ("epson", {"both": {"scratch_point": "", "scratch_via_point": ""}}),
     "no stop input": (
         "epson",

@@ -40,7 +40,9 @@ def check_flags(trial: Trial) -> None:
     for name, theirs, ours in zip_longest(trial.settings.joint_names, read.turns, expected.turns):
         if (theirs or 0) != (ours or 0):
             raise Contradiction(FLAGS, f"The turn flag of {name} is {theirs or 0}, not {ours or 0}.")
-    further = "" if any(read.turns) else " All turn flags are 0 here: repeat it with a joint past half a turn."
+    further = (
+        "" if any(read.turns) else " All turn flags are 0 here: repeat it with a joint past half a turn."
+    )
     trial.held(FLAGS, f"They agree at this position.{further}")
 
 
@@ -85,7 +87,9 @@ def _planned_way(trial: Trial, joint: int) -> float:
     lever = _LONGEST_ARM
     if settings.kinematics.type != "none" and joint < (chain := Chain(settings)).count:
         turned = trial.displaced(joint, REACH_RAD)
-        ways = (math.dist(at(start.joints).position, at(turned).position) for at in (chain.forward, chain.flange))
+        ways = (
+            math.dist(at(start.joints).position, at(turned).position) for at in (chain.forward, chain.flange)
+        )
         lever = max(ways) / REACH_RAD
     return sign * REACH_RAD / max(1.0, lever * REACH_RAD / REACH_M)
 
@@ -128,11 +132,16 @@ def _check_way(trial: Trial, joint: int, there: Surroundings) -> None:
     distance = math.dist(computed.position, read.position)
     angle = frames.angle_between(computed.orientation, read.orientation)
     turn = frames.angle_between(computed.orientation, (0.0, 0.0, 0.0, 1.0))
-    if distance > _SHARE * math.hypot(*computed.position) + _ROUNDING_M or angle > _SHARE * turn + _ROUNDING_RAD:
+    if (
+        distance > _SHARE * math.hypot(*computed.position) + _ROUNDING_M
+        or angle > _SHARE * turn + _ROUNDING_RAD
+    ):
         axis = settings.axes[joint]
         raise Contradiction(
             GEOMETRY,
             f"{axis.name} took the tool {distance * 1000:.2f} mm and {math.degrees(angle):.2f} degrees "
             "from where it should.",
-            f"Check joint.{axis.name}.pulses_per_unit." if axis.pulses_per_unit else "Check kinematics.lengths.",
+            f"Check joint.{axis.name}.pulses_per_unit."
+            if axis.pulses_per_unit
+            else "Check kinematics.lengths.",
         )

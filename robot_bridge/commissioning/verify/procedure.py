@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from robot_bridge.commissioning.verify.assumptions import JOINT_MOVES, Contradiction, Result, Untested
 from robot_bridge.commissioning.verify.parties import Operator, Station
-from robot_bridge.commissioning.verify.probes import Probe, Probes
+from robot_bridge.commissioning.verify.probes import Probe
 from robot_bridge.commissioning.verify.stop_probes import JOG_TIMEOUT
 from robot_bridge.commissioning.verify.trial import Trial
 from robot_bridge.controllers import family_of

@@ -51,6 +51,14 @@ class LookAround(Request[Surroundings]):
 
 
 @dataclass(frozen=True)
+class ReadJoints(Request[Joints]):
+    usual_effect = Effect.READ
+
+    def run(self, driver: Driver) -> Steps[Joints]:
+        return driver.read_joints()
+
+
+@dataclass(frozen=True)
 class Interrupted(Request[None]):
     """A motion that gets the ordinary stop, so many seconds after its command went out."""
 

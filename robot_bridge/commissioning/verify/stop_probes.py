@@ -52,7 +52,7 @@ def stop_midway(trial: Trial, motion: Request[Any], joint: int, way: float) -> H
         else:
             seconds = 0.0
         trial.power_up_again()
-        gone = trial.look().joints[joint] - trial.start.joints[joint]
+        gone = trial.joints()[joint] - trial.start.joints[joint]
         if abs(gone) <= trial.stillness(joint):
             early = moment
         elif gone / way < _ARRIVED:
@@ -104,15 +104,17 @@ def jog_briefly(trial: Trial, share_of_full_speed: float, further_seconds: float
     hold = 0.0
     doubts: list[Contradiction] = []
     for _ in range(_JOG_TRIES):
-        before = trial.look().joints
+        before = trial.joints()
         is_out = (before[joint] - trial.start.joints[joint]) / reach > 0.2
         direction = 1 if (reach > 0) != is_out else -1
         held, stopping = _jog(trial, Jog(name, direction, SPEED), hold)
-        ways = [b - a for a, b in zip(before, trial.look().joints, strict=True)]
+        ways = [b - a for a, b in zip(before, trial.joints(), strict=True)]
         for index, way in enumerate(ways):
             if (-direction * way if index == joint else abs(way) / 5) > trial.stillness(index):
                 moved = f"{trial.settings.joint_names[index]} by {trial.amount(index, way)}"
-                raise Contradiction(JOG_DIRECTION, f"A jog of {name} in direction {direction:+d} moved {moved}.")
+                raise Contradiction(
+                    JOG_DIRECTION, f"A jog of {name} in direction {direction:+d} moved {moved}."
+                )
         if abs(ways[joint]) <= trial.stillness(joint):
             hold = min(longest, hold + JOG_TIMEOUT / 2)
             continue

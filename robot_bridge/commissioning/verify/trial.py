@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from robot_bridge.commissioning.verify.assumptions import Assumption, Result
 from robot_bridge.commissioning.verify.parties import Operator, Station
-from robot_bridge.commissioning.verify.requests import LookAround, Surroundings
+from robot_bridge.commissioning.verify.requests import LookAround, ReadJoints, Surroundings
 from robot_bridge.errors import Unsupported
 from robot_bridge.goals.motions import Jog, Move
 from robot_bridge.goals.requests import Enable, Request, ResetAlarm
@@ -62,6 +62,9 @@ class Trial:
     def look(self) -> Surroundings:
         return self.run(LookAround())
 
+    def joints(self) -> Joints:
+        return self.run(ReadJoints())
+
     def displaced(self, joint: int, way: float) -> Joints:
         return tuple(q + way * (index == joint) for index, q in enumerate(self.start.joints))
 
@@ -73,7 +76,7 @@ class Trial:
                 return self.run(Move({names[joint]: q for joint, q in targets.items()}, speed=SPEED))
             except Unsupported:
                 pass
-        here = self.look().joints
+        here = self.joints()
         for joint, position in targets.items():
             if abs(way := position - here[joint]) > self.stillness(joint) / 4:
                 self.run(Jog(names[joint], 1 if way > 0 else -1, SPEED, abs(way)))
@@ -81,7 +84,7 @@ class Trial:
 
     def strays(self) -> dict[int, float]:
         """The start of each joint that is not there."""
-        pairs = enumerate(zip(self.start.joints, self.look().joints, strict=True))
+        pairs = enumerate(zip(self.start.joints, self.joints(), strict=True))
         return {joint: start for joint, (start, now) in pairs if abs(now - start) > self.stillness(joint)}
 
     def ask_before_moving(self, instruction: str) -> None:

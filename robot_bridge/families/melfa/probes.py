@@ -15,5 +15,8 @@ class MelfaProbes(Probes):
     def check_safe(self, trial: Trial) -> None:
         """If the slot chooses the mechanism, another arm would be sent to this one's joints."""
         robot = self.settings.robot
-        if robot != 1 and trial.operator.sees(f"Does the task slot melfa.slot hold mechanism {robot}?") != "yes":
+        if (
+            robot != 1
+            and trial.operator.sees(f"Does the task slot melfa.slot hold mechanism {robot}?") != "yes"
+        ):
             raise Refused(f"Set melfa.slot to a slot that holds mechanism {robot}, and say so without --yes.")

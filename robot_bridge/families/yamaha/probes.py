@@ -52,7 +52,11 @@ class YamahaProbes(Probes):
             if not trial.operator.is_present:
                 raise Untested("It needs an operator, who selects MANUAL mode at the pendant.")
             trial.operator.confirm("Select MANUAL mode at the pendant, for a jog.")
-        field = "sub_manual_percent" if self.settings.robot == 2 and not dialect.robot_in_code else "manual_percent"
+        field = (
+            "sub_manual_percent"
+            if self.settings.robot == 2 and not dialect.robot_in_code
+            else "manual_percent"
+        )
         before = trial.run(Command("read_speeds"))[field]
         try:
             yield
@@ -98,7 +102,7 @@ def _repeat_a_relative_move(trial: Trial) -> None:
     here = trial.run(Command("read_position_pulse"))["position"]
     trial.run(Command("move_pulse", {**common, "position": list(here)}))
     trial.run(relative)
-    went = trial.look().joints[joint] - trial.start.joints[joint] - stopped_at
+    went = trial.joints()[joint] - trial.start.joints[joint] - stopped_at
     observed = f"The repeated move went {trial.amount(joint, went)} of {trial.amount(joint, way)}."
     if abs(went - way) > abs(stopped_at) / 2:
         raise Contradiction(RELATIVE_END, observed)
