@@ -14,7 +14,7 @@ from robot_bridge.errors import Refused
 from robot_bridge.goals.requests import Command, GetVariable, SetVariable
 from robot_bridge.model import MotionStarted
 from robot_bridge.motion import frames
-from robot_bridge.settings.file import load_settings
+from robot_bridge.settings.file import load_settings, read_values
 from support.rig import CONFIG, Rig
 
 
@@ -146,6 +146,16 @@ def contrary(way):
 
 
 SCALE = "joint.joint_2.pulses_per_unit"
+SIX_AXES = {
+    name: value
+    for name, value in read_values(CONFIG / "melfa.yaml").items()
+    if name.startswith(("joint", "kinematics"))
+}
+C8 = {
+    "both": {**SIX_AXES, "epson.j1_flag_range": "-90..270"},
+    "simulator": {"sim.c8_series": True, "epson.j1_flag_range": "auto"},
+    "start": {0: -2.0},
+}
 FALSE = [
     ("geometry", "epson", {"simulator": {"kinematics.lengths": [0.25, 0.175]}}, "kinematics.lengths"),
     # At zero pulses the readings agree, and the full move would go five times as far as planned.
@@ -154,6 +164,7 @@ FALSE = [
     ("geometry", "yrc", {"simulator": {SCALE: -130380.0}, "start": {1: 0.0}}, SCALE),
     ("flags", "rcx340", {"simulator": {"sim.turn_flag_degrees": 30}}, "offset"),
     ("flags", "melfa", {"simulator": {"sim.turn_count_degrees": 30}}, "offset"),
+    ("flags", "epson", C8, "epson.j1_flag_range"),
     ("joint-moves", "rcx240", contrary("drags_joint"), "'joints'"),
     ("joint-moves", "melfa", contrary("drags_joint"), "'joints'"),
     ("tool-moves", "epson", contrary("reversed_lines"), "tool.xyz"),

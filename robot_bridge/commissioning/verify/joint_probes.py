@@ -34,9 +34,9 @@ def check_flags(trial: Trial) -> None:
     sides = zip(
         (read.hand, read.elbow, read.wrist), (expected.hand, expected.elbow, expected.wrist), strict=True
     )
-    for theirs, ours in sides:
-        if theirs and ours and theirs != ours:
-            raise Contradiction(FLAGS, f"The controller names the side {theirs.name}, not {ours.name}.")
+    for named, computed in sides:
+        if named and computed and named != computed:
+            raise Contradiction(FLAGS, f"The controller names the side {named.name}, not {computed.name}.")
     for name, theirs, ours in zip_longest(trial.settings.joint_names, read.turns, expected.turns):
         if (theirs or 0) != (ours or 0):
             raise Contradiction(FLAGS, f"The turn flag of {name} is {theirs or 0}, not {ours or 0}.")
