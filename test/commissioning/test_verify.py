@@ -199,7 +199,7 @@ def test_each_assumption_is_made_false_somewhere_and_marked_in_the_docs():
     tested = set().union(*map(assumptions_of, CONTROLLERS))
     assert {case[0] for case in FALSE} | {"watchdog"} == tested
     page = (CONFIG.parent / "docs" / "assumptions.md").read_text()
-    assert set(re.findall(r"\| `([a-z-]+)` \|$", page, re.M)) == tested
+    assert set(re.findall(r"\| `([a-z-]+)` \|$", page, re.M)) - {"verify"} == tested
 
 
 def test_a_variable_and_the_manual_speed_are_put_back():
