@@ -1,6 +1,7 @@
 """The readings at the start, and each joint's first move."""
 
 import math
+from collections.abc import Callable
 from itertools import zip_longest
 
 from robot_bridge.commissioning.geometry import culprits
@@ -14,6 +15,7 @@ from robot_bridge.commissioning.verify.assumptions import (
 from robot_bridge.commissioning.verify.requests import Surroundings
 from robot_bridge.commissioning.verify.trial import REACH_M, REACH_RAD, Trial
 from robot_bridge.errors import ControllerError, InvalidRequest, Refused, Unsupported
+from robot_bridge.model import ArmFlags
 from robot_bridge.motion import frames
 from robot_bridge.motion.kinematics import Chain, disagreement
 from robot_bridge.motion.limits import travel
@@ -25,12 +27,13 @@ _LONGEST_ARM = 1.5
 _SHARE, _ROUNDING_M, _ROUNDING_RAD = 0.2, 3e-4, 1e-3
 
 
-def check_flags(trial: Trial) -> None:
-    """It only reads, and comes before any pose is sent."""
+def check_flags(trial: Trial, read_flags: Callable[[Trial], ArmFlags]) -> None:
+    """It moves nothing, and comes before any pose is sent."""
     _check_geometry(trial, trial.start)
-    read, expected = trial.start.pose.flags, trial.start.expected_flags
+    expected = trial.start.expected_flags
     if expected is None:
         raise Untested("It needs kinematics, and a position away from where a side or a flag changes.")
+    read = read_flags(trial)
     sides = zip(
         (read.hand, read.elbow, read.wrist), (expected.hand, expected.elbow, expected.wrist), strict=True
     )

@@ -10,6 +10,7 @@ from robot_bridge.commissioning.verify.joint_probes import check_flags, move_joi
 from robot_bridge.commissioning.verify.stop_probes import jog_briefly, stop_a_move
 from robot_bridge.commissioning.verify.tool_probes import move_tool
 from robot_bridge.commissioning.verify.trial import Trial
+from robot_bridge.model import ArmFlags
 from robot_bridge.settings import Settings
 
 
@@ -29,7 +30,7 @@ class Probes:
     def in_order(self) -> list[Probe]:
         """Each relies only on what the earlier ones have shown."""
         return [
-            Probe(check_flags, (known.FLAGS,)),
+            Probe(lambda trial: check_flags(trial, self.read_flags), (known.FLAGS,)),
             Probe(move_joints, (known.JOINT_MOVES, known.GEOMETRY)),
             Probe(move_tool, (known.TOOL_MOVES, known.Z_UP, known.RIGHT_HANDED)),
             Probe(stop_a_move, (known.STOP,)),
@@ -39,6 +40,10 @@ class Probes:
 
     def own(self) -> list[Probe]:
         return []
+
+    def read_flags(self, trial: Trial) -> ArmFlags:
+        """The controller's own for the start, with nothing that the driver has computed."""
+        return trial.start.pose.flags
 
     def advice(self, assumption: Assumption) -> str:
         """The family's own settings that bear on a contradicted assumption."""

@@ -1,8 +1,11 @@
 """What `verify` has to know of an Epson."""
 
-from robot_bridge.commissioning.verify.assumptions import FLAGS, STOP, Assumption
+from robot_bridge.commissioning.verify.assumptions import FLAGS, STOP, Assumption, Untested
 from robot_bridge.commissioning.verify.probes import Probes
+from robot_bridge.commissioning.verify.trial import Trial
 from robot_bridge.families.epson.settings import EpsonSettings
+from robot_bridge.goals.requests import TeachPoint
+from robot_bridge.model import ArmFlags, Pose
 from robot_bridge.settings import narrow
 
 _ADVICE = {
@@ -12,6 +15,15 @@ _ADVICE = {
 
 
 class EpsonProbes(Probes):
+    def read_flags(self, trial: Trial) -> ArmFlags:
+        """No query gives the present J1Flag and J2Flag, but a taught point holds them."""
+        if not (scratch := self.settings.scratch_point):
+            raise Untested("It needs scratch_point.")
+        trial.operator.confirm(f"Teach the present position as {scratch}, the scratch point.")
+        pose = trial.run(TeachPoint(scratch)).value
+        assert isinstance(pose, Pose)
+        return pose.flags
+
     def advice(self, assumption: Assumption) -> str:
         return _ADVICE.get(assumption, "")
 
