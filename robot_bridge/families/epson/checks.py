@@ -13,5 +13,10 @@ class EpsonChecks(Checks):
     def no_heartbeat(self, settings_to_set: str) -> Finding:
         return Finding("heartbeat", "skipped", "An Epson's jog ends by itself.")
 
+    def no_scratch_point(self) -> Finding:
+        text = "An Epson moves to stored points only, so poses and joint targets are refused."
+        advice = "Set scratch_point to a point that may be overwritten."
+        return Finding("scratch point", "warning", f"{text} {advice}")
+
     def unreadable_position(self, status: Status) -> Finding | None:
         return Finding("geometry", "skipped", "The error hides the position.") if status.in_error else None
