@@ -53,6 +53,11 @@ class Download:
                 else:
                     self.unreadable.append(name)
                 advance()
+        if self.unreadable and not self.counts:
+            raise ControllerError(
+                f"The controller refused every read, such as that of {self.unreadable[0]}. "
+                "'robot-bridge doctor' may tell why."
+            )
 
     def _chosen(self, kind: Kind, names: Names) -> Iterator[str]:
         for each in names:

@@ -12,7 +12,7 @@ from robot_bridge.archive.backup_file import read_backup, write_backup
 from robot_bridge.archive.plan import Outcome, Plan
 from robot_bridge.archive.points_csv import PointFile, write_points
 from robot_bridge.archive.report import json_report, text_report
-from robot_bridge.archive.requests import ReadRecord, WriteRecord
+from robot_bridge.archive.requests import ReadRecord, Stored, WriteRecord
 from robot_bridge.archive.transfer import Download, Upload
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.errors import ControllerError, InvalidRequest, OutcomeUnknown, Refused
@@ -186,6 +186,15 @@ def test_another_refusal_is_not_taken_for_an_empty_point(alarm):
     rig.sim.machine.point = point
     with pytest.raises(ControllerError, match=r"P5|point=5"):
         records(rig, only_points=True)
+
+
+@pytest.mark.parametrize("controller", ["rcx240", "epson"])
+def test_a_backup_in_which_every_read_fails_is_an_error(controller):
+    rig = Rig(controller)
+    run = rig.run
+    rig.run = lambda request: Stored(None, "6.1") if isinstance(request, ReadRecord) else run(request)
+    with pytest.raises(ControllerError, match="refused every read"):
+        records(rig)
 
 
 @pytest.mark.parametrize(("controller", "name"), [("melfa", "program DEMO"), ("epson", r"RangeMax\[1\]")])
