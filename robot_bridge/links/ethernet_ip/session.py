@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from pycomm3 import CIPDriver, ClassCode, ConnectionManagerServices, PycommError
+from pycomm3 import ClassCode, ConnectionManagerServices, PycommError
 from pycomm3.packets.cip import GenericUnconnectedRequestPacket
-from pycomm3.socket_ import Socket
 
 from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.links.base import ImageSizes
+from robot_bridge.links.cip import CipSession
 from robot_bridge.links.ethernet_ip import packets
 from robot_bridge.links.ethernet_ip.refusals import Refusal
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
@@ -46,28 +46,6 @@ class Grant(NamedTuple):
     input_group: tuple[str, int] | None
 
 
-class _Socket(Socket):
-    """pycomm3's own cannot choose the local address, and spins when the peer hangs up in mid-reply."""
-
-    def __init__(self, connected: socket.socket) -> None:
-        self.sock = connected
-
-    def connect(self, host: str, port: int) -> None:
-        """It is connected already."""
-
-    def receive(self, timeout: float = 0) -> bytes:
-        header = self._exactly(_HEADER_SIZE)
-        return header + self._exactly(int.from_bytes(header[2:4], "little"))
-
-    def _exactly(self, size: int) -> bytes:
-        data = b""
-        while len(data) < size:
-            if not (piece := self.sock.recv(size - len(data))):
-                raise ConnectionResetError("it hung up")
-            data += piece
-        return data
-
-
 class _Request(GenericUnconnectedRequestPacket):
     """A request to the connection manager. pycomm3's own cannot carry a socket address item."""
 
@@ -80,29 +58,13 @@ class _Request(GenericUnconnectedRequestPacket):
         return bytes(_ITEMS_START) + packets.pack_items(items)
 
 
-class _Driver(CIPDriver):
-    def __init__(self, connected: socket.socket) -> None:
-        super().__init__(connected.getpeername()[0])
-        self._sock = _Socket(connected)
-        self.connection = connected
-
-    def identity(self) -> str:
-        found = self._list_identity()  # type: ignore[no-untyped-call]
-        if not found:
-            return "not given"
-        return (
-            f"{found['product_name']} (vendor {found['vendor']}, product {found['product_code']}, "
-            f"revision {found['revision']['major']}.{found['revision']['minor']}, serial {found['serial']})"
-        )
-
-
 class Session:
     """Opens and closes one I/O connection."""
 
     def __init__(self, settings: EthernetIpSettings, sizes: ImageSizes) -> None:
         self._settings = settings
         self._sizes = sizes
-        self._driver: _Driver | None = None
+        self._driver: CipSession | None = None
         self._triad = self._path = b""
         self._granted = False
 
@@ -125,9 +87,8 @@ class Session:
                 # A late Forward_Open would take the controller for a scanner that has gone.
                 discard_on_close(tcp, patience)
                 addresses = tcp.getsockname()[0], tcp.getpeername()[0]
-                self._driver = _Driver(tcp.dup())
-                if not self._driver.open():  # type: ignore[no-untyped-call]
-                    raise ConnectionError("it refused a session")
+                self._driver = CipSession(tcp.dup())
+                self._driver.register()
         return addresses
 
     def identity(self) -> str:
