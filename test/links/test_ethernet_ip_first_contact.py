@@ -15,7 +15,7 @@ from robot_bridge.sim.simulator import Simulator
 from support.ethernet_ip import until
 from support.namespace import run_isolated
 from support.rig import CONFIG
-from support.workshop import PATIENT
+from support.workshop import PATIENT, Workshop
 
 REVERSED = {"link.output_assembly": 100, "link.input_assembly": 150}
 
@@ -55,6 +55,15 @@ def test_shutdown_does_not_wait_for_the_first_packet():
         robot.close()
         assert time.monotonic() - began < 8
         assert manager.connection is None
+
+
+def test_doctor_waits_for_the_first_packet_and_names_what_was_adopted(tmp_path):
+    with Workshop(tmp_path, "epson", ours=REVERSED) as shop:
+        vars(shop.simulator._server._manager).update(first_packet_delay=3, granted_interval=0.02)
+        checks = {each["check"]: each for each in shop.json("doctor")["checks"]}
+    assert checks["reachability"]["verdict"] == "warning"
+    assert "link.output_assembly: 150" in checks["reachability"]["message"]
+    assert "at 20 ms" in checks["cycle timing"]["message"]
 
 
 def multicast_only():
