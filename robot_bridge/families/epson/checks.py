@@ -6,8 +6,12 @@ from robot_bridge.model import Status
 
 class EpsonChecks(Checks):
     def unknown_mode(self, status: Status) -> Finding:
-        if status.in_error:
-            return Finding("mode", "skipped", "The error hides it.")
+        if status.in_error or status.e_stopped or status.program_running:
+            return Finding("mode", "skipped", "The controller's present state hides it.")
+        if status.alarm_text:
+            return Finding("mode", "failed", status.alarm_text)
+        if status.motion_possible:
+            return super().unknown_mode(status)
         return Finding("mode", "failed", "Make Remote I/O the control device in RC+.")
 
     def no_heartbeat(self, settings_to_set: str) -> Finding:
@@ -19,4 +23,6 @@ class EpsonChecks(Checks):
         return Finding("scratch point", "warning", f"{text} {advice}")
 
     def unreadable_position(self, status: Status) -> Finding | None:
-        return Finding("geometry", "skipped", "The error hides the position.") if status.in_error else None
+        if status.in_error or status.e_stopped or status.program_running or status.alarm_text:
+            return Finding("geometry", "skipped", "The controller's present state hides the position.")
+        return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from robot_bridge.errors import InvalidRequest, SettingsError, Unsupported
+from robot_bridge.errors import InvalidRequest, SettingsError
 from robot_bridge.families.commands import CommandInfo
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.commands import Commands
@@ -16,8 +16,9 @@ from robot_bridge.families.epson.parts.names import Signal
 from robot_bridge.families.epson.parts.points import Points, point_number
 from robot_bridge.families.epson.parts.polling import Polling
 from robot_bridge.families.epson.parts.power import Power
+from robot_bridge.families.epson.parts.programs import Programs
 from robot_bridge.families.epson.parts.readings import Readings
-from robot_bridge.families.epson.parts.status import StatusReader
+from robot_bridge.families.epson.parts.status import REFUSES_ALL, StatusReader
 from robot_bridge.families.epson.parts.targets import Targets
 from robot_bridge.families.epson.parts.tuning import Tuning, speed_values
 from robot_bridge.families.epson.parts.user_points import UserPoints
@@ -50,6 +51,7 @@ class EpsonDriver(Driver):
 
         self._tuning = tuning = Tuning(mailbox, conventions, speed_values(epson, settings.default_speed))
         self._motion = motion = Motion(self, wire, mailbox, readings, status, tuning)
+        self._programs = Programs(self, wire, readings, known_frames, tuning, motion)
         self._targets = Targets(settings, mailbox, points, known_frames)
         self._moves = moves = Moves(self, conventions, readings, known_frames, points, tuning, motion)
         self._jogs = Jogs(self, conventions, readings, known_frames, tuning, motion, moves)
@@ -71,6 +73,7 @@ class EpsonDriver(Driver):
 
     def receive(self, data: bytes) -> None:
         self._wire.receive(data)
+        self._programs.take_bits()
         self._status.take_bits()
 
     def transmit(self) -> bytes:
@@ -96,9 +99,11 @@ class EpsonDriver(Driver):
 
     def halt(self) -> None:
         self._motion.halt()
+        self._programs.halt()
 
     def stop(self) -> Steps[None]:
-        return self._motion.stop()
+        yield from self._programs.stop()
+        yield from self._motion.stop()
 
     # Readings
 
@@ -112,6 +117,8 @@ class EpsonDriver(Driver):
         return self._status.identify()
 
     def obstacle(self, *, needs_origin: bool = True) -> str:
+        if self.status.alarm_text == REFUSES_ALL and not self.status.e_stopped:
+            return REFUSES_ALL
         return super().obstacle(needs_origin=needs_origin) or self._status.obstacle()
 
     def refresh_joints(self) -> Steps[None]:
@@ -146,7 +153,7 @@ class EpsonDriver(Driver):
         return self._jogs.run(axis, direction, speed)
 
     def run_program(self, name: str, repeat: bool) -> Steps[None]:
-        raise Unsupported("Epson's extended remote I/O cannot start a program. Use the remote input Start.")
+        return self._programs.run(name, repeat)
 
     def command(self, info: CommandInfo, arguments: Values) -> Steps[Values]:
         return self._commands.run(info, arguments)

@@ -7,6 +7,13 @@ from robot_bridge.settings.core import SimSettings
 from robot_bridge.settings.fields import setting
 
 UNUSED = -1
+# No program is started that cannot be seen, and none is seen that cannot be stopped.
+_NEEDS = {
+    "select_bit": "start_bit",
+    "start_bit": "running_bit",
+    "paused_bit": "running_bit",
+    "running_bit": "remote_stop_bit",
+}
 
 
 def _bit(default: int, signal: str, verb: str) -> int:
@@ -36,6 +43,12 @@ class EpsonSettings:
     estop_bit: int = _bit(UNUSED, "the remote output EStopOn", "reads")
     safeguard_bit: int = _bit(UNUSED, "the remote output SafeguardOn", "reads")
     alarm_bit: int = _bit(UNUSED, "the remote output Error", "reads")
+    running_bit: int = _bit(UNUSED, "the remote output Running", "reads")
+    paused_bit: int = _bit(UNUSED, "the remote output Paused", "reads")
+    remote_stop_bit: int = _bit(UNUSED, "the remote input Stop", "writes")
+    start_bit: int = _bit(UNUSED, "the remote input Start", "writes")
+    select_bit: int = _bit(UNUSED, "the remote input SelProg1", "writes")
+    select_bits: int = setting(3, "How many SelProg inputs lie in a row from select_bit.", low=1, high=6)
     stop_bit: int = _bit(UNUSED, "a spare input that ends moves by Till", "writes")
     stop_input: int = setting(UNUSED, "The controller's input number of stop_bit.", low=UNUSED, high=65535)
     home_point: str = setting("", "The stored point that return_to_origin goes to. Empty: none.")
@@ -65,9 +78,18 @@ class EpsonSettings:
     def __post_init__(self) -> None:
         if (self.stop_bit == UNUSED) != (self.stop_input == UNUSED):
             raise SettingsError("Set both of 'epson.stop_bit' and 'epson.stop_input', or neither.")
-        self._check_image("output_bytes", "command", "cmd_set", "resp_get", "cmd_reset", "stop")
+        for signal, needed in _NEEDS.items():
+            if getattr(self, signal) != UNUSED and getattr(self, needed) == UNUSED:
+                raise SettingsError(f"Setting 'epson.{signal}' needs 'epson.{needed}' too.")
+        writes = ("cmd_set", "resp_get", "cmd_reset", "stop", "remote_stop", "start", "select")
+        self._check_image("output_bytes", "command", *writes)
         reads = ("cmd_get", "resp_set", "cmd_result", "error", "estop", "safeguard", "alarm")
-        self._check_image("input_bytes", "response", *reads)
+        self._check_image("input_bytes", "response", *reads, "running", "paused")
+
+    @property
+    def selection(self) -> range:
+        """The bits of SelProg1, SelProg2, SelProg4 and so on."""
+        return range(self.select_bit, self.select_bit + self.select_bits * (self.select_bit != UNUSED))
 
     def _check_image(self, size_name: str, area: str, *signals: str) -> None:
         size, first = getattr(self, size_name), 16 * getattr(self, f"{area}_word")
@@ -75,9 +97,9 @@ class EpsonSettings:
             raise SettingsError(f"Setting 'epson.{size_name}' is {size}, but must be even.")
         owners = dict.fromkeys(range(first, first + 16 * getattr(self, f"{area}_words")), f"{area}_word")
         for name in (f"{signal}_bit" for signal in signals):
-            bit = getattr(self, name)
-            if bit != UNUSED and owners.setdefault(bit, name) != name:
-                raise SettingsError(f"Settings 'epson.{name}' and 'epson.{owners[bit]}' both use bit {bit}.")
+            for bit in self.selection if name == "select_bit" else (getattr(self, name),):
+                if bit != UNUSED and owners.setdefault(bit, name) != name:
+                    raise SettingsError(f"Settings 'epson.{name}' and 'epson.{owners[bit]}' both use bit {bit}.")
         if (last := max(owners)) >= 8 * size:
             raise SettingsError(
                 f"Setting 'epson.{owners[last]}' reaches bit {last}, past 'epson.{size_name}', {size} bytes."
@@ -94,6 +116,16 @@ class EpsonSimSettings(SimSettings):
     memory_bit_commands_swapped: bool = setting(
         False, "Simulator: 2112 turns off and 2113 on, as their headings say and their texts do not."
     )
+    estop_response: str = setting(
+        "cannot_execute",
+        "Simulator: the response code that refuses commands in an emergency stop.",
+        choices=("cannot_execute", "wrong_state", "controller_error"),
+    )
+    refused_query: int = setting(
+        UNUSED, "Simulator: the number of a command that this firmware lacks. -1: none.", low=UNUSED, high=65535
+    )
+    answers_beside_program: bool = setting(False, "Simulator: commands are served while a program runs.")
+    stop_ends_move: bool = setting(False, "Simulator: the remote input Stop also ends a command's move.")
     auto_ljm: bool = setting(False, "Simulator: the preference that turns AutoLJM on with the motors.")
     c8_series: bool = setting(
         False, "Simulator: a six-axis arm is a C8, whose J1Flag is 0 within 180 degrees."

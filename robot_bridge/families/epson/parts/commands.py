@@ -1,6 +1,6 @@
 """The manual's commands by name, and the speeds and parameters that are set through them."""
 
-from robot_bridge.errors import InvalidRequest, Refused
+from robot_bridge.errors import ControllerError, InvalidRequest, Refused
 from robot_bridge.families.commands import CommandInfo, Effect
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.frames import Frames
@@ -57,7 +57,9 @@ class Commands:
         elif name in ("memory_bit_on", "memory_bit_off"):
             yield from self._mailbox.set_memory_bit(arguments["bit"], on=name == "memory_bit_on")
         elif name == "get_model_name":
-            return {"model": (yield from self._mailbox.model_name())}
+            if not (model := (yield from self._mailbox.model_name())):
+                raise ControllerError("The controller does not give its model name. The log has its answer.")
+            return {"model": model}
         elif name == "get_parallel_outputs":
             return (yield from self._mailbox.parallel_outputs(arguments["list"]))
         elif info.effect is Effect.READ:
@@ -100,7 +102,7 @@ class Commands:
         finally:
             if name == "set_base":
                 self._frames.forget()
-            self._readings.forget_pose()
+            self._readings.forget_pairing()
         self._tuning.note(name, arguments)
         if name in _RESTORE_DEFAULTS:
             self._tuning.lost()

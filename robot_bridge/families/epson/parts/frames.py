@@ -64,7 +64,9 @@ class Frames:
             self._base = [0.0] * self._axes
         except Rejected as error:
             # A base that was never defined may be refused like an undefined local.
-            if error.response != Code.FAILED or self._base:
+            if error.response == Code.UNKNOWN_COMMAND:
+                self._mailbox.report_odd("get_base", f"{error.response:04X} {error.detail:04X}")
+            elif error.response != Code.FAILED or self._base:
                 raise
             self._base = [0.0] * self._axes
         else:

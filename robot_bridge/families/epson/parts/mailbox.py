@@ -32,6 +32,7 @@ class Mailbox:
         self._driver = driver
         self.make_room = make_room
         self._epson = epson
+        self._asks_aside = False
         self.area = Area(epson.command_words, epson.response_words)
         self.handshake = Handshake(
             reset_hold=epson.reset_hold_ms / 1000, settle=epson.stop_time, data_lead=epson.data_lead_ms / 1000
@@ -44,6 +45,27 @@ class Mailbox:
         """With no joint reading ahead of it."""
         calls = plan(name, values, self.area)
         return self._exchange(calls, _encoded(calls))
+
+    def aside(self, name: str, /, **values: Any) -> Steps[Values | None]:
+        """A query that the bridge can do without. None when the controller refuses it, but not the position."""
+        self._asks_aside = True
+        try:
+            return (yield from self.call_at_once(name, **values))
+        except Rejected as error:
+            refusal = error
+        finally:
+            self._asks_aside = False
+        if name == "get_error" and refusal.response == Code.CONTROLLER_ERROR:
+            raise refusal
+        yield from self.call_at_once("get_position", frame="joint", axis=1)
+        self.report_odd(name, f"{refusal.response:04X} {refusal.detail:04X}")
+        return None
+
+    def report_odd(self, name: str, answer: str) -> None:
+        self._driver.say_once(
+            f"The controller answered '{name}' (command {BY_NAME[name].code}) with {answer}. "
+            "That reading is unknown, and the rest goes on."
+        )
 
     def run(self, *plans: Sequence[Call]) -> Steps[Values]:
         """All are encoded before the first goes out, and nothing can come between the calls of one plan."""
@@ -65,8 +87,9 @@ class Mailbox:
             )
         if transaction.refused:
             name = calls[len(transaction.responses) - 1].command.name
-            error = rejection(name, *transaction.responses[-1][1:3])
-            if error.response == Code.CONTROLLER_ERROR:
+            e_stopped = bool(self._driver.status.e_stopped)
+            error = rejection(name, *transaction.responses[-1][1:3], e_stopped=e_stopped)
+            if error.response == Code.CONTROLLER_ERROR and not (e_stopped or self._asks_aside):
                 self._driver.update_status(in_error=True, alarm_code=error.code, drives_powered=None)
             raise error
         results: Values = {}
@@ -92,12 +115,17 @@ class Mailbox:
         return results
 
     def _difference(self, checks: Sequence[tuple[Call, Values]]) -> Steps[str | None]:
-        """The first field that reads otherwise, or '' for none. None when the query does not fit the area."""
+        """The first field that reads otherwise, or '' for none. None when the query cannot be had."""
         axes = len(self._driver.settings.axes)
         for (getter, keys), wanted in checks:
             try:
                 present = yield from self.call(getter.name, **keys)
             except Unsupported:
+                return None
+            except Rejected as error:
+                if error.response != Code.UNKNOWN_COMMAND:
+                    raise
+                self.report_odd(getter.name, f"{error.response:04X} {error.detail:04X}")
                 return None
             for field in sorted(wanted.keys() & present.keys() - {f"j{n}" for n in range(axes + 1, 7)}):
                 gap = wanted[field] != present[field]
@@ -125,7 +153,8 @@ class Mailbox:
     def model_name(self) -> Steps[str]:
         name = ""
         for index in range(_LONGEST_NAME):
-            letter = yield from self.call_at_once("get_model_name", from_top=index == 0)
+            if not (letter := (yield from self.aside("get_model_name", from_top=index == 0))):
+                return ""
             if letter["progress"] != "finished":
                 name += chr(letter["character"] & 0x7F)
             if letter["progress"] != "more":

@@ -43,9 +43,8 @@ class Motion:
         till = not is_jog and self._epson.stop_bit != UNUSED and values.get("condition", "none") == "none"
         calls = plan(name, {**values, "condition": "till"} if till else values, self._mailbox.area)
         request = calls[0].command.encode_request(calls[0].values)
-        blends = not is_jog and (values.get("cp") or (yield from self._mailbox.call("get_cp"))["enabled"])
-        if not self._epson.high_power and (yield from self._mailbox.call("get_power"))["high"]:
-            yield from self._mailbox.write("set_power", {"high": False})
+        blends = not is_jog and (values.get("cp") or (yield from self._may_be_on("get_cp", "enabled")))
+        yield from self.limit_power()
         if till:
             yield from self._arm_till()
         yield from self._mailbox.until_idle()
@@ -60,6 +59,10 @@ class Motion:
             yield from self._pause(self._epson.stop_time)
         self._move = None
         self._readings.move_ended()
+
+    def limit_power(self) -> Steps[None]:
+        if not self._epson.high_power and (yield from self._may_be_on("get_power", "high")):
+            yield from self._mailbox.write("set_power", {"high": False})
 
     def halt(self) -> None:
         handshake = self._mailbox.handshake
@@ -84,7 +87,7 @@ class Motion:
         self._move = None
         self._wire.set_stop_bit(False)
         yield from self._status.read()
-        if self._driver.status.in_error and (move is None or move.responses):
+        if self._status.hides_readings and (move is None or move.responses):
             return
         self._readings.doubt_standstill()
         yield from self._readings.read_joints()
@@ -104,6 +107,11 @@ class Motion:
                 )
         self._stop_input_works = True
         yield from self._mailbox.call("set_till", bit=epson.stop_input, on=True)
+
+    def _may_be_on(self, query: str, field: str) -> Steps[bool]:
+        yield from self._mailbox.make_room(1)
+        answer = yield from self._mailbox.aside(query)
+        return answer is None or bool(answer[field])
 
     def _pause(self, seconds: float) -> Steps[None]:
         yield from self._driver.wait_until(lambda: False, seconds)

@@ -45,7 +45,8 @@ class Signal:
     def write(self, mailbox: Mailbox, value: Value) -> Steps[None]:
         if self._bank == "input":
             raise InvalidRequest("An input cannot be written. Name an output, as in Out8.")
-        number = Argument("value", int, low=0, high=2**self._bits - 1).check(value)
+        level = int(value) if isinstance(value, bool) else value
+        number = Argument("value", int, low=0, high=2**self._bits - 1).check(level)
         if self._bits > 1:
             yield from mailbox.call(f"set_{self._bank}_{self._unit}", port=self._number, value=number)
         elif self._bank == "memory":

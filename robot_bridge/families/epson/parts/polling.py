@@ -2,6 +2,7 @@
 
 import math
 
+from robot_bridge.errors import Refused
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.mailbox import Mailbox
 from robot_bridge.families.epson.parts.readings import Readings
@@ -42,6 +43,7 @@ class Polling:
         yield from self._readings.keep_joints_going(exchanges)
 
     def _poll_once(self) -> Steps[None]:
+        was_hidden = self._status.hides_readings
         try:
             # While something else moves the arm, the joints fail before the chores have their turn.
             yield from self._do_overdue_chores()
@@ -49,9 +51,13 @@ class Polling:
             yield from self._do_chores()
         except Rejected:
             yield from self._status.read()
-            if not self._driver.status.in_error:
+            if self._status.hides_readings:
+                yield from self._driver.wait_until(lambda: not self._status.hides_readings, _ERROR_PAUSE)
+            elif not was_hidden:
                 raise
-            yield from self._driver.wait_until(lambda: False, _ERROR_PAUSE)
+        except Refused:
+            if not self._driver.status.program_running:
+                raise
 
     def _do_overdue_chores(self) -> Steps[None]:
         if self._driver.feeds_joints and self._driver.now - self._probed_at > _PROBE_PERIOD:

@@ -20,7 +20,7 @@ class Power:
 
     def enable(self) -> Steps[None]:
         yield from self._status.read()
-        if self._driver.status.e_stopped or self._driver.status.in_error:
+        if self._status.hides_readings:
             self._driver.check_ready()
         # Motor on restores low power and the default speeds, hence this order.
         if not self._driver.status.drives_powered:
@@ -29,27 +29,42 @@ class Power:
         self._tuning.lost()
         yield from self._tuning.restore()
         yield from self._status.read()
-        if not self._driver.status.drives_powered:
+        if self._driver.status.drives_powered is False or self._status.hides_readings:
             raise ControllerError("The motors did not come on. Look at the controller's error history.")
 
     def disable(self) -> Steps[None]:
+        if self._driver.status.program_running:
+            self._driver.halt()
+            yield from self._driver.stop()
         yield from self._mailbox.call_at_once("set_motor", on=False)
         yield from self._status.read()
         if self._driver.status.drives_powered:
             raise ControllerError("The motors are still on. Switch them off at the controller.")
 
     def reset_alarm(self) -> Steps[None]:
-        # The reset may turn every output off, so it is not sent without need.
         yield from self._status.read()
-        if self._driver.status.in_error or self._driver.status.e_stopped:
+        if self._needs_reset():
             yield from self._mailbox.call("reset_controller")
             self._tuning.lost()
             yield from self._status.read()
-        if self._driver.status.in_error:
+        status = self._driver.status
+        if status.e_stopped:
+            raise ControllerError("The emergency stop is still active. Release it, then call reset_alarm.")
+        if status.in_error and status.alarm_code:
             raise ControllerError(
                 "The error is still there. Remove its cause; a critical error needs a power cycle.",
-                self._driver.status.alarm_code,
+                status.alarm_code,
             )
+        if self._status.hides_readings and not status.program_running:
+            raise ControllerError(f"The reset did not help. {self._driver.obstacle()}")
+
+    def _needs_reset(self) -> bool:
+        """It may turn every output off. But a state that nothing shows may be why the motors are off."""
+        status = self._driver.status
+        if status.in_error or status.e_stopped:
+            return True
+        may_hide = None in (status.e_stopped, status.in_error) and not status.drives_powered
+        return not status.program_running and (may_hide or self._status.hides_readings)
 
     def get_alarms(self) -> Steps[list[Alarm]]:
         yield from self._status.read()

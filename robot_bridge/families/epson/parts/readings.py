@@ -103,6 +103,11 @@ class Readings:
     def forget_pose(self) -> None:
         self._pose_is_stale, self._begun_pose = True, []
 
+    def forget_pairing(self) -> None:
+        """The same joints may give another pose from here on."""
+        self.forget_pose()
+        self.paired = Present((), None)
+
     def move_begins(self) -> None:
         self._begun_set = []
         self.forget_pose()
@@ -146,7 +151,8 @@ class Readings:
             return None
         answers = self._begun_pose
         name, values = self._pose_parts[len(answers)]
-        answers.append((yield from self._mailbox.call_at_once(name, **values)))
+        ask = self._mailbox.call_at_once if len(answers) < self._axes else self._mailbox.aside
+        answers.append((yield from ask(name, **values)) or {})
         if len(answers) < len(self._pose_parts):
             return None
         flags = answers[-1] if len(answers) > self._axes else {}
@@ -154,7 +160,7 @@ class Readings:
             flags = {name: flags[name] for name in flags.keys() & {"righty"}}
         else:
             # With no tool selected, kinematics that disagree are wrong, and would give wrong turn flags.
-            self._conventions.may_guess_tool = answers[self._axes]["tool"] != 0
+            self._conventions.may_guess_tool = bool(answers[self._axes].get("tool"))
         # No query gives the present J1Flag and J2Flag.
         counted = {
             f"j{n}flag": flag for n, flag in enumerate(self._conventions.turns(self.present.joints), 1)

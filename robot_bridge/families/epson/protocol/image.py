@@ -2,11 +2,23 @@
 
 import struct
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from robot_bridge.families.epson.protocol.codec import Words
 from robot_bridge.families.epson.protocol.handshake import ControllerSignals, HostSignals
 from robot_bridge.families.epson.settings import UNUSED, EpsonSettings
 from robot_bridge.settings import Settings, narrow
+
+
+class RemoteInputs(NamedTuple):
+    """The standard ones, beside the mailbox."""
+
+    stop: bool = False
+    start: bool = False
+    program: int = 0
+
+
+_AT_REST = RemoteInputs()
 
 
 class ImageMap:
@@ -16,14 +28,21 @@ class ImageMap:
         self._host_bits = (epson.cmd_set_bit, epson.resp_get_bit, epson.cmd_reset_bit)
         self._controller_bits = (epson.cmd_get_bit, epson.resp_set_bit, epson.cmd_result_bit, epson.error_bit)
 
-    def pack_host(self, signals: HostSignals, *, stop: bool) -> bytes:
+    def pack_host(self, signals: HostSignals, *, stop: bool, remote: RemoteInputs = _AT_REST) -> bytes:
         bits = [*zip(self._host_bits, signals[:3], strict=True), (self._map.stop_bit, stop)]
+        bits += [(self._map.remote_stop_bit, remote.stop), (self._map.start_bit, remote.start)]
+        bits += [(bit, bool(remote.program >> place & 1)) for place, bit in enumerate(self._map.selection)]
         return self._pack(self._map.output_bytes, bits, self._map.command_word, signals.words)
 
     def unpack_host(self, image: bytes) -> HostSignals:
         cmd_set, resp_get, cmd_reset = (bool(self.bit(image, bit)) for bit in self._host_bits)
         words = self._words(image, self._map.command_word, self._map.command_words)
         return HostSignals(cmd_set, resp_get, cmd_reset, words)
+
+    def unpack_remote(self, image: bytes) -> RemoteInputs:
+        stop, start = (bool(self.bit(image, bit)) for bit in (self._map.remote_stop_bit, self._map.start_bit))
+        program = sum(1 << place for place, bit in enumerate(self._map.selection) if self.bit(image, bit))
+        return RemoteInputs(stop, start, program)
 
     def pack_controller(self, signals: ControllerSignals, status: Iterable[tuple[int, bool]]) -> bytes:
         bits = [*zip(self._controller_bits, signals[:4], strict=True), *status]

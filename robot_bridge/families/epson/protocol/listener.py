@@ -22,7 +22,12 @@ class EpsonListener(Listener):
     def sent(self, data: bytes) -> Iterator[Heard]:
         host = self._image.unpack_host(data)
         stop = self._image.bit(data, self._epson.stop_bit)
-        yield from self.signals("host", {"interface_reset": not host.cmd_reset, "stop": stop})
+        levels = {"interface_reset": not host.cmd_reset, "stop": stop}
+        levels["remote_stop"] = self._image.bit(data, self._epson.remote_stop_bit)
+        levels["start"] = self._image.bit(data, self._epson.start_bit)
+        for place, bit in enumerate(self._epson.selection):
+            levels[f"select_{1 << place}"] = self._image.bit(data, bit)
+        yield from self.signals("host", levels)
         if host.cmd_set and not self._requesting:
             if command := COMMANDS.get(host.words[0]):
                 self._asked = command, command.decode_request(host.words)
@@ -33,7 +38,7 @@ class EpsonListener(Listener):
 
     def received(self, data: bytes) -> Iterator[Heard]:
         robot = self._image.unpack_controller(data)
-        names = ("estop", "safeguard", "alarm")
+        names = ("estop", "safeguard", "alarm", "running", "paused")
         levels = {name: self._image.bit(data, getattr(self._epson, f"{name}_bit")) for name in names}
         yield from self.signals("robot", levels)
         if robot.error and not self._faulted:

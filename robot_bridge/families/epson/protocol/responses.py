@@ -31,7 +31,8 @@ _AREAS = "Make epson.command_words and epson.response_words agree with RC+."
 _TEXTS = {
     Code.UNKNOWN_COMMAND: "it does not know the command. Check its firmware and link.byte_order.",
     Code.OUT_OF_ORDER: "the parts came out of order. A frame needs one coordinate for each axis.",
-    Code.CANNOT_EXECUTE: "it cannot run the command now. Check that Remote I/O is the control device.",
+    Code.CANNOT_EXECUTE: "it cannot run the command now. Look for an emergency stop or a running program, "
+    "and check that Remote I/O is the control device.",
     Code.BOTH_AREAS_SMALL: f"both areas are too small. {_AREAS}",
     Code.COMMAND_AREA_SMALL: f"the command area is too small. {_AREAS}",
     Code.RESPONSE_AREA_SMALL: f"the response area is too small. {_AREAS}",
@@ -57,17 +58,21 @@ class Rejected(ControllerError):
     """`response` is the first response code. `code` is the controller's error number, where one came."""
 
     response = 0
+    detail = 0
+    """The second response code."""
 
 
-def rejection(name: str, response: int, detail: int) -> Rejected:
+def rejection(name: str, response: int, detail: int, *, e_stopped: bool = False) -> Rejected:
     texts: dict[int, str] = {int(code): text for code, text in _TEXTS.items()}
     text = texts.get(response, "the manual does not list this code.").format(detail)
-    numbered = response in (Code.FAILED, Code.CONTROLLER_ERROR)
+    if e_stopped:
+        text = "the emergency stop is active. Release it, then call reset_alarm and enable."
+    numbered = response in (Code.FAILED, Code.CONTROLLER_ERROR) and not e_stopped
     error = Rejected(
         f"The controller answered '{name}' with {response:04X}: {text}",
         str(detail) if numbered else f"{response:04X}",
     )
-    error.response = response
+    error.response, error.detail = response, detail
     return error
 
 

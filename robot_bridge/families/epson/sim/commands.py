@@ -53,7 +53,7 @@ class Commands:
         if values.get("joint", 0) > state.axes:
             raise Refusal(Code.BAD_PARAMETER)
         if name == "reset_controller":
-            state.error = Error.EMERGENCY_STOP if state.e_stopped else 0
+            state.clear()
             state.bits["output"].clear()
             state.forget(tables=True)
         elif name == "set_excitation":

@@ -12,6 +12,7 @@ from robot_bridge.families.epson.protocol.table import COMMANDS
 from robot_bridge.families.epson.settings import EpsonSettings, EpsonSimSettings
 from robot_bridge.families.epson.sim.commands import Commands
 from robot_bridge.families.epson.sim.motion import Move
+from robot_bridge.families.epson.sim.programs import Programs
 from robot_bridge.families.epson.sim.sequences import Sequences
 from robot_bridge.families.epson.sim.state import Error, Refusal, State
 from robot_bridge.links import ImageSizes
@@ -33,6 +34,7 @@ class EpsonController(SimController):
         self.state = State(settings, self.arm)
         self._commands = Commands(self.state)
         self._sequences = Sequences(self.state.axes, self.violations)
+        self.programs = Programs(self.state, self.violations)
         self._host = HostSignals()
         self._out = ControllerSignals()
         self._request: Words | None = None
@@ -60,6 +62,7 @@ class EpsonController(SimController):
         (inputs.add if self._image.bit(data, self._epson.stop_bit) else inputs.discard)(
             self._epson.stop_input
         )
+        self.programs.receive(self._image.unpack_remote(data), now)
         if not host.cmd_reset:
             if before.cmd_reset:
                 self._reset_since = now
@@ -72,6 +75,7 @@ class EpsonController(SimController):
 
     def advance(self, now: float) -> None:
         self.arm.advance(now)
+        self.programs.advance(now)
         self._scan_until(now)
 
     def transmit(self) -> bytes:
@@ -80,6 +84,7 @@ class EpsonController(SimController):
             (epson.estop_bit, state.e_stopped),
             (epson.safeguard_bit, state.safeguard_open),
             (epson.alarm_bit, bool(state.error)),
+            (epson.running_bit, self.programs.running is not None),
         )
         return self._image.pack_controller(self._out, status)
 
@@ -92,9 +97,10 @@ class EpsonController(SimController):
         self._out = ControllerSignals(error=True, words=(0, Code.INTERFACE_FAULT, detail))
 
     def set_emergency_stop(self, pressed: bool) -> None:
-        self.state.e_stopped = pressed
+        self.state.e_stop_pressed = pressed
         if pressed:
-            self.state.fail(Error.EMERGENCY_STOP)
+            self.state.e_stopped = True
+            self.state.fail(self.state.error)
 
     def set_pendant(self, in_control: bool) -> None:
         self.state.pendant = in_control
@@ -102,12 +108,13 @@ class EpsonController(SimController):
             self.arm.brake()
 
     def clear_alarm_at_pendant(self) -> None:
-        if not self.state.e_stopped:
-            self.state.error = 0
+        self.state.clear()
 
     def restart(self) -> None:
         state = self.state
-        state.fail(Error.EMERGENCY_STOP if state.e_stopped else 0)
+        state.fail(0)
+        state.clear()
+        self.programs.running = None
         self._reset_interface()
         state.forget(tables=True)
         state.points = {number: point.copy() for number, point in state.saved_points.items()}
@@ -120,13 +127,14 @@ class EpsonController(SimController):
             self.violations.append(rule)
 
     def _reset_interface(self) -> None:
-        if self.arm.moving and not self._switches.motor_survives_abort:
+        if self._command_moves() and not self._switches.motor_survives_abort:
             self.state.values[("motor",)] = {"on": False}
         if not self._switches.speeds_survive_abort:
             power = self.state.get("power")
             self.state.forget(tables=True)
             self.state.values[("power",)] = power
-        self.arm.brake()
+        if self._command_moves():
+            self.arm.brake()
         self._request = self._move = None
         self._sequences.held = []
         self._out = ControllerSignals()
@@ -134,7 +142,7 @@ class EpsonController(SimController):
     def _follow(self, before: HostSignals, host: HostSignals) -> None:
         if host.cmd_set and not before.cmd_set:
             self._expect(host.words == before.words, "ExtCmdSet rose in the same image as its words.")
-            if self._request is not None or self._out.resp_set or self.arm.moving:
+            if self._request is not None or self._out.resp_set or self._command_moves():
                 self.violations.append(f"Command {host.words[0]} was requested during a command or a move.")
                 self.inject_interface_fault(OVERLAP)
             else:
@@ -144,6 +152,9 @@ class EpsonController(SimController):
             self._expect(host.words == self._request, "The command's words changed before ExtCmdGet rose.")
         if host.resp_get != before.resp_get:
             self._expect(host.resp_get == self._out.resp_set, "ExtRespGet did not wait for ExtRespSet.")
+
+    def _command_moves(self) -> bool:
+        return self.arm.moving and self.arm.starts != self.programs.last_move
 
     def _scan_until(self, now: float) -> None:
         """Scans come more often than the calls that bring the time, so those that were due are made up."""
@@ -174,8 +185,7 @@ class EpsonController(SimController):
             self._out = self._out._replace(resp_set=True, cmd_result=failed, words=words)
 
     def _continue_move(self) -> Words:
-        if self.state.error:
-            raise Refusal(Code.CONTROLLER_ERROR, self.state.error)
+        self.state.check_unlocked()
         if not (self._move and self._request and self._move.has_ended()):
             return ()
         if self.state.pendant:
@@ -183,7 +193,7 @@ class EpsonController(SimController):
         return (self._request[0], 0, 0)
 
     def _begin(self, words: Words) -> Words:
-        if not (command := COMMANDS.get(words[0])):
+        if not (command := COMMANDS.get(words[0])) or words[0] == self._switches.refused_query:
             raise Refusal(Code.UNKNOWN_COMMAND)
         values = command.decode_request(words)
         self._check(command, values)
@@ -202,12 +212,10 @@ class EpsonController(SimController):
         if any(short):
             one = Code.COMMAND_AREA_SMALL if short[0] else Code.RESPONSE_AREA_SMALL
             raise Refusal(Code.BOTH_AREAS_SMALL if all(short) else one)
-        if (
-            state.error
-            and command.name != "reset_controller"
-            and not (reads and self._switches.answers_in_error)
-        ):
-            raise Refusal(Code.CONTROLLER_ERROR, state.error)
+        if command.name != "reset_controller" and not (reads and self._switches.answers_in_error):
+            state.check_unlocked()
+        if self.programs.running is not None and not self._switches.answers_beside_program:
+            raise Refusal(Code.CANNOT_EXECUTE)
         if state.pendant and not reads:
             raise Refusal(Code.CANNOT_EXECUTE)
         if values.get("table", 0) > 15:

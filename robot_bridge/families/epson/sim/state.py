@@ -106,9 +106,25 @@ class State:
         self.found: Joints | None = None
         self.free_joints: set[int] = set()
         self.error = self.card_writes = 0
-        self.e_stopped = self.pendant = self.safeguard_open = False
+        self.e_stop_pressed = self.pendant = self.safeguard_open = False
+        self.e_stopped = False
+        """It lasts until a reset finds the button released. It is no error."""
         self.points = {0: self.point_at(arm.home)}
         self.saved_points = {0: self.points[0].copy()}
+
+    @property
+    def is_locked(self) -> bool:
+        return bool(self.error or self.e_stopped)
+
+    def check_unlocked(self) -> None:
+        if self.error:
+            raise Refusal(Code.CONTROLLER_ERROR, self.error)
+        if self.e_stopped:
+            code = Code[self.switches.estop_response.upper()]
+            raise Refusal(code, Error.EMERGENCY_STOP * (code is Code.CONTROLLER_ERROR))
+
+    def clear(self) -> None:
+        self.error, self.e_stopped = 0, self.e_stop_pressed
 
     def get(self, group: str, *key: object) -> Values:
         if (group, *key) in self.values:
