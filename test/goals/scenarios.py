@@ -117,7 +117,7 @@ SCENARIOS = {
         "short wrist": Scenario("epson", limits(4, -3.3, 3.3) | limits(1, -0.87, 4.01)),
         "tool": Scenario("epson", SCARA_TOOL | limits(1, -3.9, 3.9) | limits(4, -9.0, 9.0)),
         "unlisted rail": Scenario("epson", simulator=rail(5)),
-        "six axes": Scenario("epson", _as_six_axis(), kinds=(*PATHS, "arc")),
+        "six axes": Scenario("epson", _as_six_axis(), kinds=(*PATHS, *JOINT_GOALS, "arc")),
     },
     "melfa": {
         "short wrist": _melfa(limits(6, -3.3, 3.3)),

@@ -9,6 +9,7 @@ from robot_bridge.families.epson.parts.commands import Commands
 from robot_bridge.families.epson.parts.conventions import EpsonConventions
 from robot_bridge.families.epson.parts.frames import Frames
 from robot_bridge.families.epson.parts.jogs import Jogs
+from robot_bridge.families.epson.parts.joint_moves import JointMoves
 from robot_bridge.families.epson.parts.mailbox import Mailbox
 from robot_bridge.families.epson.parts.motion import Motion
 from robot_bridge.families.epson.parts.moves import Moves
@@ -54,7 +55,8 @@ class EpsonDriver(Driver):
         self._programs = Programs(self, wire, readings, known_frames, tuning, motion)
         self._targets = Targets(settings, mailbox, points, known_frames)
         self._moves = moves = Moves(self, conventions, readings, known_frames, points, tuning, motion)
-        self._jogs = Jogs(self, conventions, readings, known_frames, tuning, motion, moves)
+        self._jogs = jogs = Jogs(self, conventions, readings, known_frames, tuning, motion, moves)
+        self._joint_moves = JointMoves(self, conventions, readings, known_frames, points, moves, jogs)
 
         self._power = Power(self, mailbox, status, tuning)
         self._user_points = UserPoints(mailbox, points, known_frames, readings, conventions)
@@ -141,10 +143,13 @@ class EpsonDriver(Driver):
         return self._targets.origin(joints)
 
     def check_course(self, course: Course) -> None:
-        self._moves.check(course)
+        self._mover(course).check(course)
 
     def follow(self, course: Course) -> Steps[None]:
-        return self._moves.follow(course)
+        return self._mover(course).follow(course)
+
+    def _mover(self, course: Course) -> Moves | JointMoves:
+        return self._joint_moves if self._joint_moves.takes(course) else self._moves
 
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
         return self._jogs.step(course, axis, distance)

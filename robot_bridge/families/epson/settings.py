@@ -127,6 +127,9 @@ class EpsonSimSettings(SimSettings):
     answers_beside_program: bool = setting(False, "Simulator: commands are served while a program runs.")
     stop_ends_move: bool = setting(False, "Simulator: the remote input Stop also ends a command's move.")
     auto_ljm: bool = setting(False, "Simulator: the preference that turns AutoLJM on with the motors.")
+    other_side_names: bool = setting(
+        False, "Simulator: on six axes, Flip and NoFlip are swapped, and so are Above and Below when Lefty."
+    )
     c8_series: bool = setting(
         False, "Simulator: a six-axis arm is a C8, whose J1Flag is 0 within 180 degrees."
     )

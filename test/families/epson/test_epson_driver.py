@@ -180,14 +180,14 @@ def test_jump_arc_pallet_and_pure_turn():
     assert arm.pose.position == approx(cell.position, abs=1e-5)
 
 
-def test_six_axis_arm_takes_poses_and_refuses_joints():
+def test_six_axis_arm_takes_poses_and_joints():
     rig = ready(SIX_AXES)
     target = frames.shifted(beside(rig, 0.02, 0.05), frames.along(3, 0.3))
     rig.run(Move(target, speed=1))
     assert math.dist(rig.sim.arm.pose.position, target.position) < 1e-5
     assert frames.angle_between(rig.sim.arm.pose.orientation, target.orientation) < 1e-4
-    with pytest.raises(Unsupported, match="no joint move"):
-        rig.run(Move({"joint_1": 0.0}))
+    rig.run(Move({"joint_1": 0.0}, speed=1))
+    assert rig.sim.arm.position[0] == approx(0.0, abs=1e-4)
     before = rig.sim.arm.position[4]
     rig.run(Jog("joint_5", 1, step=0.1))
     assert rig.sim.arm.position[4] == approx(before + 0.1, abs=1e-4)

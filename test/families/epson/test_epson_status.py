@@ -24,7 +24,9 @@ def ready(overrides):
 
 
 def notices(rig):
-    return [event.text for event in rig.events if isinstance(event, Notice)]
+    """After the one about the connection."""
+    texts = (event.text for event in rig.events if isinstance(event, Notice))
+    return [text for text in texts if not text.startswith("Connected")]
 
 
 def moves(rig):

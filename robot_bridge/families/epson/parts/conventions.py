@@ -16,7 +16,8 @@ from robot_bridge.settings import Settings, narrow
 _BLUR = 3e-5
 # In m: a shift of the tool turns the arm's joints as if by a lever this long.
 _LEVER = 0.2
-_CLEAR_SIDE = 0.05
+CLEAR_SIDE = 0.004
+"""From this margin on, in rad or m, the controller and the kinematics agree on which side the arm is."""
 
 
 class EpsonConventions(Conventions):
@@ -53,12 +54,12 @@ class EpsonConventions(Conventions):
 
     def sides(self, chain: Chain, joints: Joints, present: Present) -> tuple[int, int, int]:
         """The manual defines no side, so the names follow the controller's own for the present position."""
-        sides = list(chain.sides(joints))
+        sides = self._usual_names(chain, joints)
         if present.pose and chain.tool == configured_tool(self.settings):
             flags, here = present.pose.flags, present.joints
             named = zip((flags.hand, flags.elbow, flags.wrist), chain.margins(here), strict=False)
             for index, (name, margin) in enumerate(named):
-                if name and abs(margin) > _CLEAR_SIDE and name != chain.sides(here)[index]:
+                if name and abs(margin) >= CLEAR_SIDE and name != self._usual_names(chain, here)[index]:
                     sides[index] = 3 - sides[index]
         return sides[0], sides[1], sides[2]
 
@@ -66,7 +67,7 @@ class EpsonConventions(Conventions):
         """At the edge of a flag's range, the last digit of the pose would decide on a whole turn."""
         if not self.counts_spin and abs(math.sin(joints[4])) < 1e-3:
             raise InvalidRequest(
-                "With the wrist straight, a pose leaves joints 4 and 6 open. Jog a joint, or teach a point."
+                "With the wrist straight, a pose leaves joints 4 and 6 open. Send joints, or teach a point."
             )
         clear = list(joints)
         for index in self._flagged:
@@ -117,6 +118,29 @@ class EpsonConventions(Conventions):
         room = _BLUR * (1 if self.counts_spin else 3) if is_blurred else self.resolution(joint)
         return low + room, high - room
 
+    def mismatch(self, chain: Chain, present: Present) -> float:
+        """Between the kinematics and the controller's pose, as the angle by which it turns a joint."""
+        if not present.pose:
+            return 0.0
+        computed = chain.forward(present.joints)
+        shift = math.dist(computed.position, present.pose.position) / _LEVER
+        return shift + frames.angle_between(computed.orientation, present.pose.orientation)
+
+    def firmness(self, chain: Chain, joints: Joints, joint: int, least_bend: float = 0.0) -> float:
+        """An error in the pose, divided by this, is the joint's error."""
+        margins = [abs(margin) for margin in chain.margins(joints)]
+        if self.counts_spin:
+            return max(margins[0], least_bend, 1e-9)
+        shoulder, elbow, wrist = min(1.0, margins[0] / _LEVER), max(margins[1], least_bend), margins[2]
+        return max(shoulder if joint == 0 else min(shoulder, elbow) * (wrist if joint > 2 else 1), 1e-9)
+
+    def _usual_names(self, chain: Chain, joints: Joints) -> list[int]:
+        """A SCARA is Righty where joint 2 is just above zero, also if it is folded there."""
+        sides = list(chain.sides(joints))
+        if chain.is_scara and chain.sides((0.0, 1.0, 0.0, 0.0))[0] == 2:
+            sides[0] = 3 - sides[0]
+        return sides
+
     def _flag(self, joint: int, position: float) -> int:
         if joint not in self._flagged:
             return 0
@@ -134,14 +158,5 @@ class EpsonConventions(Conventions):
 
     def _doubt(self, chain: Chain, joints: Joints, present: Present, joint: int) -> float:
         """How far the controller's solution may lie from ours, by rounding and by the kinematics' error."""
-        blur = _BLUR
-        if present.pose:
-            computed = chain.forward(present.joints)
-            blur += math.dist(computed.position, present.pose.position) / _LEVER
-            blur += frames.angle_between(computed.orientation, present.pose.orientation)
-        margins = [abs(margin) for margin in chain.margins(joints)]
-        if self.counts_spin:
-            return blur / max(margins[0], math.sqrt(blur))
-        shoulder, elbow, wrist = min(1.0, margins[0] / _LEVER), max(margins[1], math.sqrt(blur)), margins[2]
-        firmness = shoulder if joint == 0 else min(shoulder, elbow) * (wrist if joint > 2 else 1)
-        return min(blur / max(firmness, 1e-9), math.pi)
+        blur = _BLUR + self.mismatch(chain, present)
+        return min(blur / self.firmness(chain, joints, joint, math.sqrt(blur)), math.pi)

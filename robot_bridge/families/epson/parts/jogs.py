@@ -10,6 +10,7 @@ from robot_bridge.families.epson.parts.motion import Motion
 from robot_bridge.families.epson.parts.moves import Moves
 from robot_bridge.families.epson.parts.readings import Readings
 from robot_bridge.families.epson.parts.tuning import Tuning, path_speeds, ptp_speeds
+from robot_bridge.families.epson.protocol.operations import Area, plan
 from robot_bridge.families.epson.protocol.poses import joint_scale
 from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.goals.resolve import Resolver
@@ -22,7 +23,7 @@ from robot_bridge.settings import narrow
 # V and W are Euler angles, so stepping them does not turn the tool about y or x.
 _WORLD_AXES = {"x": 1, "y": 2, "z": 3, "rz": 4}
 # A continuous jog's step is the way of this many seconds, but no longer than these, in m and rad.
-_STEP_SECONDS, _LONGEST_SHIFT, _LONGEST_TURN = 0.1, 0.005, 0.035
+_STEP_SECONDS, _LONGEST_SHIFT, LONGEST_TURN = 0.1, 0.005, 0.035
 _SHORTEST_SHIFT, _SHORTEST_TURN = 5e-5, 5e-4
 
 
@@ -61,6 +62,23 @@ class Jogs:
         yield from self._borrow_speeds(course.speed)
         yield from self._send(axis, distance, course.shown, course.speed)
 
+    def check_steps(self, speed: float) -> None:
+        ptp_speeds(speed, self._tuning.overall)
+        area = Area(self._epson.command_words, self._epson.response_words)
+        plan("jog_step", {"frame": "joint", "axis": 1, "distance": 0.0}, area)
+
+    def step_joints(self, start: Joints, distances: dict[int, float], speed: float) -> Steps[None]:
+        """One after the other, and on average no faster than they would go together."""
+        due, joints = self._driver.now, list(start)
+        yield from self._borrow_speeds(speed)
+        began = self._driver.now
+        for index, distance in distances.items():
+            joints[index] += distance
+            yield from self._send(index, distance, tuple(joints), speed)
+            full = self._settings.axes[index].max_velocity or self._epson.tool_turn_speed
+            due = max(due, began + abs(distance) / (speed * self._tuning.overall * full))
+        yield from self._driver.wait_until(lambda: False, due - self._driver.now)
+
     def run(self, axis: int | str, direction: int, speed: float) -> Steps[None]:
         """Until it is closed, or a joint is at its limit."""
         if isinstance(axis, str):
@@ -69,7 +87,7 @@ class Jogs:
         full = self._settings.axes[axis].max_velocity if isinstance(axis, int) else 0.0
         full = full or (self._epson.tool_speed if shifts else self._epson.tool_turn_speed)
         rate = speed * self._tuning.overall * full
-        longest = min(rate * _STEP_SECONDS, _LONGEST_SHIFT if shifts else _LONGEST_TURN)
+        longest = min(rate * _STEP_SECONDS, _LONGEST_SHIFT if shifts else LONGEST_TURN)
         shortest = min(longest, _SHORTEST_SHIFT if shifts else _SHORTEST_TURN)
         yield from self._borrow_speeds(speed)
         joints = yield from self._readings.read_joints()

@@ -75,11 +75,6 @@ class Moves:
         return target, via, self._borrowed(course)
 
     def _coordinates(self, place: Place, scratch_setting: str, *, takes_cell: bool) -> list[float]:
-        if self._axes == 6 and not place.is_cartesian:
-            raise Unsupported(
-                "Epson's remote I/O has no joint move, and a pose does not settle a six-axis arm's joints. "
-                "Send a pose with arm flags or a stored point, or jog a joint."
-            )
         if place.stored and _is_as_stored(place) and (takes_cell or isinstance(place.stored.name, str)):
             return []
         if place.pose is None and place.stored:
@@ -120,7 +115,8 @@ class Moves:
         if course.path is Path.ARCH:
             # LimZ is a position of joint 3, whatever the tool and the frames.
             assert here.pose
-            height = course.arch_z + here.joints[2] - here.pose.position[2]
+            direction = (self._settings.kinematics.directions[2:] or (1,))[0]
+            height = here.joints[2] + direction * (course.arch_z - here.pose.position[2])
             low, high = self._conventions.grid_limits(2)
             if low - 1e-5 <= height <= high + 1e-5:
                 height = min(max(height, low), high)

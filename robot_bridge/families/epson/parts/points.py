@@ -131,6 +131,13 @@ class Points:
         if not answer["reachable"]:
             raise InvalidRequest(f"The target in P{point} is out of the arm's reach, or past its limits.")
 
+    def check_no_local(self) -> Steps[None]:
+        if local := (yield from self._mailbox.call("get_motion_local"))["local"]:
+            raise Refused(
+                f"Local frame {local} is selected, but poses are in base. "
+                "Select 0 with the command set_motion_local."
+            )
+
     def _fill(
         self, point: int, coordinates: Sequence[float], flags: ArmFlags, numbers: Values, source: int | None
     ) -> Steps[None]:
@@ -154,11 +161,7 @@ class Points:
             sides += [_ELBOWS.get(flags.elbow), _WRISTS.get(flags.wrist)]
         plans += [planned(f"set_point_{side}", {}) for side in sides if side]
         parts = {part: planned(f"set_point_{part}", {part: number}) for part, number in numbers.items()}
-        if local := (yield from self._mailbox.call("get_motion_local"))["local"]:
-            raise Refused(
-                f"Local frame {local} is selected, but poses are in base. "
-                "Select 0 with the command set_motion_local."
-            )
+        yield from self.check_no_local()
         yield from self._mailbox.run(*plans)
         for part, calls in parts.items():
             if part not in _ARM_FLAGS or (yield from self._takes_flags(point)):

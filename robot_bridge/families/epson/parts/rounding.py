@@ -55,11 +55,12 @@ def rounded(conventions: Conventions, frame: Frame, pose: Pose, joints: Joints) 
 
 def check_stretch(conventions: Conventions, joints: Joints, present: Present) -> None:
     """A SCARA that is nearly stretched turns a small error in its lengths into a large one of joint 2."""
-    sine = abs(math.sin(joints[1]))
+    settings = conventions.settings
+    chain = Chain(settings)
+    sine = abs(chain.margins(joints)[0])
     if sine > _NEARLY_STRETCHED or not present.pose:
         return
-    settings = conventions.settings
-    computed = Chain(settings).forward(present.joints)
+    computed = chain.forward(present.joints)
     slip = math.dist(computed.position, present.pose.position) - _READING_NOISE
     inner, outer = settings.kinematics.lengths
     if math.sqrt(sine**2 + 2 * max(0.0, slip) * (1 / inner + 1 / outer)) - sine > conventions.tolerances[1]:

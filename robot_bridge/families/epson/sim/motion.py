@@ -29,7 +29,7 @@ def joints_for(state: State, point: StoredPoint) -> Joints:
     """Raises InvalidRequest where the point is out of range."""
     arm, flags, axes = state.arm, point.attributes, state.settings.axes
     pose, chain = state.tool_pose(point), arm.chain
-    sides = (2 - flags["righty"], 1 + flags["below"], 1 + flags["flip"])
+    sides = state.renamed((2 - flags["righty"], 1 + flags["below"], 1 + flags["flip"]))
     # With the wrist straight, joint 4 goes to zero and joint 6 makes up for it.
     near = (*arm.position[:3], axes[3].offset, *arm.position[4 : state.axes], *point.further)
     solved = list(chain.inverse(pose, sides, near))
@@ -67,7 +67,9 @@ def _take_turns(state: State, point: StoredPoint, joints: list[float]) -> None:
             joints[index] = frames.nearest_turn(joints[index], (axis.min + axis.max) / 2)
     if state.axes == 4:
         total = math.radians(point.coordinates[3] - state.turn_to_u(state.local_of(point)))
-        joints[3] = total - joints[0] - joints[1]
+        chain = state.arm.chain
+        first, second, lift, _ = chain.plain(tuple(joints))
+        joints[3] = chain.from_plain((first, second, lift, total - first - second))[3]
 
 
 class Move:

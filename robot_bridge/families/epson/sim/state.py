@@ -166,13 +166,23 @@ class State:
         chain = self.arm.chain
         pose = frames.compose(frames.inverted(self.frame(0)), chain.forward(joints))
         u = math.degrees(chain.spin(joints)) + self.turn_to_u(0)
-        hand, elbow, wrist = chain.sides(joints)
+        hand, elbow, wrist = self.renamed(chain.sides(joints))
         attributes: Values = dict.fromkeys(("local", "j1flag", "j2flag", "j4flag", "j6flag", "angle_deg"), 0)
         attributes |= {"righty": hand == 1, "below": elbow == 2, "flip": wrist == 2}
         for joint in self.flagged:
             reading = self.joint_reading(joints, joint - 1)
             attributes[f"j{joint}flag"] = flag_at(joint, reading, self.first_edge)
         return StoredPoint(coordinates_of(pose, self.axes, u), attributes, joints[self.axes :])
+
+    def renamed(self, sides: tuple[int, int, int]) -> tuple[int, int, int]:
+        """The kinematics' sides as the controller names them, and the other way round."""
+        hand, elbow, wrist = sides
+        if self.axes == 4:
+            is_folded = math.cos(self.arm.chain.plain((0.0,) * 4)[1]) < 0
+            return 3 - hand if is_folded else hand, elbow, wrist
+        if self.switches.other_side_names:
+            return hand, elbow if hand == 1 else 3 - elbow, 3 - wrist
+        return sides
 
     def local_of(self, point: StoredPoint) -> int:
         return int(self.get("motion_local")["local"] or point.attributes["local"])
