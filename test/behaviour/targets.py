@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from support.epson_arms import CX4
+
 
 @dataclass(frozen=True)
 class Target:
@@ -36,6 +38,7 @@ TARGETS = {
     "rcx340-logix": Target("rcx340", LOGIX),
     "epson": Target("epson"),
     "epson-modbus": Target("epson", {"link.type": "modbus_tcp"}),
+    "epson-six-axes": Target("epson", CX4),
     "melfa": Target("melfa"),
     "melfa-tcp-crlf": Target(
         "melfa", {"melfa.terminator": "crlf", "sim.terminator": "crlf", "sim.split_answers": True}

@@ -99,7 +99,9 @@ class EpsonSettings:
         for name in (f"{signal}_bit" for signal in signals):
             for bit in self.selection if name == "select_bit" else (getattr(self, name),):
                 if bit != UNUSED and owners.setdefault(bit, name) != name:
-                    raise SettingsError(f"Settings 'epson.{name}' and 'epson.{owners[bit]}' both use bit {bit}.")
+                    raise SettingsError(
+                        f"Settings 'epson.{name}' and 'epson.{owners[bit]}' both use bit {bit}."
+                    )
         if (last := max(owners)) >= 8 * size:
             raise SettingsError(
                 f"Setting 'epson.{owners[last]}' reaches bit {last}, past 'epson.{size_name}', {size} bytes."
@@ -122,7 +124,10 @@ class EpsonSimSettings(SimSettings):
         choices=("cannot_execute", "wrong_state", "controller_error"),
     )
     refused_query: int = setting(
-        UNUSED, "Simulator: the number of a command that this firmware lacks. -1: none.", low=UNUSED, high=65535
+        UNUSED,
+        "Simulator: the number of a command that this firmware lacks. -1: none.",
+        low=UNUSED,
+        high=65535,
     )
     answers_beside_program: bool = setting(False, "Simulator: commands are served while a program runs.")
     stop_ends_move: bool = setting(False, "Simulator: the remote input Stop also ends a command's move.")

@@ -131,7 +131,7 @@ class JointMoves:
         return self._jogs.step_joints(here, distances, course.speed)
 
     def _names_sides_of(self, chain: Chain, joints: Joints) -> bool:
-        """Whether a reading has shown the flags there. The wrist's other side can only have the other name."""
+        """Whether a reading has shown the flags there. The wrist's other side has the other name."""
         seen = self._readings.paired
         if seen.pose is None or chain.is_singular(seen.joints, CLEAR_SIDE):
             return False
@@ -184,7 +184,9 @@ class JointMoves:
             inward.append(position)
         clear = conventions.unambiguous(chain, tuple(inward), seen)
         pose = chain.forward(clear)
-        return Place(clear, replace(pose, flags=conventions.flags(chain, clear, pose, seen)), True, goal.moved)
+        return Place(
+            clear, replace(pose, flags=conventions.flags(chain, clear, pose, seen)), True, goal.moved
+        )
 
 
 def _gap(some: Joints, others: Joints) -> float:

@@ -47,7 +47,7 @@ class Mailbox:
         return self._exchange(calls, _encoded(calls))
 
     def aside(self, name: str, /, **values: Any) -> Steps[Values | None]:
-        """A query that the bridge can do without. None when the controller refuses it, but not the position."""
+        """A query that the bridge can do without. None if it is refused, and the position is not."""
         self._asks_aside = True
         try:
             return (yield from self.call_at_once(name, **values))

@@ -109,7 +109,9 @@ class Programs:
             )
         found = re.fullmatch(r"main|(?:main)?([1-9][0-9]?)|0", name.strip().lower())
         if not found or (number := int(found[1] or 0)) > 63:
-            raise InvalidRequest(f"{name!r:.80} is no program that Start can run. Write main, or main1 to main63.")
+            raise InvalidRequest(
+                f"{name!r:.80} is no program that Start can run. Write main, or main1 to main63."
+            )
         if number >> len(epson.selection):
             raise InvalidRequest(
                 f"main{number} needs {number.bit_length()} SelProg inputs, but {len(epson.selection)} are "

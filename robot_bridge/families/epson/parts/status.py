@@ -17,7 +17,7 @@ from robot_bridge.model import Identity, Mode
 
 _QUERIES = ("get_motor", "get_control_device", "get_error")
 REFUSES_ALL = (
-    "The controller refuses every query, as it does in an emergency stop. Release that, then call reset_alarm."
+    "The controller refuses every query, as in an emergency stop. Release that, then call reset_alarm."
 )
 
 
