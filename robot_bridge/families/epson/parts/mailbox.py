@@ -33,6 +33,7 @@ class Mailbox:
         self.make_room = make_room
         self._epson = epson
         self._asks_aside = False
+        self._odd: set[str] = set()
         self.area = Area(epson.command_words, epson.response_words)
         self.handshake = Handshake(
             reset_hold=epson.reset_hold_ms / 1000, settle=epson.stop_time, data_lead=epson.data_lead_ms / 1000
@@ -48,20 +49,23 @@ class Mailbox:
 
     def aside(self, name: str, /, **values: Any) -> Steps[Values | None]:
         """A query that the bridge can do without. None if it is refused, and the position is not."""
-        self._asks_aside = True
-        try:
-            return (yield from self.call_at_once(name, **values))
-        except Rejected as error:
-            refusal = error
-        finally:
-            self._asks_aside = False
-        if name == "get_error" and refusal.response == Code.CONTROLLER_ERROR:
-            raise refusal
-        yield from self.call_at_once("get_position", frame="joint", axis=1)
+        # The state that caused a first refusal may have ended before the position was asked.
+        for _ in range(1 if name in self._odd else 2):
+            self._asks_aside = True
+            try:
+                return (yield from self.call_at_once(name, **values))
+            except Rejected as error:
+                refusal = error
+            finally:
+                self._asks_aside = False
+            if name == "get_error" and refusal.response == Code.CONTROLLER_ERROR:
+                raise refusal
+            yield from self.call_at_once("get_position", frame="joint", axis=1)
         self.report_odd(name, f"{refusal.response:04X} {refusal.detail:04X}")
         return None
 
     def report_odd(self, name: str, answer: str) -> None:
+        self._odd.add(name)
         self._driver.say_once(
             f"The controller answered '{name}' (command {BY_NAME[name].code}) with {answer}. "
             "That reading is unknown, and the rest goes on."
