@@ -8,7 +8,7 @@ from robot_bridge.goals.bounds import Bounds
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion import frames
 from robot_bridge.motion.frames import Vector
-from robot_bridge.motion.kinematics import Chain, Sides
+from robot_bridge.motion.kinematics import SINGULAR, Chain, Sides
 
 Curve = Callable[[float], Vector]
 """The tool's position at a fraction of the way."""
@@ -16,7 +16,7 @@ Curve = Callable[[float], Vector]
 _FIRST_PIECES = 8
 _LONGEST_STEP = 0.25
 """Radians or metres that a joint may travel within a piece that counts as followed."""
-_SHORTEST_PIECE = 1e-5
+_SHORT_PIECE, _SHORTEST_PIECE = 2e-3, 1e-5
 _SAMPLES_PER_TURN = 12
 
 
@@ -59,7 +59,8 @@ def walk(
 ) -> Generator[None, None, Joints]:
     """Return the joints at the end. It yields after every few samples, so that the cycle can go on.
 
-    A piece is halved until the joints are so nearly straight in it that they cannot touch a limit.
+    A piece is halved until the joints are so nearly straight in it that they cannot touch a limit,
+    and until it cannot hide the edge of the arm's reach.
     """
     pieces = _FIRST_PIECES + math.ceil(abs(turn) / _LONGEST_STEP)
     ahead = [count / pieces for count in range(pieces, 0, -1)]
@@ -69,7 +70,9 @@ def walk(
         try:
             middle = chain.inverse(chain.attainable(pose_at(half)), sides, joints)
             end = chain.inverse(chain.attainable(pose_at(ahead[-1])), sides, middle)
-            is_followed = _is_followed(bounds, joints, middle, end)
+            is_followed = _is_followed(bounds, joints, middle, end) and (
+                ahead[-1] - done < _SHORT_PIECE or _keeps_its_side(chain, joints, middle, end)
+            )
             if is_followed or max(abs(a - b) for a, b in zip(joints, middle, strict=True)) < _LONGEST_STEP:
                 bounds.check_all(middle)
             if is_followed:
@@ -96,6 +99,11 @@ def _is_followed(bounds: Bounds, start: Joints, middle: Joints, end: Joints) -> 
         if abs(m - a) + abs(b - m) > _LONGEST_STEP or 0 <= room < abs(m - (a + b) / 2):
             return False
     return True
+
+
+def _keeps_its_side(chain: Chain, *samples: Joints) -> bool:
+    distances = ([abs(margin) for margin in side] for side in zip(*map(chain.margins, samples), strict=True))
+    return all(max(side) < 1.5 * min(side) or max(side) < SINGULAR for side in distances)
 
 
 def _between(start: Vector, end: Vector) -> Vector:

@@ -85,6 +85,13 @@ def test_line_is_refused_when_only_its_middle_passes_a_limit(controller):
     assert rig.sim.arm.position == approx((0.2, 1.8, -0.01, -1.8), abs=1e-3)
 
 
+def test_arc_that_only_grazes_the_edge_of_reach_is_refused():
+    rig = ready("rcx340", j1=-1.68933785, j2=-0.32257778, j4=5.96574961)
+    end = Pose((-0.00380305, 0.06560248, 0.0), frames.about(2, -0.898))
+    via = Pose((0.07540162, 0.04003420, 0.0), frames.about(2, -0.46))
+    refused(rig, Move(end, Path.CIRCULAR, 1, True, via), "reach")
+
+
 @on_scaras
 def test_line_cannot_change_the_side(controller):
     rig = ready(controller)
