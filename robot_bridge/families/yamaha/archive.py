@@ -82,16 +82,16 @@ class YamahaArchive(Archive):
         }
 
     def read(self, driver: YamahaDriver, kind: Kind, name: str) -> Steps[Any]:
-        try:
-            if kind is not Kind.POINT:
+        if kind is not Kind.POINT:
+            try:
                 return (yield from self.read_value(driver, kind, name))
-            number = point_number(self._dialect, name)
-            answer = yield from driver.slot.execute("read_point", point=number)
-        except ControllerError as error:
-            # The manuals do not number the alarm for an undefined point, but it is none that they do list.
-            if kind is not Kind.PARAMETER and error.code in self._dialect.alarms:
-                raise
-            raise NotFound(str(error), error.code) from None
+            except ControllerError as error:
+                # A robot lacks some parameters, and the alarm for that is none of the known ones.
+                if kind is not Kind.PARAMETER or error.code in self._dialect.alarms:
+                    raise
+                raise NotFound(str(error), error.code) from None
+        number = point_number(self._dialect, name)
+        answer = yield from driver.slot.execute("read_point", point=number)
         comment = _writable((yield from driver.points.comment_of(number)))
         position = dict(zip(_AXES, answer["position"], strict=True))
         return {"unit": answer["unit"], **position, **_flags(answer), "comment": comment}

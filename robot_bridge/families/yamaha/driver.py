@@ -12,6 +12,7 @@ from robot_bridge.families.yamaha.parts import units
 from robot_bridge.families.yamaha.parts.configuration import Configuration
 from robot_bridge.families.yamaha.parts.conventions import YamahaConventions
 from robot_bridge.families.yamaha.parts.encoding import Encoder
+from robot_bridge.families.yamaha.parts.general_words import GeneralWords
 from robot_bridge.families.yamaha.parts.io_channel import IoChannel
 from robot_bridge.families.yamaha.parts.jogging import Jogging
 from robot_bridge.families.yamaha.parts.motion import Motion
@@ -20,17 +21,18 @@ from robot_bridge.families.yamaha.parts.points import Points
 from robot_bridge.families.yamaha.parts.position import Position
 from robot_bridge.families.yamaha.parts.power import Power
 from robot_bridge.families.yamaha.parts.programs import Programs
+from robot_bridge.families.yamaha.parts.side_readings import SideReadings
 from robot_bridge.families.yamaha.parts.signals import Signals
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.state import State
 from robot_bridge.families.yamaha.parts.targets import Targets
 from robot_bridge.families.yamaha.parts.values import Values
 from robot_bridge.families.yamaha.parts.wire import IMAGE_SIZE, Wire
-from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
+from robot_bridge.families.yamaha.protocol.dialects import CPU_OK, DIALECTS
 from robot_bridge.families.yamaha.protocol.io_table import IO_PREFIX, io_commands
 from robot_bridge.families.yamaha.protocol.table import commands
 from robot_bridge.links import ImageSizes
-from robot_bridge.model import Alarm, Event, Identity, Joints, Mode, PalletCell, Path, Point, Pose, Value
+from robot_bridge.model import Alarm, Event, Identity, Joints, PalletCell, Path, Point, Pose, Value
 from robot_bridge.motion.course import Course, Stored
 from robot_bridge.settings import Settings
 
@@ -52,15 +54,18 @@ class YamahaDriver(Driver):
             )
         conventions = self._conventions = YamahaConventions(settings)
         wire = self.wire = Wire(self)
-        slot = self.slot = CommandSlot(self, wire)
-        configuration = self._configuration = Configuration(self, wire, slot)
-        position = self._position = Position(self, wire, slot, report)
-        state = self._state = State(self, wire, slot, configuration, position)
+        slot = self.slot = CommandSlot(self, wire, lambda code: self._state.control.note_refusal(code))
+        side = SideReadings(self, slot)
+        configuration = self._configuration = Configuration(self, wire, slot, side)
+        position = self._position = Position(self, wire, slot, side, report)
+        self._state: State = State(self, wire, slot, side, configuration, position)
+        state = self._state
         self._power = Power(self, wire, slot, state)
 
         self.points = Points(self, slot, configuration, position, conventions)
         self._values = Values(self, slot)
-        self._signals = Signals(self, wire, slot)
+        self._words = GeneralWords(self, wire, slot)
+        self._signals = Signals(self, wire, slot, self._words)
         self._io_channel = IoChannel(self, wire, slot)
 
         motion = self._motion = Motion(self, wire, slot, position, self._io_channel)
@@ -84,9 +89,10 @@ class YamahaDriver(Driver):
     def receive(self, data: bytes) -> None:
         wire = self.wire
         wire.receive(data)
-        if wire.image_is_sound and (ports := wire.controller_ports + wire.host_ports[2:]) != self._ports_seen:
+        if wire.image_is_sound and (ports := wire.controller_ports + wire.host_ports[1:]) != self._ports_seen:
             self._ports_seen = ports
             self._state.note_outputs()
+            self._words.note_outputs()
             self._signals.report()
 
     def transmit(self) -> bytes:
@@ -108,7 +114,16 @@ class YamahaDriver(Driver):
         self.update_status(in_motion=False)
 
     def poll(self) -> Steps[None]:
-        yield from self._state.read() if self._state.is_due() else self._position.poll(self._state.is_due)
+        if self._words.are_lent:
+            yield from self._words.rest()
+        elif self._state.is_due():
+            yield from self._state.read()
+        else:
+            yield from self._position.poll(lambda: self._state.is_due() or self._words.are_lent)
+
+    def refresh_joints(self) -> Steps[None]:
+        if not self._words.are_lent:
+            yield from super().refresh_joints()
 
     def halt(self) -> None:
         self._motion.halt()
@@ -120,6 +135,8 @@ class YamahaDriver(Driver):
     def stop(self) -> Steps[None]:
         yield from self._motion.stop()
         yield from self._jogging.restore_display_unit()
+        self._state.expire()
+        self._state.expire_servos()
         yield from self._state.read()
 
     # Readings
@@ -138,11 +155,15 @@ class YamahaDriver(Driver):
         return self._configuration.identify()
 
     def get_alarms(self, count: int) -> Steps[list[Alarm]]:
-        return self._state.get_alarms(count)
+        return self._state.alarms.history(count)
 
     def obstacle(self, *, needs_origin: bool = True) -> str:
-        if self._dialect.has_state_outputs and self.status.mode is Mode.MANUAL:
-            return "The controller is not in automatic mode. Release control at the pendant."
+        if reason := self._state.control.obstacle():
+            return reason
+        if self.status.in_error and not self.status.e_stopped:
+            return self._state.alarms.obstacle()
+        if self._dialect.has_state_outputs and not self.wire.outputs & CPU_OK:
+            return "The controller does not report its CPU as healthy (SO01). Look at the pendant."
         return super().obstacle(needs_origin=needs_origin)
 
     # Motion
@@ -187,6 +208,8 @@ class YamahaDriver(Driver):
         else:
             answer = yield from self._motion.drive(info.name, arguments, None, 0)
         self._position.note_command(info.name, arguments)
+        if self.slot.commands[info.name.removeprefix(IO_PREFIX)].switches_power:
+            yield from self._state.read_servos()
         return answer
 
     # Short commands

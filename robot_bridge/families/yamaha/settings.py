@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from robot_bridge.errors import SettingsError
 from robot_bridge.settings.fields import setting
 
 _BIT = "RCX240, YRC: the dedicated output, 0 to 15 (SO00 to SO17), that means {}. -1: not known."
@@ -25,3 +26,15 @@ class YamahaSettings:
     emergency_stop_bit: int = setting(-1, _BIT.format("emergency stop"), low=-1, high=15)
     alarm_bit: int = setting(-1, _BIT.format("alarm"), low=-1, high=15)
     auto_mode_bit: int = setting(-1, _BIT.format("AUTO mode"), low=-1, high=15)
+    empty_point_alarm: tuple[int, ...] = setting(
+        (),
+        "Group and number of an empty point's alarm. None: 6.204 on an RCX340, else the first of group 6.",
+        low=0,
+        high=0xFFFF,
+    )
+
+    def __post_init__(self) -> None:
+        if len(self.empty_point_alarm) not in (0, 2):
+            raise SettingsError(
+                "Setting 'yamaha.empty_point_alarm' takes a group and a number, as in [6, 204]."
+            )

@@ -138,3 +138,30 @@ def test_stored_poses_of_version_1_still_give_their_arm():
     stored = load_samples(Path(__file__).with_name("version_1") / "poses.json", settings)
     assert len(stored) == 5
     assert fit(settings, stored).values["kinematics.lengths"] == pytest.approx([0.3, 0.25], abs=5e-5)
+
+
+def test_an_arm_with_zeros_gets_new_zeros_and_keeps_its_offsets_and_its_rail():
+    build = {
+        "joints": [*NAMES, "rail"],
+        "joint.rail.type": "prismatic",
+        "joint.rail.pulses_per_unit": -8e5,
+        "joint.rail.offset": 0.1,
+        "kinematics.type": "scara",
+        "kinematics.lengths": [0.225, 0.175],
+        "kinematics.directions": [1, -1, 1, -1],
+        "kinematics.base_xyz": [0.0, 0.01, 0.2],
+        "kinematics.zeros": [math.pi / 2, 0.0, 0.0, -math.pi / 2],
+    }
+    scales = {
+        f"joint.{name}.pulses_per_unit": scale
+        for name, scale in zip(NAMES, (166e3, 167e3, -1.7e6, 39e3), strict=True)
+    }
+    zeros = [1.6, -0.01, 0.002, -1.4]
+    poses = [(a + 1, *rest, 0.2 * a) for a, *rest in SPREAD]
+    found = fit(
+        make_settings(BLANK | build), samples(build | scales | {"kinematics.zeros": zeros}, poses)
+    ).values
+    assert found["kinematics.zeros"] == pytest.approx(zeros, abs=3e-4)
+    assert {name: found[name] for name in scales} == pytest.approx(scales, rel=3e-4)
+    assert found["joint.rail.pulses_per_unit"] == pytest.approx(-8e5, rel=3e-4)
+    assert not [name for name in found if name.endswith("offset")]

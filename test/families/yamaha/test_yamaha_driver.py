@@ -185,7 +185,7 @@ def test_two_axis_robot():
 
 
 TEXTS = {"variable": "SGI1", "source_variable": "SGI2", "name": "DEMO", "comment": "A", "parameter": "ACCEL"}
-NOT_UNDERSTOOD = ("4.2", "99.1", "99.5")
+NOT_UNDERSTOOD = ("4.202", "12.75", "99.1", "99.5")
 
 
 def some_value(info, argument):

@@ -54,6 +54,7 @@ def fit(settings: Settings, samples: Sequence[Sample]) -> Fit:
         np.array([part[:count] for part in parts], float) for parts in zip(*samples, strict=True)
     )
     readings[:, 2:3] *= -1  # The controller's Z points down.
+    readings[:, :3] -= 1000 * np.array(settings.kinematics.base_xyz[:count])
     # Rounding to the display's last digit leaves this standard deviation, however well a few poses fit.
     noise = 1 / DIALECTS[settings.controller].scale / math.sqrt(12)
     for name, column in zip(settings.joints, pulses.T, strict=True):
@@ -74,9 +75,7 @@ def fit(settings: Settings, samples: Sequence[Sample]) -> Fit:
         if index not in lines:
             reach = _SLIDE_REACH if axis.is_prismatic else 180.0
             lines[index] = _fit_line(axis.name, pulses[:, index], readings[:, index], noise, reach)
-        per_unit = 1000.0 if axis.is_prismatic else math.degrees(1)
-        values[f"joint.{axis.name}.pulses_per_unit"] = round(per_unit / lines[index].slope, 3)
-        values[f"joint.{axis.name}.offset"] = round(lines[index].intercept / per_unit, 8) + 0.0
+    values |= _joint_values(settings, lines)
 
     def largest(figure: str, *, of_mm: bool) -> float:
         return max((getattr(lines[i], figure) for i in lines if in_mm[i] == of_mm), default=0.0)
@@ -86,7 +85,31 @@ def fit(settings: Settings, samples: Sequence[Sample]) -> Fit:
 
 
 def _is_scara(settings: Settings) -> bool:
-    return [axis.is_prismatic for axis in settings.axes] == _SCARA
+    return [axis.is_prismatic for axis in settings.axes[: len(_SCARA)]] == _SCARA
+
+
+def _joint_values(settings: Settings, lines: dict[int, _Line]) -> dict[str, object]:
+    """Settings that have `kinematics.zeros` get new ones. A new offset would move the joints' limits."""
+    kinematics, zeros = settings.kinematics, []
+    values: dict[str, object] = {}
+    for index, axis in enumerate(settings.axes):
+        per_unit = 1000.0 if axis.is_prismatic else math.degrees(1)
+        scale, start = per_unit / lines[index].slope, lines[index].intercept / per_unit
+        direction = (kinematics.directions[index:] or (1,))[0]
+        if index >= len(_SCARA):
+            # A further axis reads its own pulses in mm or degrees, so its direction and zero are the user's.
+            if scale < 0 or abs(lines[index].intercept) > TOLERANCE:
+                raise InvalidRequest(
+                    f"{axis.name} does not count its pulses and its mm or degrees from one zero and in one "
+                    "direction, as the bridge assumes of a further axis. Leave it out of 'joints'."
+                )
+            direction = -1 if axis.pulses_per_unit < 0 else 1
+        elif kinematics.zeros:
+            zeros.append(round(start - direction * axis.offset, 8) + 0.0)
+        else:
+            values[f"joint.{axis.name}.offset"] = round(direction * start, 8) + 0.0
+        values[f"joint.{axis.name}.pulses_per_unit"] = round(direction * scale, 3)
+    return values | ({"kinematics.zeros": zeros} if zeros else {})
 
 
 def _too_alike(joints: str) -> InvalidRequest:
@@ -147,10 +170,11 @@ def _fit_arm(
         raise _misfit(joints, residual)
 
     slopes, starts = best.x[[2, 4]], best.x[[3, 5]]
-    # Joints count from where the arm is stretched along x, by the shorter way round.
-    starts = starts - math.tau * np.round((starts + slopes / 2) / math.tau)
+    # Joints count from where the arm is stretched along x, or from their zeros, by the shorter way round.
+    zeros = np.array(settings.kinematics.zeros[:2] or (0.0, 0.0))
+    starts = starts - math.tau * np.round((starts + slopes / 2 - zeros) / math.tau)
     workspace = np.array(list(itertools.product(np.linspace(-_ARM_TRAVEL, _ARM_TRAVEL, 9), repeat=2)))
-    everywhere = (workspace - starts) / slopes
+    everywhere = (workspace + zeros - starts) / slopes
     deviation = max(noise, math.sqrt(2 * best.cost / (2 * len(tools) - 6)))
     doubt = 2 * deviation * _amplification(best.x, best.jac, everywhere)
     rivals = [each.x for each in found if np.abs(each.fun).max() < 5 * deviation]

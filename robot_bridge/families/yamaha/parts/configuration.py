@@ -1,10 +1,11 @@
 """What the controller is, and which axes its robot has."""
 
-from contextlib import suppress
+from typing import Any
 
-from robot_bridge.errors import ControllerError, LinkError
+from robot_bridge.errors import LinkError
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts.axes import Axes
+from robot_bridge.families.yamaha.parts.side_readings import SideReadings
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.wire import Wire
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
@@ -17,7 +18,8 @@ _BOARDS = {"rcx240": 16, "yrc": 18}
 
 
 class Configuration:
-    def __init__(self, base: Driver, wire: Wire, slot: CommandSlot) -> None:
+    def __init__(self, base: Driver, wire: Wire, slot: CommandSlot, side: SideReadings) -> None:
+        self._side = side
         self._base = base
         self._wire = wire
         self._slot = slot
@@ -31,17 +33,23 @@ class Configuration:
         yield from self._count_axes()
 
     def identify(self) -> Steps[Identity]:
-        version = (yield from self._slot.execute("read_version"))["host_version"]
-        build = yield from self._slot.execute("read_configuration")
+        version = (yield from self._read("version")).get("host_version", "")
+        build = yield from self._read("configuration")
         fitting = [name for name, board in _BOARDS.items() if board in build.get("boards", ())]
         other = fitting[0] if fitting and self._base.settings.controller not in fitting else ""
-        return Identity(str(build["model_number"]), version, self.axes.count, self._wire.byte_order, other)
+        return Identity(
+            str(build.get("model_number", "")), version, self.axes.count, self._wire.byte_order, other
+        )
+
+    def _read(self, what: str) -> Steps[dict[str, Any]]:
+        """Empty if the controller refuses."""
+        return (
+            yield from self._side.attempt(f"the controller's {what}", self._slot.execute(f"read_{what}"))
+        ) or {}
 
     def _check_generation(self) -> Steps[None]:
         """Both generations take most codes alike, but their millimetres differ by a factor of ten."""
-        try:
-            yield from self._slot.execute("read_version")
-        except ControllerError:
+        if not (yield from self._read("version")):
             return
         # The older controllers fill these with their last three drivers, present or not. An RCX340 has none.
         lists_eight = any(self._slot.last_answer[9:12])
@@ -53,10 +61,8 @@ class Configuration:
             )
 
     def _count_axes(self) -> Steps[None]:
-        with suppress(ControllerError):
-            self.axes = Axes.from_configuration(
-                self._base.settings, (yield from self._slot.execute("read_configuration"))
-            )
+        if answer := (yield from self._read("configuration")):
+            self.axes = Axes.from_configuration(self._base.settings, answer)
         if self.axes.count and self.axes.unlisted:
             self._base.say_once(
                 f"The robot has {self.axes.count} axes, but 'joints' lists {self.axes.listed}. "

@@ -8,10 +8,12 @@ from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion.conventions import Conventions
 from robot_bridge.motion.course import Present
+from robot_bridge.motion.kinematics import Chain
 from robot_bridge.motion.limits import travel
 from robot_bridge.settings import Settings
 
 _LAST_DIGITS = 1e-6
+_Z = 2
 
 
 class YamahaConventions(Conventions):
@@ -28,7 +30,7 @@ class YamahaConventions(Conventions):
         if not self._dialect.has_turn_flags:
             return ()
         arms = zip(self.settings.axes[:2], joints, strict=False)
-        return tuple(round((position - axis.offset) / math.tau) for axis, position in arms)
+        return tuple(0 if axis.is_prismatic else round((q - axis.offset) / math.tau) for axis, q in arms)
 
     def turns_without_kinematics(self, pose: Pose, present: Present) -> tuple[int, ...]:
         if (
@@ -43,7 +45,8 @@ class YamahaConventions(Conventions):
         return super().turns_without_kinematics(pose, present)
 
     def count_slack(self, joint: int, joints: Joints) -> float:
-        return self._rounding_error(joints) if self._dialect.has_turn_flags and joint < 2 else 0.0
+        is_flagged = self._dialect.has_turn_flags and joint < 2 and not self.settings.axes[joint].is_prismatic
+        return self._rounding_error(joints) if is_flagged else 0.0
 
     def rounding_may_turn(self, joints: Joints) -> bool:
         """Whether a rounded pose might lie on the other side of where a turn flag changes."""
@@ -60,9 +63,11 @@ class YamahaConventions(Conventions):
         if not (by_pose and axis.is_prismatic):
             return super().inner_limits(joint, by_pose=by_pose)
         (low, high), counts = travel(axis), 1000 * self._dialect.scale
-        return math.ceil(low * counts - _LAST_DIGITS) / counts, math.floor(
-            high * counts + _LAST_DIGITS
-        ) / counts
+        origin = self._where_pose_is_zero(joint)
+        return (
+            origin + math.ceil((low - origin) * counts - _LAST_DIGITS) / counts,
+            origin + math.floor((high - origin) * counts + _LAST_DIGITS) / counts,
+        )
 
     def rounding_may_pass(self, joints: Joints) -> bool:
         """Whether a SCARA's pose, once rounded to the controller's last digit, might lie past a limit."""
@@ -85,8 +90,18 @@ class YamahaConventions(Conventions):
     def _rounding_error(self, joints: Joints) -> float:
         """The most, in rad, that a pose's last digit turns a joint."""
         digit = 1 / self._dialect.scale
-        lever = min(map(abs, self.settings.kinematics.lengths)) * max(abs(math.sin(joints[1])), 0.002)
+        if self.settings.kinematics.type != "scara":
+            return math.radians(digit)
+        (bend,) = Chain(self.settings).margins(joints)
+        lever = min(map(abs, self.settings.kinematics.lengths)) * max(abs(bend), 0.002)
         return 2 * digit / 1000 / lever + math.radians(digit)
+
+    def _where_pose_is_zero(self, joint: int) -> float:
+        """A slide's position, from which the last digit of a pose counts."""
+        if not self.settings.kinematics.is_level or joint > _Z:
+            return 0.0
+        ends = zip(self.settings.kinematics.base_xyz, self.settings.tool.xyz, strict=True)
+        return Chain(self.settings).from_plain(tuple(-base - tool for base, tool in ends))[joint]
 
 
 def whole_percent(speed: float) -> int:

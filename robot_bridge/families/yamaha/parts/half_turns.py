@@ -11,6 +11,7 @@ from robot_bridge.settings import Settings
 _WIDEST_LEAD = 2.2
 _NEAR = 0.5
 _SAME = 1e-6
+_OTHER = {Hand.RIGHT: Hand.LEFT, Hand.LEFT: Hand.RIGHT}
 
 
 def doubtful_joint(settings: Settings, pose: Pose, present: Present) -> int | None:
@@ -22,6 +23,14 @@ def doubtful_joint(settings: Settings, pose: Pose, present: Present) -> int | No
     start, end = _flange(settings, here), _flange(settings, pose)
     hand = pose.flags.hand or here.flags.hand
     flips = hand != here.flags.hand
+    # From here on, angles and sides are as the first joint counts them.
+    hands, kinematics = (here.flags.hand, hand), settings.kinematics
+    first_zero, second_zero = (*kinematics.zeros, 0.0, 0.0)[:2]
+    start, end = (
+        (each - complex(*kinematics.base_xyz[:2])) * cmath.rect(1, -first_zero) for each in (start, end)
+    )
+    if kinematics.directions[:1] == (-1,):
+        start, end, hands = start.conjugate(), end.conjugate(), (_OTHER[hands[0]], _OTHER[hands[1]])
     if abs(end - start) < _SAME and not flips:
         return None
     # Next to a stretched or folded arm, the links turn with the root of the change in reach.
@@ -39,11 +48,13 @@ def doubtful_joint(settings: Settings, pose: Pose, present: Present) -> int | No
             if not (is_at_edge if math.isinf(limit) else axis.min < edge < axis.max):
                 continue
             if joint == 0:
-                low, high = _sweep(cmath.phase(start), swing, bend, here.flags.hand, hand, position)
+                low, high = _sweep(cmath.phase(start), swing, bend, *hands, position)
                 crosses = (
                     low <= edge <= high if position is not None else (edge - low) % math.tau <= high - low
                 )
-            elif abs(axis.offset) < _SAME:  # The edge is the folded arm, where the side changes.
+            elif (
+                abs(axis.offset) + abs(second_zero) < _SAME
+            ):  # The edge is the folded arm, where the side changes.
                 crosses = flips and bool(flag)
             else:
                 crosses = position is None or abs(position - edge) <= 2 * bend

@@ -111,13 +111,15 @@ class Jogging:
                 )
                 Bounds(self._conventions, joints).check_all(ahead)
                 return None
+            joint_index = _Z if axis == "z" else frames.SPIN
+            direction *= (settings.kinematics.directions[joint_index:] or (1,))[0]
             # With a tool off the axis of R, turning about it moves the arms too.
             if axis == "rz" and any(settings.tool.xyz[:2]):
                 Bounds(self._conventions, joints).check(
                     frames.SPIN, joints[frames.SPIN] + direction * _PROBE_RAD
                 )
                 return None
-            axis = _Z if axis == "z" else frames.SPIN
+            axis = joint_index
         joint = settings.axes[axis]
         if math.isinf(joint.max if direction > 0 else joint.min):
             return None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from robot_bridge.errors import ControllerError, Unsupported
+from robot_bridge.errors import ControllerError, NotFound, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts import units
 from robot_bridge.families.yamaha.parts.axes import POSITION_VALUES
@@ -13,6 +13,7 @@ from robot_bridge.families.yamaha.parts.position import Position
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.units import Fields
 from robot_bridge.families.yamaha.parts.values import confirm
+from robot_bridge.families.yamaha.protocol.alarms import DATA_DESTROYED_GROUP
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.families.yamaha.protocol.names import point_number
 from robot_bridge.model import Point, Pose
@@ -86,8 +87,13 @@ class Points:
         yield from self._store(number, {"unit": "mm", "position": self._position.millimetres, **flags})
 
     def comment_of(self, point: int) -> Steps[str]:
-        with suppress(ControllerError):  # The manuals do not say what a point without a comment answers.
+        try:
             return str((yield from self._slot.execute("read_point_comment", point=point))["comment"])
+        except ControllerError as error:
+            # The manuals do not say what a point without a comment answers, but it is none of these.
+            is_other = error.code in self._dialect.alarms or error.code.startswith(DATA_DESTROYED_GROUP)
+            if is_other and not isinstance(error, NotFound):
+                raise
         return ""
 
     def as_given(self, number: int, record: Fields) -> Fields | None:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from robot_bridge.errors import Refused, Unsupported
+from robot_bridge.errors import ControllerError, Refused, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts import units
 from robot_bridge.families.yamaha.parts.shifts import Interrupted, Shift, Shifts
+from robot_bridge.families.yamaha.parts.side_readings import SideReadings
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.wire import Wire
 from robot_bridge.families.yamaha.protocol.codec import Command
@@ -23,10 +24,14 @@ _POSE_PERIOD = 0.2
 _STANDING_POSE_PERIOD = 2.0
 _JOINT_PERIOD = 0.04
 _LEAP = 1_000_000
+_POSE, _STREAM = "the tool's pose", "the position stream"
 
 
 class Position:
-    def __init__(self, base: Driver, wire: Wire, slot: CommandSlot, report: Callable[[Event], None]) -> None:
+    def __init__(
+        self, base: Driver, wire: Wire, slot: CommandSlot, side: SideReadings, report: Callable[[Event], None]
+    ) -> None:
+        self._side = side
         self._base = base
         self._wire = wire
         self._slot = slot
@@ -50,8 +55,8 @@ class Position:
         if self._pose_is_due():
             yield from self.read_pulses()
             with suppress(Interrupted):
-                yield from self._read_cartesian(gives_way=True)
-        elif self._streams_pulses:
+                yield from self._side.attempt(_POSE, self._read_cartesian(gives_way=True))
+        elif self._streams_pulses and self._side.may_try(_STREAM):
             yield from self._stream(must_end)
         else:
             yield from self.read_pulses()
@@ -78,6 +83,7 @@ class Position:
 
     def read_pose(self) -> Steps[Pose]:
         pose = yield from self._read_cartesian(gives_way=False)
+        self._side.forget(_POSE)
         if pose is None:
             raise Refused(
                 self._shifts.problem or "The frame of the pose cannot be told until the arm stands."
@@ -131,7 +137,11 @@ class Position:
         return units.to_joints(self._base.settings, self.pulses)
 
     def _read_millimetres(self) -> Steps[units.Fields]:
-        answer = yield from self._slot.execute("read_position_mm")
+        try:
+            answer = yield from self._slot.execute("read_position_mm")
+        except ControllerError:
+            self._base.pose = None
+            raise
         self.millimetres, self._pulses_at_pose, self._pose_at = (
             answer["position"],
             self.pulses,
@@ -146,6 +156,9 @@ class Position:
             return
         while not (self._base.work_waiting or must_end() or self._pose_is_due()):
             if self._is_news:
+                if slot.answer[0] == FAILED:
+                    self._side.note_refusal(_STREAM, slot.refusal(command, {}, slot.answer))
+                    return
                 answer = command.decode(slot.answer, {})
                 self._streams_pulses = answer["unit"] == "pulse"
                 # Zeros may be a status without data, so a single reading has to confirm them.
@@ -154,7 +167,7 @@ class Position:
                 doubtful |= any(
                     abs(a - b) > _LEAP for a, b in zip(answer["position"], self.pulses, strict=False)
                 )
-                if doubtful or slot.answer[0] in (READY, FAILED) or not self._streams_pulses:
+                if doubtful or slot.answer[0] == READY or not self._streams_pulses:
                     yield from self.read_pulses()
                     return
                 self._note_pulses(answer["position"])
@@ -166,7 +179,8 @@ class Position:
 
     def _pose_is_due(self) -> bool:
         age = self._base.now - self._pose_at
-        return age > _STANDING_POSE_PERIOD or (age > _POSE_PERIOD and self.differs(self._pulses_at_pose))
+        is_old = age > _STANDING_POSE_PERIOD or (age > _POSE_PERIOD and self.differs(self._pulses_at_pose))
+        return is_old and self._side.may_try(_POSE)
 
     def _note_pulses(self, pulses: Sequence[int]) -> None:
         # The bridge's own motions are reported by the scheduler; this finds the pendant's and a program's.

@@ -1,6 +1,9 @@
 """Starts a program. A program command's success means only that it arrived, so each is read back."""
 
-from robot_bridge.errors import ControllerError, Unsupported
+import re
+from typing import Any
+
+from robot_bridge.errors import ControllerError, InvalidRequest, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts.motion import Motion
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
@@ -10,6 +13,7 @@ from robot_bridge.families.yamaha.protocol.dialects import DIALECTS, PROGRAM_RES
 
 _EFFECT_SECONDS = 0.5
 _PRIORITY = 32
+_LONGEST_NAME = 32
 
 
 class Programs:
@@ -24,18 +28,33 @@ class Programs:
     def run(self, name: str, repeat: bool) -> Steps[None]:
         if repeat:
             raise Unsupported("This controller cannot be told to repeat a program. Write the loop in it.")
-        which = {"name": name} if self._dialect.addresses_programs else {}
-        yield from self._load(name) if which else self._select(name)
-        yield from self._confirm(name, which, at_start=True)
+        which = self._selector(name) if self._dialect.addresses_programs else {}
+        yield from self._load(which) if which else self._select(name)
+        info = yield from self._confirm(name, which, at_start=True)
+        if "name" in which and which["name"] != name:
+            self._base.say_once(
+                f"The controller compares only {which['name']}, and takes program {info['program']}. "
+                "If another program begins alike, give the number, as in #7."
+            )
         starts = self._state.program_starts
         yield from self._motion.drive("run_program", dict(which), None, 0)
         yield from self._await_start(name, which, starts)
 
-    def _load(self, name: str) -> Steps[None]:
+    def _selector(self, name: str) -> dict[str, Any]:
+        if number := re.fullmatch(r"#([0-9]{1,3})", name):
+            return {"program": int(number[1])}
+        if not re.fullmatch(f"[A-Za-z0-9_]{{1,{_LONGEST_NAME}}}", name):
+            raise InvalidRequest(
+                f"The name {name!r:.80} must be at most {_LONGEST_NAME} letters, digits or underscores, "
+                "or a program's number, as in #7."
+            )
+        return {"name": name[: self._dialect.name_length]}
+
+    def _load(self, which: dict[str, Any]) -> Steps[None]:
         try:
-            yield from self._slot.execute("reset_program", name=name)
+            yield from self._slot.execute("reset_program", **which)
         except ControllerError:  # It is in no task yet.
-            yield from self._slot.execute("load_program", name=name, priority=_PRIORITY)
+            yield from self._slot.execute("load_program", **which, priority=_PRIORITY)
 
     def _select(self, name: str) -> Steps[None]:
         yield from self._slot.execute("select_program", name=name)
@@ -48,7 +67,7 @@ class Programs:
         """Where programs are addressed, the reset signal speaks for all tasks, and so says nothing of one."""
         return self._dialect.addresses_programs or bool(self._wire.outputs & PROGRAM_RESET)
 
-    def _await_start(self, name: str, which: dict[str, str], starts: int) -> Steps[None]:
+    def _await_start(self, name: str, which: dict[str, Any], starts: int) -> Steps[None]:
         """`starts` is the count of starts from before the command. A short program may be over already."""
         if (yield from self._base.wait_until(lambda: self._state.program_starts > starts, _EFFECT_SECONDS)):
             return
@@ -58,16 +77,17 @@ class Programs:
                 "That is normal for a program that ends within one scan. Otherwise look at the pendant."
             )
 
-    def _confirm(self, name: str, which: dict[str, str], *, at_start: bool) -> Steps[None]:
+    def _confirm(self, name: str, which: dict[str, Any], *, at_start: bool) -> Steps[dict[str, Any]]:
         deadline = self._base.now + _EFFECT_SECONDS
         while True:
             info = yield from self._slot.execute("read_program_info", **which)
             is_reset = info["line"] == 1 and self._may_be_reset
-            if info["name"] != name.upper():
+            key, wanted = next(iter(which.items()), ("name", name))
+            if str(info[key]) != str(wanted).upper():
                 problem = f"did not select {name}, but has {info['name'] or 'no program'}. Check the name"
             elif at_start and not is_reset:
                 problem = f"did not reset {name}, which is at line {info['line']}"
             else:
-                return
+                return info
             if self._base.now > deadline:
                 raise ControllerError(f"The controller {problem}. Nothing was started.")

@@ -7,6 +7,7 @@ from typing import Any
 from robot_bridge.errors import ControllerError, LinkError
 from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.yamaha.parts.refusals import Refusals
 from robot_bridge.families.yamaha.parts.wire import Wire
 from robot_bridge.families.yamaha.protocol.codec import WORDS, Command, alarm_code
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
@@ -20,7 +21,9 @@ Watcher = Callable[[Command, Sequence[int], Mapping[str, Any]], None]
 
 
 class CommandSlot:
-    def __init__(self, base: Driver, wire: Wire) -> None:
+    def __init__(self, base: Driver, wire: Wire, note_refusal: Callable[[str], None]) -> None:
+        self._note_refusal = note_refusal
+        self.refusals = Refusals(base.settings)
         self._base = base
         self._wire = wire
         self._dialect = DIALECTS[base.settings.controller]
@@ -95,7 +98,7 @@ class CommandSlot:
         if command.code in _PROGRAM_CODES and not self._dialect.addresses_programs:
             self._pause_until = self._base.now + SPACING
         if answer[0] == FAILED:
-            raise self._refusal(name, arguments, answer)
+            raise self.refusal(command, arguments, answer)
         return command.decode(answer, arguments)
 
     def open_stream(self, words: Sequence[int]) -> Steps[bool]:
@@ -119,15 +122,9 @@ class CommandSlot:
         if self._handshake.code_sent:
             yield from self._wire.expect(lambda: self._handshake.surely_ended, "end the stopped motion")
 
-    def _refusal(self, name: str, arguments: Mapping[str, Any], answer: Sequence[int]) -> ControllerError:
-        code = alarm_code(self._dialect, answer)
-        meaning = self._dialect.alarms.get(code, "see the controller's manual")
-        shown = ", ".join(f"{key}={value}" for key, value in arguments.items())
-        hint = ""
-        if "point" in arguments and code not in self._dialect.alarms:
-            hint = f" Check that P{arguments['point']} is defined."
-        elif name in ("jog", "inch", "set_manual_speed") and self._dialect.jogs_in_manual_mode:
-            hint = " Jogging needs MANUAL mode, which is chosen at the pendant."
-        return ControllerError(
-            f"The controller ended {name}({shown}) with alarm {code}: {meaning}.{hint}", code
-        )
+    def refusal(
+        self, command: Command, arguments: Mapping[str, Any], answer: Sequence[int]
+    ) -> ControllerError:
+        self.last_answer, code = answer, alarm_code(self._dialect, answer)
+        self._note_refusal(code)
+        return self.refusals.explain(command, arguments, code)

@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from robot_bridge.errors import LinkError, ProtocolError
 from robot_bridge.families.driver import Driver, Steps
@@ -29,6 +29,7 @@ class Wire:
         self.inputs = DedicatedInputs(NO_EMERGENCY_STOP | dialect.no_stop | service, dialect.no_stop)
         self.controller_ports = b""
         """SO, by port."""
+        self.controller_words: Sequence[int] = ()
         self.byte_order = ""
         self.image_is_sound = False
         """Whether the last image was taken. If not, the handshake's answer is older than `received_at`."""
@@ -54,7 +55,8 @@ class Wire:
             self.byte_order = next(
                 (o for o, layout in _LAYOUTS.items() if layout.unpack_from(data)[0] in ANSWERING), ""
             )
-        self.handshake.receive(_LAYOUTS[self.byte_order or "little"].unpack_from(data))
+        self.controller_words = _LAYOUTS[self.byte_order or "little"].unpack_from(data)
+        self.handshake.receive(self.controller_words)
         self.controller_ports = data[PORTS_AT:]
 
     def transmit(self) -> bytes:

@@ -33,6 +33,10 @@ class Command:
         arguments, results = (tuple(each.argument for each in part) for part in (self.fields, self.results))
         return CommandInfo(self.name, self.code, self.summary, self.effect, arguments, results, self.danger)
 
+    @property
+    def switches_power(self) -> bool:
+        return self.effect is not Effect.READ and ("servo" in self.name or "power" in self.name)
+
     def encode(self, arguments: Values) -> list[int]:
         given = self.info.check(arguments)
         for group in (self.one_of, self.at_most_one_of):

@@ -2,11 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+from robot_bridge.families.yamaha.protocol.alarms import RCX240, RCX340, Known
 
 # Dedicated inputs and outputs, as masks in bytes 32 (low) and 33 (high) of the image.
 NO_EMERGENCY_STOP, SERVO_ON, SERVICE_MODE, IO_TRIGGER, ALARM_RESET = 0x0001, 0x0002, 0x0004, 0x0020, 0x4000
 MOTOR_POWER, HOMED, PROGRAM_RUNNING, IO_SUCCEEDED, IO_BUSY = 0x0004, 0x0200, 0x0800, 0x4000, 0x8000
 PROGRAM_RESET = 0x1000
+# The RCX340's SI10, and its SO01, SO04, SO12 and SO15.
+SEQUENCE_ENABLE = 0x0100
+CPU_OK, POWER_READY, SEQUENCE_RUNNING, WARNING = 0x0002, 0x0010, 0x0400, 0x2000
 # SO00, SO03 and SO10, by their places. The older manuals do not locate theirs.
 RCX340_STATE_BITS = {"emergency_stop": 0, "alarm": 3, "auto_mode": 8}
 
@@ -26,6 +32,9 @@ class Dialect:
     """The top four bits of a code name the robot. Otherwise a sub robot has codes of its own."""
     has_state_outputs: bool
     """The dedicated outputs tell motor power, homing, emergency stop, alarm and mode."""
+    has_control_right: bool
+    """In automatic mode too, the pendant may hold control."""
+    has_sequence_input: bool
     has_servo_input: bool
     has_alarm_reset_input: bool
     has_service_input: bool
@@ -70,7 +79,18 @@ class Dialect:
     comment_length: int
     name_length: int
     parameters: Mapping[str, Parameter]
-    alarms: Mapping[str, str]
+    known_alarms: Mapping[str, Known]
+    empty_point_alarm: str
+    """Empty where its number is not known."""
+
+    @property
+    def has_present_alarm(self) -> bool:
+        """Entry 0 of the history is the message on the pendant."""
+        return self.first_history_entry == 0
+
+    @cached_property
+    def alarms(self) -> Mapping[str, str]:
+        return {code: known.text for code, known in self.known_alarms.items()}
 
 
 _COMMON = {
@@ -83,6 +103,8 @@ _RCX240 = Dialect(
     robots=2,
     robot_in_code=False,
     has_state_outputs=False,
+    has_control_right=False,
+    has_sequence_input=False,
     has_servo_input=False,
     has_alarm_reset_input=False,
     has_service_input=True,
@@ -122,13 +144,16 @@ _RCX240 = Dialect(
         "ARCH": Parameter(261, 1, 614400),
         "TORQUE": Parameter(263, 1, 100),
     },
-    alarms={"2.1": "soft limit exceeded", "5.38": "illegal option", "12.2": "stopped by the interlock"},
+    known_alarms=RCX240,
+    empty_point_alarm="",
 )
 DIALECTS = {
     "rcx340": Dialect(
         robots=4,
         robot_in_code=True,
         has_state_outputs=True,
+        has_control_right=True,
+        has_sequence_input=True,
         has_servo_input=True,
         has_alarm_reset_input=True,
         has_service_input=False,
@@ -173,19 +198,8 @@ DIALECTS = {
             "PSHJGSP": Parameter(269, 0, 100),
             "PSHSPD": Parameter(270, 1, 100),
         },
-        alarms={
-            "2.334": "soft limit exceeded",
-            "4.2": "bad input format",
-            "12.100": "DHCP is enabled",
-            "12.400": "stopped by the stop input",
-            "12.551": "link error",
-            "12.552": "link time-out",
-            "12.600": "emergency stop",
-            "12.762": "the EtherNet/IP board did not start",
-            "12.763": "the EtherNet/IP board's parameters do not match",
-            "12.900": "wrong option set-up",
-            "12.904": "the serial I/O board did not start",
-        },
+        known_alarms=RCX340,
+        empty_point_alarm="6.204",
     ),
     "rcx240": _RCX240,
     "yrc": replace(_RCX240, axes=4, robots=1),

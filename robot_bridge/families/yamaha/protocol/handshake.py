@@ -31,6 +31,8 @@ class Handshake:
         self.answer: Sequence[int] = _ZEROS
         """The latest words that answer the present request."""
         self._status_before = READY
+        self.general_words: Sequence[int] = _ZEROS
+        """What goes out while the slot is ready, from word 2 on."""
 
     @property
     def ended(self) -> bool:
@@ -60,7 +62,7 @@ class Handshake:
 
     def output(self) -> Sequence[int]:
         if not self.code:
-            return _ZEROS if self.ready else self._withdrawn
+            return (0, 0, *self.general_words[2:]) if self.ready else self._withdrawn
         return (0, *self._request[1:]) if self._images_to_wait else self._request
 
     def sent(self) -> None:

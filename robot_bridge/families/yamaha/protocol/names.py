@@ -9,6 +9,7 @@ from robot_bridge.families.yamaha.protocol.dialects import Dialect
 FIRST_REAL_VARIABLE = 256
 PORT_TYPES = ("DI", "DO", "MO", "LO", "TO", "SI", "SO")
 _SIGNAL = re.compile(rf"({'|'.join(PORT_TYPES)})([0-2]?[0-7])?\(([0-7]{{0,3}})\)")
+_WORD = re.compile(r"S([IO])([WD])(?:\(([0-9]{1,3})\)|([0-9]{1,3}))")
 
 
 def point_number(dialect: Dialect, name: str) -> int:
@@ -37,6 +38,28 @@ def signal_name(word: int, one_bit: bool) -> str | None:
     return f"{kind}({port}{word & 0xF})" if one_bit else f"{kind}{port}()"
 
 
+class GeneralWord(NamedTuple):
+    is_input: bool
+    is_double: bool
+    number: int
+
+    def __str__(self) -> str:
+        return f"S{'I' if self.is_input else 'O'}{'D' if self.is_double else 'W'}({self.number})"
+
+
+def parse_word(name: str) -> GeneralWord | None:
+    """None for a name of another kind."""
+    if not (match := _WORD.fullmatch(name.upper().replace(" ", ""))):
+        return None
+    word = GeneralWord(match[1] == "I", match[2] == "D", int(match[3] or match[4]))
+    if word.number not in range(2, 16, 1 + word.is_double):
+        raise InvalidRequest(
+            f"{word} is no general word. Words are 2 to 15, and double words 2, 4 and so on to 14. "
+            "Words 0 and 1 belong to remote commands."
+        )
+    return word
+
+
 class Signal(NamedTuple):
     kind: str
     port: int
@@ -58,7 +81,8 @@ def parse_signal(dialect: Dialect, name: str, *, writing: bool = False) -> Signa
         signal = Signal(match[1], *divmod(int(match[3], 8), 8))
     else:
         raise InvalidRequest(
-            f"{name!r} is no signal. Write a bit as DO(20) and a port as DO2(), with {', '.join(PORT_TYPES)}."
+            f"{name!r} is no signal. Write a bit as DO(20) and a port as DO2(), with "
+            f"{', '.join(PORT_TYPES)}. Write a word as SIW(2), with SIW, SID, SOW, SOD."
         )
     last = {"LO": dialect.last_lo_port, "TO": 0}.get(signal.kind, 0o27)
     if signal.port > last:

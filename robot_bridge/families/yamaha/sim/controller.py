@@ -20,6 +20,7 @@ from robot_bridge.sim.base import SimController
 _PORTS = (*range(8), *range(0x10, 0x16))
 _SERVO_ON, _START, _HOME_INCREMENTAL = 0x0002, 0x0400, 0x1000
 _PROGRAM_RESET, _ALARM_RESET, _HOME_ABSOLUTE = 0x2000, 0x4000, 0x8000
+_SEQUENCE_ENABLE = 0x0100
 _ROUNDING = 1e-9
 
 
@@ -91,6 +92,11 @@ class YamahaController(SimController):
             self._set_emergency(True)
 
     def set_pendant(self, in_control: bool) -> None:
+        self.machine.manual_lock = in_control
+        self.hold_control(in_control)
+
+    def hold_control(self, in_control: bool) -> None:
+        """The pendant takes or releases control, and the mode stays as it is."""
         self.machine.pendant = in_control
         if in_control:
             self._interrupt(Alarm.PENDANT)
@@ -136,6 +142,7 @@ class YamahaController(SimController):
         machine.clock += timedelta(seconds=elapsed)
         programs.run_lines(machine, elapsed)
         machine.ports.update(((SI, port), value) for port, value in zip(_PORTS, image.ports, strict=False))
+        machine.input_words = image.words
         inputs = image.dedicated
         rising, self._dedicated = inputs & ~self._dedicated, inputs
         self._set_emergency(self._button_pressed or (self._supervised and not inputs & EMERGENCY_INPUT))
@@ -151,6 +158,7 @@ class YamahaController(SimController):
         if code and status == READY:
             if self._io.busy:
                 self.violations.append("a remote command was sent beside an IO command")
+            machine.output_words = [0] * 16
             self._remote.execute(image.words, busy=self._io.busy)
         self._remote.update()
         self._rules.scanned(code, status, now)
@@ -164,7 +172,7 @@ class YamahaController(SimController):
         try:
             if rising & _ALARM_RESET:
                 machine.reset_alarm()
-            if rising & _SERVO_ON:
+            if rising & _SERVO_ON and machine.main_power:
                 machine.require_no_alarm()
                 machine.set_all_servos(SERVO_ON)
             if rising & _PROGRAM_RESET:
@@ -211,13 +219,16 @@ class YamahaController(SimController):
             0x1000: all(task.is_reset for task in machine.tasks.values()),
         }
         if machine.dialect.has_state_outputs:
+            harmless = () if machine.switches.any_alarm_drops_ready else (Alarm.EMERGENCY_STOP, Alarm.STOPPED)
             states |= {
                 0x0001: machine.emergency,
-                0x0002: True,
+                0x0002: machine.cpu_ok,
                 0x0004: machine.motor_power,
                 0x0008: machine.alarm is not None,
-                0x0010: not machine.emergency,
-                0x0100: not machine.pendant,
+                0x0010: machine.main_power and not machine.emergency and machine.alarm in (None, *harmless),
+                0x0100: not machine.manual_lock,
+                0x0400: bool(self._dedicated & _SEQUENCE_ENABLE),
+                0x2000: machine.warning,
                 0x0200: all(all(robot.homed) for robot in machine.robots),
             }
         return self._io.outputs | sum(mask for mask, state in states.items() if state)
@@ -225,5 +236,7 @@ class YamahaController(SimController):
     def _publish(self) -> None:
         ports = self.machine.ports
         ports[SO, 1], ports[SO, 0] = divmod(self._dedicated_outputs(), 0x100)
-        words = struct.pack(f"{self._order}16H", *padded([self._remote.status, *self._remote.reply], 16))
+        status = self._remote.status
+        reply = [0, *self.machine.output_words[2:]] if status == READY else self._remote.reply
+        words = struct.pack(f"{self._order}16H", *padded([status, *reply], 16))
         self._answer = words + bytes(padded((ports[SO, port] for port in _PORTS), 16))

@@ -85,6 +85,14 @@ class Machine:
         self.display_unit = ("pulse", "mm", "tool").index(self.switches.display_unit)
         self.motor_power = self.pendant = self.emergency = self.stop_input = self.service_mode = False
         self.alarm: Alarm | None = None
+        self.manual_lock = self.warning = False
+        self.cpu_ok = self.main_power = True
+        self.refused: dict[int, Alarm] = {}
+        """Commands that always end with an alarm, by their code without its robot."""
+        self.input_words: Sequence[int] = (0,) * 16
+        """SIW as a program reads it, whatever a remote command has put there."""
+        self.output_words = [0] * 16
+        """SOW as a program has written it. Any remote command wipes it."""
 
     @property
     def program_running(self) -> bool:
@@ -97,7 +105,7 @@ class Machine:
 
     def point(self, number: int) -> Point:
         if number not in self.points:
-            raise Refused(Alarm.UNDEFINED)
+            raise Refused(Alarm.NO_POINT)
         return self.points[number]
 
     def point_number(self, request: Request, index: int) -> int:
@@ -119,6 +127,10 @@ class Machine:
         if self.dialect.has_manual_mode and self.manual_mode != manual:
             raise Refused(Alarm.WRONG_MODE)
 
+    def require_coordinates(self) -> None:
+        if not self.switches.standard_coordinates:
+            raise Refused(Alarm.NO_STANDARD_COORDINATES)
+
     def require_no_alarm(self) -> None:
         if self.emergency or self.alarm:
             raise Refused(self.alarm or Alarm.EMERGENCY_STOP)
@@ -134,7 +146,7 @@ class Machine:
             raise Refused(Alarm.BUSY)
         for axis in axes:
             if robot.servos[robot.present(axis)] != SERVO_ON:
-                raise Refused(Alarm.SERVO_OFF, axis)
+                raise Refused(Alarm.SERVO_OFF if self.motor_power else Alarm.MOTOR_POWER_OFF, axis)
         if homed:
             self.require_homed(robot, robot.arm.position)
 

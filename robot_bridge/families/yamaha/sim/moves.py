@@ -65,10 +65,11 @@ class _Move:
             end = self._end(robot, point, axes)
         machine.require_homed(robot, end)
         legs = self._legs(machine, robot, request, end)
-        robot.unfinished = (key, end) if self.relative and not self.in_tool_frame else None
+        kept = robot.unfinished if machine.switches.relative_end_survives and not self.relative else None
+        robot.unfinished = (key, end) if self.relative and not self.in_tool_frame else kept
 
         def arrived() -> None:
-            robot.unfinished = None
+            robot.unfinished = kept
 
         return Motion([(robot, legs)], speed, lambda: machine.position_block(robot, flags), arrived)
 
@@ -187,7 +188,7 @@ class _Move:
         if self.path not in (_Path.LINE, _Path.ARC):
             return robot.arm.ptp(end)
         if robot.side_at(end) != robot.side_at(robot.arm.position):
-            raise Refused(Alarm.ILLEGAL_OPTION)
+            raise Refused(Alarm.SIDE_CHANGE)
         return line(robot, end) if self.path is _Path.LINE else _arc(machine, robot, request, end)
 
 
@@ -207,7 +208,7 @@ def line(robot: Robot, end: Joints) -> list[Leg]:
 
 def _arc(machine: Machine, robot: Robot, request: Request, end: Joints) -> list[Leg]:
     point = machine.point(machine.point_number(request, 4))
-    if not robot.is_scara:
+    if not robot.is_level:
         raise Refused(Alarm.ILLEGAL_OPTION)
     via = robot.joints_at(point.values, point.in_mm, point.side)
     try:

@@ -163,7 +163,7 @@ def _servo(machine: Machine, request: Request) -> None:
     if state == SERVO_ON:
         machine.require_no_alarm()
         if mask and not machine.motor_power:
-            raise Refused(Alarm.SERVO_OFF)
+            raise Refused(Alarm.MOTOR_POWER_OFF)
         machine.motor_power = True
     elif not mask and dialect.servo_off_cuts_power:
         machine.motor_power = False

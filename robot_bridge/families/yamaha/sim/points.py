@@ -84,7 +84,7 @@ def _define_pallet(machine: Machine, request: Request) -> None:
 def _pallet(machine: Machine, request: Request, index: int) -> list[int]:
     number = request.word(index, 0, machine.dialect.last_pallet)
     if number not in machine.pallets:
-        raise Refused(Alarm.UNDEFINED)
+        raise Refused(Alarm.NO_PALLET)
     return machine.pallets[number]
 
 
@@ -102,7 +102,7 @@ def pallet_point(machine: Machine, request: Request, index: int) -> Point:
     nx, ny, nz, first = _pallet(machine, request, index)
     corners = [machine.point(first + each) for each in range(5)]
     if place >= nx * ny * nz or len({corner.in_mm for corner in corners}) > 1:
-        raise Refused(Alarm.UNDEFINED)
+        raise Refused(Alarm.NO_PALLET)
     u, v, w = (
         place % nx / max(nx - 1, 1),
         place // nx % ny / max(ny - 1, 1),

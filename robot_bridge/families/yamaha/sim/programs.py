@@ -43,10 +43,10 @@ def _named(machine: Machine, text: bytes) -> int:
     # The tables pad a name with spaces, and the RCX340's examples with zeros.
     if not re.fullmatch(rb"[A-Z0-9_]+( *|\0*)", text):
         raise Malformed("a program's name is made of A-Z, 0-9 and _")
-    for number, name in machine.programs.items():
-        if name.encode() == text.rstrip(b" \0"):
+    for number, name in sorted(machine.programs.items()):
+        if name.encode()[: len(text)] == text.rstrip(b" \0"):
             return number
-    raise Refused(Alarm.UNDEFINED)
+    raise Refused(Alarm.NO_PROGRAM)
 
 
 def _program(machine: Machine, request: Request, selector: int) -> int:
@@ -55,7 +55,7 @@ def _program(machine: Machine, request: Request, selector: int) -> int:
     if selector != _BY_NUMBER:
         raise Malformed(f"this command has no selector {selector}")
     if request.word(2, 1, 100) not in machine.programs:
-        raise Refused(Alarm.UNDEFINED)
+        raise Refused(Alarm.NO_PROGRAM)
     return request.word(2)
 
 
@@ -72,7 +72,7 @@ def _chosen(machine: Machine, request: Request) -> dict[int, Task]:
 
 def _task(machine: Machine, number: int) -> dict[int, Task]:
     if number not in machine.tasks:
-        raise Refused(Alarm.UNDEFINED)
+        raise Refused(Alarm.NO_TASK)
     return {number: machine.tasks[number]}
 
 
@@ -125,7 +125,7 @@ def _read_info(machine: Machine, request: Request) -> Reply:
     _require_stopped(machine)
     name = machine.programs[task.program].encode()
     if machine.dialect.addresses_programs:
-        return [0, task.program, number, task.line, task.priority, *text_words(name.ljust(16, b"\0"))]
+        return [0, task.program, number, task.line, task.priority, *text_words(name[:16].ljust(16, b"\0"))]
     return [0, *text_words(name.ljust(8)), number, task.line, task.priority]
 
 

@@ -65,6 +65,8 @@ def _origins(machine: Machine, request: Request) -> Reply:
 
 def _position(machine: Machine, request: Request) -> Reply | Stream:
     robot = machine.robot(request)
+    if request.command == 0x506:
+        machine.require_coordinates()
 
     def reply() -> Reply:
         point = robot.reading(request.command == 0x506)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from robot_bridge.families.yamaha.sim.dialects import Alarm, Dialect, Refused
+from robot_bridge.families.yamaha.sim.settings import YamahaSimSettings
 from robot_bridge.families.yamaha.sim.words import padded
 from robot_bridge.model import Hand, Joints, Pose
 from robot_bridge.motion.limits import ROUNDING
-from robot_bridge.settings import Settings
+from robot_bridge.settings import Settings, narrow
 from robot_bridge.sim.arm import Arm, Leg
 
 SERVO_OFF, SERVO_ON, SERVO_FREE = 0, 1, 2
@@ -46,6 +47,8 @@ class Robot:
         self.settings = settings
         self.axes = range(len(settings.axes))
         self.is_scara = settings.kinematics.type == "scara"
+        self.is_level = settings.kinematics.is_level
+        """A SCARA or a Cartesian robot, whose geometry the settings give."""
         self.servos = [SERVO_OFF for _ in self.axes]
         self.homed = [False for _ in self.axes]
         self.torque_limits = [100 for _ in self.axes]
@@ -57,6 +60,7 @@ class Robot:
         self.hand: list[int] | None = None
         """The selected hand's definition. None leaves the arm the tool of its settings."""
         self._flags_turns = dialect.has_turn_flags
+        self._turn_flag_edge = math.radians(narrow(settings.sim, YamahaSimSettings).turn_flag_degrees)
         self.parameters: dict[tuple[int, int], int] = {}
         self.unfinished: tuple[tuple[int, ...], Joints] | None = None
         """The request and target of a relative move that has not arrived."""
@@ -66,9 +70,13 @@ class Robot:
             (-1 if index == 2 else 1) * self._per_metre if axis.is_prismatic else self._per_radian
             for index, axis in enumerate(settings.axes)
         ]
-        if self.is_scara:
-            self._scales[:2] = [self._per_metre] * 2
-        self._zeros = [0.0 for _ in self.axes]
+        if self.is_level:
+            self._scales[:4] = self._per_metre, self._per_metre, -self._per_metre, self._per_radian
+        self._zeros = [0.0 for _ in self._scales]
+        self._own = min(len(self.axes), 4)
+        self._directions = (*settings.kinematics.directions, 1, 1, 1, 1)[:4]
+        self._standard = (*settings.kinematics.zeros, 0.0, 0.0, 0.0, 0.0)[:4]
+        """Each axis's place in the standard coordinates, where its joint is 0."""
         for index, axis in enumerate(settings.axes[4:], 4):
             self._scales[index] *= -1 if axis.pulses_per_unit < 0 else 1
             self._zeros[index] = axis.offset
@@ -91,7 +99,7 @@ class Robot:
     def side_at(self, joints: Joints) -> Hand:
         if not self.is_scara:
             return Hand.ANY
-        return Hand.RIGHT if math.sin(joints[1]) >= 0 else Hand.LEFT
+        return Hand.RIGHT if math.sin(self._in_standard(joints)[1]) >= 0 else Hand.LEFT
 
     def values_at(self, joints: Joints, in_mm: bool) -> list[float]:
         if not in_mm:
@@ -100,21 +108,23 @@ class Robot:
                 for q, axis in zip(joints, self.settings.axes, strict=True)
             ]
         values = [
-            (q - zero) * scale for q, zero, scale in zip(joints, self._zeros, self._scales, strict=True)
+            (q - zero) * scale for q, zero, scale in zip(joints, self._zeros, self._scales, strict=False)
         ]
-        if not self.is_scara:
+        if not self.is_level:
             return values
-        (inner, outer), (dx, dy, dz) = self.settings.kinematics.lengths, self.arm.tool.position
-        first, second, height, wrist = joints[:4]
-        flange = first + second + wrist
-        tip = (
-            cmath.rect(inner, first)
-            + cmath.rect(outer, first + second)
-            + complex(dx, dy) * cmath.rect(1, flange)
-        )
-        world = (tip.real, tip.imag, height + dz, flange + self._tool_angle)
+        first, second, height, flange = self._in_standard(joints)
+        wrist = complex(first, second)
+        if self.is_scara:
+            inner, outer = self.settings.kinematics.lengths
+            wrist, flange = (
+                cmath.rect(inner, first) + cmath.rect(outer, first + second),
+                first + second + flange,
+            )
+        (dx, dy, dz), base = self.arm.tool.position, self.settings.kinematics.base_xyz
+        tip = complex(*base[:2]) + wrist + complex(dx, dy) * cmath.rect(1, flange)
+        world = (tip.real, tip.imag, base[2] + height + dz, flange + self._tool_angle)
         x, y, z, r = (q * scale - s for q, scale, s in zip(world, self._scales, self.shift, strict=False))
-        return [*self.turned(x, y, -self.shift[3]), z, r, *values[4:]]
+        return [*self.turned(x, y, -self.shift[3]), z, r][: self._own] + values[4:]
 
     def joints_at(
         self, values: Sequence[float], in_mm: bool, side: Hand = Hand.ANY, turns: Sequence[int] | None = None
@@ -128,10 +138,10 @@ class Robot:
             )
         else:
             joints = tuple(
-                v / scale + zero for v, scale, zero in zip(values, self._scales, self._zeros, strict=True)
+                v / scale + zero for v, scale, zero in zip(values, self._scales, self._zeros, strict=False)
             )
-            if self.is_scara:
-                joints = (*self._solve(values, side, turns), *joints[4:])
+            if self.is_level:
+                joints = (*self._solve(values, side, turns)[: self._own], *joints[4:])
         for index, (axis, here) in enumerate(zip(self.settings.axes, self.arm.position, strict=True)):
             if not min(axis.min, here) - ROUNDING <= joints[index] <= max(axis.max, here) + ROUNDING:
                 raise Refused(Alarm.SOFT_LIMIT, index)
@@ -144,8 +154,8 @@ class Robot:
         values = padded(map(round, self.here(in_mm)), 6)
         flags = 1 | self.side_at(self.arm.position) << 1
         for arm in range(2 * (self.is_scara and self._flags_turns)):
-            angle = self.arm.position[arm] - self.settings.axes[arm].offset
-            flags |= (1 if angle > math.pi else 0xF if angle < -math.pi else 0) << 3 + 4 * arm
+            angle, edge = self.arm.position[arm] - self.settings.axes[arm].offset, self._turn_flag_edge
+            flags |= (1 if angle > edge else 0xF if angle < -edge else 0) << 3 + 4 * arm
         return Point(tuple(values), flags if in_mm else 0)
 
     def turned(self, x: float, y: float, angle: float) -> tuple[float, float]:
@@ -154,7 +164,7 @@ class Robot:
 
     def from_tool(self, offset: Sequence[float]) -> list[float]:
         """An offset along the tool's axes, in the axes of the base."""
-        if not self.is_scara:
+        if not self.is_level or self._own < 4:
             return list(offset)
         return [*self.turned(offset[0], offset[1], self.here(True)[3]), *offset[2:]]
 
@@ -172,18 +182,36 @@ class Robot:
     def _tool_angle(self) -> float:
         return 2 * math.atan2(*self.arm.tool.orientation[2:])
 
+    def _in_standard(self, joints: Joints) -> list[float]:
+        """The first four axes, as the geometry counts them. One that the robot lacks is at 0."""
+        own = zip(joints, self._directions, self._standard, strict=False)
+        return [*(direction * q + zero for q, direction, zero in own), 0.0, 0.0][:4]
+
+    def _as_joint(self, axis: int, place: float) -> float:
+        return self._directions[axis] * (place - self._standard[axis])
+
     def _solve(self, values: Sequence[float], side: Hand, turns: Sequence[int] | None) -> Joints:
-        shifted = (*self.turned(values[0], values[1], self.shift[3]), values[2], values[3])
+        shifted = (*self.turned(values[0], values[1], self.shift[3]), *values[2:4], 0.0, 0.0)
         x, y, z, r = ((v + s) / scale for v, s, scale in zip(shifted, self.shift, self._scales, strict=False))
-        (inner, outer), (dx, dy, dz) = self.settings.kinematics.lengths, self.arm.tool.position
-        flange = r - self._tool_angle
-        wrist = complex(x, y) - complex(dx, dy) * cmath.rect(1, flange)
+        (dx, dy, dz), base = self.arm.tool.position, self.settings.kinematics.base_xyz
+        flange = r - self._tool_angle if self._own == 4 else 0.0
+        wrist = complex(x, y) - complex(*base[:2]) - complex(dx, dy) * cmath.rect(1, flange)
+        if self.is_scara:
+            first, second = self._solve_arms(wrist, side, turns)
+            flange -= sum(self._in_standard((first, second))[:2])
+        else:
+            first, second = self._as_joint(0, wrist.real), self._as_joint(1, wrist.imag)
+        return first, second, self._as_joint(2, z - dz - base[2]), self._as_joint(3, flange)
+
+    def _solve_arms(self, wrist: complex, side: Hand, turns: Sequence[int] | None) -> list[float]:
+        inner, outer = self.settings.kinematics.lengths
         cosine = (abs(wrist) ** 2 - inner**2 - outer**2) / (2 * inner * outer)
         if abs(cosine) > 1 + _STRETCHED:
-            raise Refused(Alarm.SOFT_LIMIT)
+            raise Refused(Alarm.OUT_OF_REACH)
         is_right = (side or self.side_at(self.arm.position)) is Hand.RIGHT
         bend = math.acos(max(-1.0, min(1.0, cosine))) * (1 if is_right else -1)
-        arms = [cmath.phase(wrist / (inner + cmath.rect(outer, bend))), bend]
+        shoulder = cmath.phase(wrist / (inner + cmath.rect(outer, bend)))
+        arms = [self._as_joint(0, shoulder), self._as_joint(1, bend)]
         for index, axis in enumerate(self.settings.axes[:2]):
             if turns is not None and self._flags_turns:
                 near = axis.offset + turns[index] * math.tau
@@ -193,4 +221,4 @@ class Robot:
             if turns is not None and not self._flags_turns and not axis.min <= arms[index] <= axis.max:
                 other = arms[index] + (math.tau if arms[index] < axis.min else -math.tau)
                 arms[index] = other if axis.min <= other <= axis.max else arms[index]
-        return arms[0], arms[1], z - dz, flange - arms[0] - arms[1]
+        return arms

@@ -24,6 +24,22 @@ class YamahaSimSettings(SimSettings):
         True, "Simulator: the automatic and program speeds scale a command's own speed."
     )
     boots_before_host: bool = setting(False, "Simulator, RCX340: start with the alarm of a missing scanner.")
+    any_alarm_drops_ready: bool = setting(
+        False,
+        "Simulator, RCX340: SO04 is off under the alarm of a past stop too, and not only under a fault.",
+    )
+    turn_flag_degrees: float = setting(
+        180.0, "Simulator, RCX340: the angle past which a reading has a turn flag.", low=0, high=360
+    )
+    reals_high_word_first: bool = setting(
+        False, "Simulator: a real variable travels with its high word first."
+    )
+    relative_end_survives: bool = setting(
+        False, "Simulator: another move does not erase the end of an interrupted relative move."
+    )
+    standard_coordinates: bool = setting(
+        True, "Simulator: the standard coordinates are set. Otherwise no position is given in millimetres."
+    )
     mode: str = setting(
         "auto", "Simulator, RCX240 and YRC: the mode at power-up.", choices=("auto", "manual")
     )

@@ -41,6 +41,8 @@ class Slot:
                 raise Refused(Alarm.PENDANT)
             if busy:
                 raise Refused(Alarm.BUSY)
+            if alarm := self._machine.refused.get(request.command):
+                raise Refused(alarm)
             outcome = HANDLERS[request.command](self._machine, request)
             if stray := request.stray_words():
                 self._violated(f"command 0x{words[0]:04X}: the unused words {stray} are not zero")

@@ -28,13 +28,18 @@ def _layout(variable: int) -> str:
     return "<f" if variable >= _FIRST_REAL else "<i"
 
 
+def _on_wire(machine: Machine, variable: int, data: bytes) -> bytes:
+    is_swapped = variable >= _FIRST_REAL and machine.switches.reals_high_word_first
+    return data[2:] + data[:2] if is_swapped else data
+
+
 def _calculate(machine: Machine, request: Request) -> None:
     variable = _variable(machine, request, 2)
     layout = _layout(variable)
     if request.command & 1:
         operand = machine.variables[_variable(machine, request, 4)]
     else:
-        (operand,) = struct.unpack(layout, request.text(4, 2))
+        (operand,) = struct.unpack(layout, _on_wire(machine, variable, request.text(4, 2)))
     try:
         result = _OPERATIONS[request.command & ~1](machine.variables[variable], operand)
         stored = struct.pack(layout, result if variable >= _FIRST_REAL else int(result))
@@ -45,7 +50,8 @@ def _calculate(machine: Machine, request: Request) -> None:
 
 def _read_variable(machine: Machine, request: Request) -> Reply:
     variable = _variable(machine, request, 2)
-    return [0, variable, 0, *text_words(struct.pack(_layout(variable), machine.variables[variable]))]
+    data = struct.pack(_layout(variable), machine.variables[variable])
+    return [0, variable, 0, *text_words(_on_wire(machine, variable, data))]
 
 
 def _parameter(machine: Machine, request: Request) -> tuple[int, int]:

@@ -22,11 +22,11 @@ def test_it_has_as_many_codes_as_the_manual(controller, count):
 @each_controller
 def test_a_move_needs_servos_then_the_origin_and_stays_within_limits(controller):
     host = Host(controller)
-    assert host.alarm(0x0007) == (99, 6)
+    assert host.alarm(0x0007) == ((6, 300) if host.is_rcx340 else (99, 6))
     host.ok(0x0034)
-    assert host.alarm(0x0007) == (99, 7)
+    assert host.alarm(0x0007) == ((6, 302) if host.is_rcx340 else (99, 7))
     host.ok(0x0032)
-    assert host.alarm(0x0001, 0, 0, 0, 777) == (99, 8)
+    assert host.alarm(0x0001, 0, 0, 0, 777) == ((6, 204) if host.is_rcx340 else (6, 255))
     assert host.alarm(0x0007, 0, 0, 0, *longs(400_000)) == ((2, 334) if host.is_rcx340 else (2, 1))
     assert host.sim.arm.position == host.sim.arm.home
 
@@ -107,7 +107,7 @@ def test_dedicated_inputs_home_and_run_the_program():
     host.pulse(0x0400)
     assert host.outputs & 0x1800 == 0x0800
     assert host.ok(0x0508)[2] > 1
-    assert host.alarm(0x0007) == (99, 12)
+    assert host.alarm(0x0007) == (0, 5)
     host.set_bits(0x40, False)
     assert host.outputs & 0x1800 == 0
     host.pulse(0x2000)
@@ -120,7 +120,7 @@ def test_the_pendant_stops_a_move_and_leaves_only_reads(controller):
     host.start_long_move()
     host.sim.set_pendant(True)
     assert host.finish()[0] == FAILED
-    assert host.alarm(0x0200) == (99, 11)
+    assert host.alarm(0x0200) == ((0, 21) if host.is_rcx340 else (99, 11))
     host.ok(0x0214)
 
 
