@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
@@ -319,6 +319,13 @@ class Driver(ABC):
         if not values.items() <= self._io.items():
             self._io = {**self._io, **values}
             self._report(IoReading(self._io, self.received_at))
+
+    def forget_io(self, names: Collection[str]) -> None:
+        """These signals are no longer known."""
+        known = {name: value for name, value in self._io.items() if name not in names}
+        if known != self._io:
+            self._io = known
+            self._report(IoReading(known, self.received_at))
 
     def obstacle(self, *, needs_origin: bool = True) -> str:
         """Why the arm cannot be moved now, by `status`, or '' when nothing is known to be in the way."""

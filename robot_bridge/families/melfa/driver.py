@@ -15,6 +15,7 @@ from robot_bridge.families.melfa.parts.line import Line
 from robot_bridge.families.melfa.parts.monitor import Monitor
 from robot_bridge.families.melfa.parts.motion import Motion
 from robot_bridge.families.melfa.parts.override import Override
+from robot_bridge.families.melfa.parts.pace import Pace
 from robot_bridge.families.melfa.parts.parameters import Parameters
 from robot_bridge.families.melfa.parts.points import Points
 from robot_bridge.families.melfa.parts.poller import Poller
@@ -47,12 +48,13 @@ class MelfaDriver(Driver):
         self.line = line = Line(self, own)
         self._readings = readings = Readings(self, line)
         self._monitor = monitor = Monitor(self, slots, line, readings)
-        self._poller = Poller(self, line, readings, monitor)
-        self._override = override = Override(line, monitor)
-        self._stopper = stopper = Stopper(self, own, slots, line, readings, monitor, override)
+        self._override = override = Override(self, line)
+        self._pace = pace = Pace(self, own, line, monitor, override)
+        self._poller = Poller(self, line, readings, monitor, pace)
+        self._stopper = stopper = Stopper(self, own, slots, line, readings, monitor, pace)
         self._power = Power(self, own, line, monitor, stopper)
         self._encoder = encoder = Encoder(self, own, readings)
-        self._motion = motion = Motion(self, own, line, readings, monitor, override, encoder)
+        self._motion = motion = Motion(self, own, line, readings, monitor, override, pace, encoder)
         self._jogger = jogger = Jogger(self, own, line, readings, monitor, override)
         self.editor = editor = Editor(self, own, line)
         self._points = Points(self, line, readings, editor)
@@ -61,7 +63,7 @@ class MelfaDriver(Driver):
         self._signals = Signals(self, line)
         self._programs = Programs(self, line, editor)
         self._starter = starter = Starter(self, own, slots, line, monitor, editor)
-        self._commands = Commands(self, slots, line, readings, motion, jogger, editor, starter)
+        self._commands = Commands(self, slots, line, readings, motion, jogger, editor, starter, pace)
 
     @classmethod
     def catalog(cls, controller: str) -> Mapping[str, CommandInfo]:
@@ -76,6 +78,8 @@ class MelfaDriver(Driver):
     def take_over(self, previous: Driver) -> None:
         if isinstance(previous, MelfaDriver):
             self._slots.take_over(previous._slots)
+            self._pace.take_over(previous._pace)
+            self.line.take_over(previous.line)
 
     def connect(self) -> Steps[None]:
         yield from self.line.open()

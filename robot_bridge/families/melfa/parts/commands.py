@@ -8,6 +8,7 @@ from robot_bridge.families.melfa.parts.editor import Editor
 from robot_bridge.families.melfa.parts.jogger import Jogger
 from robot_bridge.families.melfa.parts.line import Line
 from robot_bridge.families.melfa.parts.motion import Motion
+from robot_bridge.families.melfa.parts.pace import Pace
 from robot_bridge.families.melfa.parts.readings import Readings
 from robot_bridge.families.melfa.parts.slots import Slots
 from robot_bridge.families.melfa.parts.starter import Starter
@@ -24,6 +25,7 @@ class Commands:
         jogger: Jogger,
         editor: Editor,
         starter: Starter,
+        pace: Pace,
     ) -> None:
         self._driver = driver
         self._slots = slots
@@ -33,6 +35,7 @@ class Commands:
         self._jogger = jogger
         self._editor = editor
         self._starter = starter
+        self._pace = pace
 
     def command(self, info: CommandInfo, arguments: dict[str, Any]) -> Steps[dict[str, Any]]:
         ticket = self._line.ticket(info.name, **arguments)
@@ -52,6 +55,8 @@ class Commands:
         if not (info.danger or joins_others):  # Free BASIC may be an instruction that needs no servo.
             self._driver.check_ready(needs_origin=info.effect is Effect.MOTION)
         yield from self._line.take_right()
+        if info.name in ("run", "step") and slot in (0, self._slots.own):
+            yield from self._pace.before_resuming()
         self._slots.starting(slot, self._line.edit_slot)
         if info.effect is Effect.JOG:
             yield from self._jogger.hold(arguments, 0.0)

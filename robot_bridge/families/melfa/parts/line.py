@@ -1,12 +1,14 @@
 """The text line to the controller: requests, their answers, and the operation right."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 from robot_bridge.errors import ControllerError, NotFound
+from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
-from robot_bridge.families.melfa.protocol.answers import Failure
+from robot_bridge.families.melfa.parts.side_readings import SideReadings
+from robot_bridge.families.melfa.protocol.answers import Failure, Odd
 from robot_bridge.families.melfa.protocol.codec import COMMANDS
 from robot_bridge.families.melfa.protocol.exchange import Exchange, Ticket
 from robot_bridge.families.melfa.settings import TERMINATORS, MelfaSettings
@@ -29,6 +31,10 @@ class Line:
         self.sampled = 0.0
         """When the answer that was last handed out began to arrive."""
         self._took_right = self._right_is_shown = False
+        self._side_readings = SideReadings(driver)
+
+    def take_over(self, previous: "Line") -> None:
+        self._side_readings.take_over(previous._side_readings, previous._exchange.unanswered)
 
     def receive(self, data: bytes) -> None:
         self._exchange.receive(data, self._driver.received_at)
@@ -45,10 +51,34 @@ class Line:
         command = COMMANDS[command_name]
         slot = self.edit_slot if command.edits else self._own.slot
         request = command.encode(self._driver.settings.robot, slot, arguments, self._own.encoding)
-        return Ticket(command, request, urgent=command_name in ("stop", "jog"))
+        ticket = Ticket(command, request, urgent=command_name in ("stop", "jog"))
+        # Without the state or the joints there is no robot to keep.
+        is_vital = command_name == "dstate" or (command_name == "pos" and request.endswith(b"JPOSF"))
+        if command.info.effect is Effect.READ and not is_vital:
+            ticket.witness = self.ticket("dstate")
+        return ticket
 
     def ask(self, command_name: str, /, **arguments: Any) -> Steps[Answer]:
         return self.send(self.ticket(command_name, **arguments))
+
+    def ask_aside(
+        self, command_name: str, /, makes_sense: Callable[[Answer], bool] = lambda _: True, **arguments: Any
+    ) -> Steps[Answer | None]:
+        """A reading that the robot can do without. None where it is unknown."""
+        ticket = self.ticket(command_name, **arguments)
+        if not self._side_readings.is_due(ticket):
+            return None
+        try:
+            yield from self._await(self._exchange.post(ticket))
+        finally:
+            self._exchange.withdraw(ticket)
+        if isinstance(ticket.answer, dict) and makes_sense(ticket.answer):
+            self._side_readings.answered(ticket)
+            return ticket.answer
+        if isinstance(ticket.answer, dict):
+            yield from self.ask("dstate")  # As a witness: it may have been another request's answer.
+        self._side_readings.failed(ticket)
+        return None
 
     def send(self, ticket: Ticket) -> Steps[Answer]:
         if ticket.command.needs_right:
@@ -58,16 +88,26 @@ class Line:
         finally:
             self._exchange.withdraw(ticket)
 
-    def answer_to(self, ticket: Ticket) -> Steps[Answer]:
+    def _await(self, ticket: Ticket) -> Steps[None]:
         while ticket.answer is None:
             yield
-        if not isinstance(ticket.answer, Failure):
-            self.sampled = ticket.answered
+        if isinstance(ticket.answer, Odd):
+            assert ticket.witness
+            yield from self._await(ticket.witness)
+        self.sampled = ticket.answered
+
+    def answer_to(self, ticket: Ticket) -> Steps[Answer]:
+        yield from self._await(ticket)
+        if isinstance(ticket.answer, dict):
             return ticket.answer
-        code, place = ticket.answer.number, ticket.answer.place
-        is_lookup = ticket.command.info.name == "errormes"
-        text = "" if is_lookup else (yield from self.error_text(code))
         request = ticket.request.decode(self._own.encoding).split(";", 2)[2]
+        if not isinstance(ticket.answer, Failure):
+            raw = ticket.raw.decode(self._own.encoding, errors="replace")
+            raise ControllerError(
+                f"The controller answered {request!r:.80} with {raw!r:.120}, which makes no sense."
+            )
+        code, place = ticket.answer.number, ticket.answer.place
+        text = yield from self.error_text(code)
         where = f" at column {place[-1]}" if place else ""
         raise (NotFound if code == _NO_SUCH_PROGRAM else ControllerError)(
             f"The controller refused {request!r:.80}{where}: error {code:04d} {text}. "
@@ -75,22 +115,23 @@ class Line:
             f"{code:04d}",
         )
 
+    @property
+    def has_right(self) -> bool:
+        return self._took_right and self._right_is_shown
+
     def take_right(self) -> Steps[None]:
-        if not (self._took_right and self._right_is_shown):
+        if not self.has_right:
             yield from self.ask("cntl", switch="ON")
             self._took_right = self._right_is_shown = True
 
     def error_text(self, code: int) -> Steps[str]:
-        try:
-            return str((yield from self.ask("errormes", error=code))["text"])
-        except ControllerError:
-            return ""
+        answer = yield from self.ask_aside("errormes", error=code)
+        return str(answer["text"]) if answer else ""
 
     def open(self) -> Steps[None]:
         # Some controllers are reported to work although they refuse OPEN=.
-        with suppress(ControllerError):
-            self.opened = yield from self.ask("open", device="ROBOTBRIDGE")
-            self.edit_slot = self.opened["taskmax"] + 1
+        if opened := (yield from self.ask_aside("open", device="ROBOTBRIDGE")):
+            self.opened, self.edit_slot = opened, opened["taskmax"] + 1
 
     def close(self) -> Steps[None]:
         yield from self.release_right()

@@ -10,6 +10,8 @@ from robot_bridge.families.melfa.parts.readings import Readings
 from robot_bridge.families.melfa.parts.slots import Slots
 from robot_bridge.model import Alarm, Mode
 
+_CAUTION = 3
+
 
 class Monitor:
     def __init__(self, driver: Driver, slots: Slots, line: Line, readings: Readings) -> None:
@@ -18,8 +20,8 @@ class Monitor:
         self._line = line
         self._readings = readings
         self.state: Answer = {}
-        """The newest answer to DSTATE."""
-        self._preparing = False
+        """The newest answer to DSTATE. Its `fault` is an error that is more than a caution."""
+        self._preparing = self._is_grave = False
 
     def read_state(self) -> Steps[Answer]:
         state = yield from self._line.ask("dstate")
@@ -30,12 +32,15 @@ class Monitor:
         code, text = f"{state['error']:04d}" if state["error"] else "", self._driver.status.alarm_text
         if code != self._driver.status.alarm_code:
             text = (yield from self._line.error_text(state["error"])) if code else ""
+        state["fault"] = bool(code) and not (yield from self._is_caution(state["error"]))
+        if code and not state["fault"]:
+            self._driver.say_once(f"The controller shows caution {code} {text}. It does not block motion.")
         self.state = state
         self._line.saw_right(held=state["operation_right"])
         self._driver.update_status(
             e_stopped=state["emergency_stop"],
             drives_powered=state["servo"],
-            in_error=bool(code),
+            in_error=state["fault"],
             alarm_code=code,
             alarm_text=text,
             program_running=state["running"] and self._driver.motion_started is None and not self._preparing,
@@ -53,7 +58,19 @@ class Monitor:
         return True
 
     def read_calibration(self) -> Steps[None]:
-        self._driver.update_status(homed=(yield from self._line.ask("calib"))["defined"])
+        answer = yield from self._line.ask_aside("calib")
+        self._driver.update_status(homed=answer["defined"] if answer else None)
+
+    def _is_caution(self, error: int) -> Steps[bool]:
+        """A caution is asked about each time, since a graver error may come up behind it."""
+        is_same = self.state.get("error") == error
+        if is_same and self._is_grave:
+            return False
+        answer = yield from self._line.ask_aside("error", lambda answer: bool(answer) or is_same)
+        self._is_grave = bool(answer and answer["level"] != _CAUTION)
+        if answer == {}:  # It has gone since DSTATE.
+            return not self.state["fault"]
+        return bool(answer and not self._is_grave and answer["error"] == error)
 
     def get_alarms(self, count: int) -> Steps[list[Alarm]]:
         alarms: list[Alarm] = []
@@ -76,7 +93,7 @@ class Monitor:
     def check_faults(self, *, needs_servos: bool = True) -> None:
         state = self.state
         if (
-            state["error"]
+            state["fault"]
             or state["emergency_stop"]
             or state["teach"]
             or (needs_servos and not state["servo"])

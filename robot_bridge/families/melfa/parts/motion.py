@@ -7,6 +7,7 @@ from robot_bridge.families.melfa.parts.courses import Encoder
 from robot_bridge.families.melfa.parts.line import Line
 from robot_bridge.families.melfa.parts.monitor import Monitor
 from robot_bridge.families.melfa.parts.override import Override
+from robot_bridge.families.melfa.parts.pace import Pace
 from robot_bridge.families.melfa.parts.readings import Readings
 from robot_bridge.families.melfa.parts.stopper import STILL_SECONDS
 from robot_bridge.families.melfa.parts.units import Position
@@ -23,6 +24,7 @@ class Motion:
         readings: Readings,
         monitor: Monitor,
         override: Override,
+        pace: Pace,
         encoder: Encoder,
     ) -> None:
         self._driver = driver
@@ -31,17 +33,21 @@ class Motion:
         self._readings = readings
         self._monitor = monitor
         self._override = override
+        self._pace = pace
         self._encoder = encoder
 
     def follow(self, course: Course) -> Steps[None]:
         instructions = self._encoder.encode(course)
         if course.via is None and self._stands_at(instructions.target):
             return
-        for instruction in (" ".join(instructions.pace), *instructions.assignments):
+        word, value = instructions.pace
+        yield from self._pace.borrow(word, float(value))
+        for instruction in (f"{word} {value}", *instructions.assignments):
             yield from self._prepare(instruction)
         self._driver.begin_motion(course.shown, course.speed)
         yield from self._line.ask("exec", instruction=instructions.move)
         yield from self.await_standstill(instructions.target)
+        yield from self._pace.give_back()
         if course.shown is None and not (yield from self._is_near(instructions.target)):
             raise ControllerError(
                 "The arm stopped short of the point. Look for a stop signal at the controller."

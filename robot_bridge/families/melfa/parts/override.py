@@ -1,17 +1,20 @@
 """The controller's speed override."""
 
 from robot_bridge.errors import ControllerError
-from robot_bridge.families.driver import Steps
+from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.melfa.parts import units
 from robot_bridge.families.melfa.parts.line import Line
-from robot_bridge.families.melfa.parts.monitor import Monitor
 
 
 class Override:
-    def __init__(self, line: Line, monitor: Monitor) -> None:
+    def __init__(self, driver: Driver, line: Line) -> None:
+        self._driver = driver
         self._line = line
-        self._monitor = monitor
         self._to_restore: int | None = None
+        self._lowered: set[int] = set()
+
+    def take_over(self, previous: "Override") -> None:
+        self._to_restore, self._lowered = previous._to_restore, previous._lowered
 
     def set_speed(self, speed: float) -> Steps[None]:
         yield from self._set(units.percent(speed))
@@ -25,11 +28,19 @@ class Override:
         """JOG and MOVSP have no speed of their own, so the override is lowered for as long as they last."""
         if self._to_restore is None:
             self._to_restore = int((yield from self._line.ask("ovrd"))["override"])
+            self._lowered = set()
+        self._lowered.add(override)
         yield from self._set(override)
 
     def restore(self) -> Steps[None]:
-        if self._to_restore is not None and not self._monitor.state["teach"]:
-            yield from self._line.ask("ovrd_set", override=self._to_restore)
+        """Any other value than the lowered one is somebody's choice since, and stays."""
+        if self._to_restore is None:
+            return
+        try:
+            if (yield from self._line.ask("ovrd"))["override"] in self._lowered:
+                yield from self._line.ask("ovrd_set", override=self._to_restore)
+        except ControllerError as error:
+            self._driver.say_once(f"The override stays lowered. Call set_speed. {error}")
         self._to_restore = None
 
     def _set(self, override: int) -> Steps[None]:

@@ -20,7 +20,7 @@ class Power:
 
     def enable(self) -> Steps[None]:
         state = yield from self._monitor.read_state()
-        if state["error"] or state["emergency_stop"] or state["teach"]:
+        if state["fault"] or state["emergency_stop"] or state["teach"]:
             raise Refused(self._driver.obstacle(needs_origin=False))
         yield from self._switch_servos(on=True)
 
@@ -35,9 +35,9 @@ class Power:
 
     def reset_alarm(self) -> Steps[None]:
         yield from self._line.ask("rstalrm")
-        if not (
-            yield from self._monitor.await_state(lambda state: not state["error"], self._own.start_timeout)
-        ):
+        yield from self._monitor.await_state(lambda state: not state["error"], self._own.start_timeout)
+        # A caution, such as that of a low battery, stays for as long as its cause does.
+        if self._monitor.state["fault"]:
             raise ControllerError(
                 f"The alarm stays. {self._driver.obstacle()}", self._driver.status.alarm_code
             )

@@ -35,15 +35,17 @@ class Starter:
     def start(self, run: dict[str, Any]) -> Steps[None]:
         slot = run.get("slot", self._slots.own)
         program = run.get("program") or (yield from self._line.ask("prgrd", slot=slot))["program"]
-        before = (yield from self._line.ask("cycletime", program=program)) if program else {}
+        before = (yield from self._line.ask_aside("cycletime", program=program)) if program else None
         self._driver.begin_motion(None, 0.0)
         yield from self._line.ask("run", **run)
         is_seen = yield from self._monitor.await_state(
-            lambda state: self._slots.runs(slot) or state["error"], self._own.start_timeout
+            lambda state: self._slots.runs(slot) or state["fault"], self._own.start_timeout
         )
         self._monitor.check_faults(needs_servos=False)
         # A short program may have ended before the first look.
-        if not (is_seen or (program and before != (yield from self._line.ask("cycletime", program=program)))):
+        if before and not is_seen:
+            is_seen = (yield from self._line.ask_aside("cycletime", program=program)) not in (None, before)
+        if not is_seen:
             raise OutcomeUnknown(
                 "RUN was accepted, but neither the run bit nor the cycle count shows a start."
             )

@@ -4,7 +4,7 @@ from robot_bridge.errors import OutcomeUnknown
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.melfa.parts.line import Line
 from robot_bridge.families.melfa.parts.monitor import Monitor
-from robot_bridge.families.melfa.parts.override import Override
+from robot_bridge.families.melfa.parts.pace import Pace
 from robot_bridge.families.melfa.parts.readings import Readings
 from robot_bridge.families.melfa.parts.slots import Slots
 from robot_bridge.families.melfa.parts.units import FLICKER
@@ -24,7 +24,7 @@ class Stopper:
         line: Line,
         readings: Readings,
         monitor: Monitor,
-        override: Override,
+        pace: Pace,
     ) -> None:
         self._driver = driver
         self._own = own
@@ -32,7 +32,7 @@ class Stopper:
         self._line = line
         self._readings = readings
         self._monitor = monitor
-        self._override = override
+        self._pace = pace
         self._halting: tuple[Ticket, ...] = ()
 
     def halt(self) -> None:
@@ -58,4 +58,4 @@ class Stopper:
             if self._driver.now > deadline:
                 raise OutcomeUnknown("The controller still runs after STOP. Use the emergency stop.")
         self._slots.all_stopped()
-        yield from self._override.restore()
+        yield from self._pace.give_back(may_take_right=True)

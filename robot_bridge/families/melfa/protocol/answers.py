@@ -42,6 +42,11 @@ class Failure:
     """For an edit: the column, after the line's index if there were several."""
 
 
+@dataclass(frozen=True)
+class Odd:
+    """An answer in none of the forms that its command has."""
+
+
 def number(text: str) -> int | float | None:
     text = text.strip()
     if not re.fullmatch(_NUMBER, text, re.ASCII):
@@ -123,6 +128,7 @@ _STATUS_RESULTS = (
 )
 _TYPES = {
     "int": _Type(r" *[+-]?\d{1,20}", int, int),
+    "error": _Type(r"\d{1,9}", _error_number, int),
     "digit": _Type(r"\d", int, int),
     "float": _Type(_NUMBER, float, float),
     "hex": _Type(_HEX + "{1,8}", lambda text: int(text, 16), int),

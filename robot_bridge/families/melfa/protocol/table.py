@@ -133,7 +133,9 @@ ROWS = (
         "{more:one};{count};{lines:items};{line_no}",
     ),
     _write("srv", "*SRV" + _SWITCH, "Switch the servos."),
-    _write("ovrd_set", "*OVRD={override:1..100}", "Set the override, in percent.", answers=("{override}",)),
+    _write(
+        "ovrd_set", "*OVRD={override:1..100}", "Set the override, in percent.", answers=("{override}", "")
+    ),
     _read("ovrd", "OVRD", "Read the override.", "{override}"),
     _move("run", "*RUN{program:name=};{cycle:0..1=1}", "Start a program. With cycle 0 it repeats."),
     _write("stop", "STOP", "Stop."),
@@ -217,7 +219,7 @@ ROWS = (
     ),
     _read("cycletime", "CYCLETIME{program:name}", "Read a program's cycle times.", _TIMES),
     _write("cycleclr", "CYCLECLR{program:name}", "Clear them.", _RECORDS),
-    _read("error", "ERROR", "Read the active error.", "", "{error};{level}"),
+    _read("error", "ERROR", "Read the active error.", "", "{error:error};{level}"),
     _read("errormes", "ERRORMES{error:0..999999999}", "Read an error's text.", "{text:text}"),
     _read(
         "errorlog", "ERRORLOG{place:TOP|END|+1|-1}", "Read the error history; TOP is the newest.", "", _LOG

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from robot_bridge.families.melfa.sim.clock import EPOCH, Clock
-from robot_bridge.families.melfa.sim.errors import EMERGENCY, INJECTED, TEXTS
+from robot_bridge.families.melfa.sim.errors import CAUTION, EMERGENCY, INJECTED, TEXTS
 from robot_bridge.families.melfa.sim.listing import joined
 
 
@@ -15,7 +15,7 @@ class LogEntry:
 
     @property
     def level(self) -> int:
-        return 1 if self.number in (EMERGENCY, INJECTED) else 2
+        return {EMERGENCY: 1, INJECTED: 1, CAUTION: 3}.get(self.number, 2)
 
     @property
     def detail(self) -> str:
@@ -26,19 +26,28 @@ class Alarms:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self.active: LogEntry | None = None
+        """The error that blocks motion."""
+        self._caution: LogEntry | None = None
         self._log: list[LogEntry] = []
         self._tally: list[LogEntry] = []
         self._log_cursor = 0
         self._log_filter = (0, "")
         self._began = [EPOCH, EPOCH]
 
+    @property
+    def shown(self) -> LogEntry | None:
+        return self.active or self._caution
+
     def record(self, number: int) -> None:
         entry = LogEntry(self._clock.date, number)
-        self.active = self.active or entry
+        if number == CAUTION:
+            self._caution = entry
+        else:
+            self.active = self.active or entry
         self._log, self._tally = [entry, *self._log[:127]], [entry, *self._tally[:999]]
 
     def do_error(self) -> str:
-        return joined(self.active.number, self.active.level) if self.active else ""
+        return joined(self.shown.number, self.shown.level) if self.shown else ""
 
     def do_errormes(self, error: int) -> str:
         return TEXTS.get(error, "")
@@ -74,7 +83,9 @@ class Alarms:
         found = [each for each in self._tally if each.number == kinds[number - 1]]
         last, text = found[0], TEXTS[found[0].number]
         when = f"{last.when:%y-%m-%d;%H:%M:%S}"
-        return joined(len(kinds), last.detail, "HL"[last.level - 1], text, text, "Reset it", len(found), when)
+        return joined(
+            len(kinds), last.detail, "HLC"[last.level - 1], text, text, "Reset it", len(found), when
+        )
 
     def do_errsumclr(self) -> None:
         self._tally, self._began[1] = [], self._clock.date
@@ -83,4 +94,4 @@ class Alarms:
         return f"{self._began[function]:%y-%m-%d;%H:%M:%S}"
 
     def reset(self) -> None:
-        self.active = None
+        self.active = self._caution = None

@@ -15,6 +15,7 @@ from robot_bridge.families.melfa.sim.breakpoints import Breakpoints
 from robot_bridge.families.melfa.sim.clock import Clock
 from robot_bridge.families.melfa.sim.editor import Editor
 from robot_bridge.families.melfa.sim.errors import (
+    CAUTION,
     EMERGENCY,
     INJECTED,
     NO_RIGHT,
@@ -108,7 +109,9 @@ class MelfaController(SimController):
             self.motion,
             self.interpreter,
         )
-        self.variables = Variables(self.signals, self.files, self.editor, self.motion, self.tasks)
+        self.variables = Variables(
+            self.signals, self.files, self.editor, self.motion, self.tasks, switches.tool_speed
+        )
         self.status = Status(
             switches, self.alarms, self.panel, self.signals, self.editor, self.motion, self.tasks
         )
@@ -129,6 +132,8 @@ class MelfaController(SimController):
         ) | {"rstpwr": self.restart}
         self.requests: deque[str] = deque(maxlen=2000)
         """The latest requests, without robot and slot."""
+        self.odd_answers: dict[str, str | None] = {}
+        """A fault: requests that begin with a key get this whole answer, or none."""
         self._line = Line(switches, self.clock)
         self._encoding = narrow(settings.family, MelfaSettings).encoding
         self._exec2: Task | None = None
@@ -168,6 +173,10 @@ class MelfaController(SimController):
         self.alarms.record(INJECTED)
         self._shut_down()
 
+    def inject_caution(self) -> None:
+        """An error of level 3, which stops nothing."""
+        self.alarms.record(CAUTION)
+
     def set_emergency_stop(self, pressed: bool) -> None:
         self.panel.set_emergency_stop(pressed=pressed)
         if pressed:
@@ -202,6 +211,13 @@ class MelfaController(SimController):
             self._end_exec2()
         elif self._exec2 or self._line.is_answering:
             self.violations.append(f"{text!r:.80} was sent before the last answer had come.")
+        body = text.split(";", 2)[-1]
+        for start, answer in self.odd_answers.items():
+            if body.startswith(start):
+                self.requests.append(body)
+                if answer is not None:
+                    self._line.send(answer.encode(self._encoding))
+                return
         try:
             if len(request) > MAX_REQUEST:
                 raise Rejected(SYNTAX)
@@ -251,6 +267,6 @@ class MelfaController(SimController):
         self._answer("QoK")
 
     def _answer(self, text: str) -> None:
-        if self.alarms.active:
+        if self.alarms.shown:
             text = text[:2] + text[2].lower() + text[3:]
         self._line.send(text.encode(self._encoding, errors="replace"))

@@ -3,7 +3,7 @@
 # The manual explains 60 and 4140; users report the next five. Those from 9000 are the simulator's own.
 EMERGENCY, NO_PROGRAM = 60, 4140
 SYNTAX, ERROR_ACTIVE, RUNNING, UNKNOWN_COMMAND, NO_RIGHT = 4220, 5600, 5640, 6010, 6020
-INJECTED, NOT_READY, OUT_OF_RANGE, UNDEFINED, NOT_OPEN, PROTECTED = range(9000, 9006)
+INJECTED, NOT_READY, OUT_OF_RANGE, UNDEFINED, NOT_OPEN, PROTECTED, CAUTION = range(9000, 9007)
 TEXTS = {
     EMERGENCY: "Emergency stop at the panel",
     NO_PROGRAM: "No such program",
@@ -18,6 +18,7 @@ TEXTS = {
     UNDEFINED: "Not defined",
     NOT_OPEN: "Nothing is open",
     PROTECTED: "The file exists or is protected",
+    CAUTION: "Simulated caution",
 }
 
 

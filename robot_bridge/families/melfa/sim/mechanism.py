@@ -27,11 +27,11 @@ class Mechanism:
         self._turn_count_degrees = switches.turn_count_degrees
         self._is_level = settings.kinematics.is_level
         self._own = 6 if settings.kinematics.type == "none" else settings.own_joints
-        self._locks_j4 = switches.five_axes and self._own == 6
+        self._locks_j4: bool = switches.five_axes and self._own == 6
         """A six-axis model stands in for a five-axis arm."""
-        self._five_axes = self._locks_j4 or self._own == 5
+        self._five_axes: bool = self._locks_j4 or self._own == 5
         own = [0, 1, 2, 4, 5] if self._own == 5 else range(self._own)
-        self.places = [*own, *range(_FURTHER, len(self._axes) + _FURTHER)][: len(self._axes)]
+        self.places: list[int] = [*own, *range(_FURTHER, len(self._axes) + _FURTHER)][: len(self._axes)]
         """Where each of the arm's joints stands in a position."""
         self.scales = [1000.0 if axis.is_prismatic else math.degrees(1) for axis in self._axes]
         self.starting: tuple[float, list[Leg], float] | None = None

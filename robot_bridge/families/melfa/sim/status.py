@@ -59,7 +59,7 @@ class Status:
             self._signals.has_pseudo_inputs,
         )
         masks = "".join(f"{sum(bit << place for place, bit in enumerate(bits)):02X}" for bits in (run, stop))
-        return f"{masks}{self._alarms.active.number if self._alarms.active else 0}"
+        return f"{masks}{self._alarms.shown.number if self._alarms.shown else 0}"
 
     def do_dstate(self, mechanism: Mechanism, task: Task) -> str:
         return joined(self._bits(mechanism, task), self._tasks.do_lineno(task), int(self._tasks.busy(task)))

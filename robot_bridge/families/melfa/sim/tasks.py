@@ -129,7 +129,8 @@ class Tasks:
         task.running, task.repeat, task.cycle_began = True, not cycle, self._clock.now
         task.mechanism = mechanism
         task.resuming, task.paused, task.cycle_stop = task.paused, False, False
-        task.joint_speed = task.path_speed = 1.0
+        if not task.resuming:
+            task.joint_speed = task.path_speed = 1.0
 
     def do_stop(self, task: Task) -> None:
         if self._switches.stop_reaches_all_slots:

@@ -12,7 +12,10 @@ from robot_bridge.families.melfa.sim.tasks import Tasks
 
 
 class Variables:
-    def __init__(self, signals: Signals, files: Files, editor: Editor, motion: Motion, tasks: Tasks) -> None:
+    def __init__(
+        self, signals: Signals, files: Files, editor: Editor, motion: Motion, tasks: Tasks, tool_speed: float
+    ) -> None:
+        self._tool_speed = tool_speed
         self._signals = signals
         self._files = files
         self._editor = editor
@@ -33,6 +36,9 @@ class Variables:
         if match := re.fullmatch(r"M_(IN|OUT)\((\d{1,4})\)", name.upper()):
             bits = self._signals.sensed_inputs if match[1] == "IN" else self._signals.outputs
             return f"M_{match[1]}=+{bits >> int(match[2]) & 1}"
+        speeds = {"M_JOVRD": 100 * task.joint_speed, "M_SPD": 1000 * self._tool_speed * task.path_speed}
+        if name.upper() in speeds:
+            return f"{name.upper()}={speeds[name.upper()]:+.6G}"
         if name.upper() == "M_SVO":
             return f"M_SVO=+{self._motion.servo:d}"
         return "".join(self._page(task, kind, name, 1)[0])
