@@ -27,6 +27,7 @@ RELATIVE_END = Assumption(
 _VARIABLE = "SGR7"
 _VALUE, _FACTOR = 1.5, 2.5
 _QUARTER_PERCENT = 25
+_JOG_END_SECONDS = 2.0
 
 
 class YamahaProbes(Probes):
@@ -61,6 +62,8 @@ class YamahaProbes(Probes):
         try:
             yield
         finally:
+            # After Ctrl-C the jog may still be ending, and would refuse any other command.
+            trial.wait_until(lambda: not trial.station.status.in_motion, _JOG_END_SECONDS)
             if trial.run(Command("read_speeds"))[field] != before:
                 trial.run(Command("set_manual_speed", {"speed_percent": before}))
             if dialect.jogs_in_manual_mode:
