@@ -184,6 +184,8 @@ def _state(checks: Checks, status: Status) -> Iterator[Finding]:
         yield Finding("alarms", "warning", f"Alarm {alarm}, as after any closed link. {advice}")
     elif status.in_error:
         yield Finding("alarms", "failed", f"Alarm {alarm}. Remove its cause, and clear it at the pendant.")
+    elif alarm:
+        yield Finding("alarms", "warning", f"{alarm.rstrip('.')}. It does not keep the arm from moving.")
     elif status.in_error is None:
         yield checks.unknown_alarms()
     else:

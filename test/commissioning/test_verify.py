@@ -162,6 +162,7 @@ FALSE = [
     ("geometry", "rcx340", {"simulator": {SCALE: 26000.0}, "start": {1: 0.0}}, SCALE),
     ("geometry", "rcx240", {"simulator": {SCALE: 2300.0}, "start": {1: 0.0}}, SCALE),
     ("geometry", "yrc", {"simulator": {SCALE: -130380.0}, "start": {1: 0.0}}, SCALE),
+    ("flags", "rcx340", {"simulator": {"sim.turn_flag_degrees": 30}}, "offset"),
     ("flags", "melfa", {"simulator": {"sim.turn_count_degrees": 30}}, "offset"),
     ("flags", "epson", C8, "epson.j1_flag_range"),
     ("joint-moves", "rcx240", contrary("drags_joint"), "'joints'"),
@@ -178,6 +179,8 @@ FALSE = [
     ("jog-speed", "rcx240", contrary("fast_jog"), "max_velocity"),
     ("hold-to-run", "melfa", contrary("jog_runs_on"), "melfa.stop_time"),
     ("hold-to-run", "rcx240", contrary("jog_runs_on"), "in steps"),
+    ("reals", "yrc", {"simulator": {"sim.reals_high_word_first": True}}, "integer"),
+    ("relative-end", "rcx340", {"simulator": {"sim.relative_end_survives": True}}, "scratch_point"),
 ]
 
 
@@ -194,7 +197,7 @@ def test_a_false_assumption_is_named_and_ends_the_run(name, controller, how, adv
 
 def test_each_assumption_is_made_false_somewhere_and_marked_in_the_docs():
     tested = set().union(*map(assumptions_of, CONTROLLERS))
-    assert {case[0] for case in FALSE} <= tested
+    assert {case[0] for case in FALSE} | {"watchdog"} == tested
     page = (CONFIG.parent / "docs" / "assumptions.md").read_text()
     assert set(re.findall(r"\| `([a-z-]+)` \|$", page, re.M)) - {"verify"} == tested
 
@@ -237,6 +240,7 @@ AWKWARD = {
         "rcx340",
         {"both": {**GANTRY, "kinematics.type": "none", "check_geometry": False}, "shipped": False},
     ),
+    "a gantry without z": ("rcx240", {"both": {**GANTRY, "kinematics.type": "cartesian"}, "shipped": False}),
     "no scratch point": ("epson", {"both": {"scratch_point": "", "scratch_via_point": ""}}),
     "no stop input": (
         "epson",
