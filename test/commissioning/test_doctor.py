@@ -6,8 +6,10 @@ from contextlib import closing
 import pytest
 
 from robot_bridge import Robot
-from robot_bridge.commissioning.doctor import CHECKS, examine
+from robot_bridge.commissioning.checks import Checks
+from robot_bridge.commissioning.doctor import CHECKS, _state, examine
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.model import Status
 from robot_bridge.settings.file import load_settings
 from support.workshop import Workshop
 
@@ -118,3 +120,10 @@ def test_the_controllers_own_state_fails_its_check(tmp_path, controller, fault, 
     with Workshop(tmp_path, controller) as shop:
         shop.look(lambda sim: getattr(sim, fault)(*[True] * (fault == "set_pendant")))
         assert list(failures(shop)) == [check]
+
+
+def test_an_alarm_that_is_no_error_is_a_warning():
+    status = Status(in_error=False, alarm_code="7500", alarm_text="The battery is low.")
+    (found,) = (finding for finding in _state(Checks(None), status) if finding.check == "alarms")
+    assert found.verdict == "warning"
+    assert "7500 The battery is low. " in found.message
