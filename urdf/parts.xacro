@@ -1,9 +1,22 @@
 <?xml version="1.0"?>
-<!-- What both arms are made of. The shapes are generic: only lengths and limits come from the settings. -->
+<!-- What the arms are made of. The shapes are generic: only lengths and limits come from the settings. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:property name="settings" value="${xacro.load_yaml(xacro.arg('config'))['/**']['ros__parameters']}"/>
   <xacro:property name="prefix" value="${xacro.arg('prefix') or settings.get('prefix', '')}"/>
-  <xacro:property name="lengths" value="${settings['kinematics']['lengths']}"/>
+  <xacro:property name="kinematics" value="${settings['kinematics']}"/>
+  <xacro:property name="lengths" value="${kinematics.get('lengths', [])}"/>
+  <xacro:property name="names" value="${list(settings['joints'])}"/>
+  <xacro:property name="joints" value="${[settings['joint'][name] for name in names]}"/>
+  <!-- Each arm's file sets `own`, the number of its own joints. -->
+  <xacro:property name="directions" value="${list(kinematics.get('directions', [])) or [1] * own}"/>
+  <xacro:property name="zeros" value="${list(kinematics.get('zeros', [])) or [0] * own}"/>
+  <xacro:property name="base_xyz" value="${list(kinematics.get('base_xyz', [0, 0, 0]))}"/>
+  <xacro:property name="base_rpy" value="${list(kinematics.get('base_rpy', [0, 0, 0]))}"/>
+  <xacro:property name="further" value="${list(python.range(own + 1, len(names) + 1))}"/>
+  <xacro:property name="carriers" value="${[n for n in further if joints[n - 1].get('carries_arm', True)]}"/>
+  <xacro:property name="carriage" value="${'link_' + str(carriers[-1]) if carriers else 'base_link'}"/>
+  <xacro:property name="is_placed" value="${bool(carriers) or base_xyz + base_rpy != [0] * 6}"/>
+  <xacro:property name="foot" value="${'pedestal' if is_placed else 'base_link'}"/>
 
   <material name="${prefix}shell"><color rgba="0.90 0.90 0.92 1"/></material>
   <material name="${prefix}accent"><color rgba="0.13 0.35 0.62 1"/></material>
@@ -41,16 +54,53 @@
     <xacro:post radius="${width / 2}" bottom="${bottom}" top="${top}" x="${length}" colour="${colour}"/>
   </xacro:macro>
 
-  <xacro:macro name="axis" params="number xyz direction">
-    <xacro:property name="name" value="${settings['joints'][number - 1]}"/>
-    <xacro:property name="joint" value="${settings['joint'][name]}"/>
-    <joint name="${prefix}${name}" type="${joint.get('type', 'revolute')}">
-      <parent link="${prefix}${'base_link' if number == 1 else 'link_' + str(number - 1)}"/>
+  <xacro:macro name="drive" params="number parent xyz rpy axis">
+    <xacro:property name="joint" value="${joints[number - 1]}"/>
+    <joint name="${prefix}${names[number - 1]}" type="${joint.get('type', 'revolute')}">
+      <parent link="${prefix}${parent}"/>
       <child link="${prefix}link_${number}"/>
-      <origin xyz="${xyz}"/>
-      <axis xyz="${direction}"/>
+      <origin xyz="${xyz[0]} ${xyz[1]} ${xyz[2]}" rpy="${rpy[0]} ${rpy[1]} ${rpy[2]}"/>
+      <axis xyz="${axis[0]} ${axis[1]} ${axis[2]}"/>
       <limit lower="${joint['min']}" upper="${joint['max']}" velocity="${joint['max_velocity']}" effort="0"/>
     </joint>
+  </xacro:macro>
+
+  <!-- One of the arm's own joints, placed as in the plain build. `along` is 0, 1 or 2 for x, y or z. -->
+  <xacro:macro name="axis" params="number along x:=0 z:=0">
+    <xacro:property name="unit" value="${[int(along == each) for each in python.range(3)]}"/>
+    <xacro:property name="zero" value="${zeros[number - 1]}"/>
+    <xacro:property name="shift" value="${zero if joints[number - 1].get('type') == 'prismatic' else 0}"/>
+    <xacro:drive number="${number}" parent="${foot if number == 1 else 'link_' + str(number - 1)}"
+      xyz="${[x + shift * unit[0], shift * unit[1], z + shift * unit[2]]}"
+      rpy="${[(zero - shift) * each for each in unit]}"
+      axis="${[directions[number - 1] * each for each in unit]}"/>
+  </xacro:macro>
+
+  <xacro:macro name="further_axes" params="numbers parent">
+    <xacro:if value="${len(numbers)}">
+      <xacro:property name="number" value="${numbers[0]}"/>
+      <xacro:property name="usual" value="${'x' if joints[number - 1].get('type') == 'prismatic' else 'z'}"/>
+      <xacro:property name="way" value="${joints[number - 1].get('axis', 'auto').replace('auto', usual)}"/>
+      <link name="${prefix}link_${number}"/>
+      <xacro:drive number="${number}" parent="${parent if number in carriers else 'base_link'}"
+        xyz="${[0, 0, 0]}" rpy="${[0, 0, 0]}"
+        axis="${[int(way == each) - int(way == '-' + each) for each in 'xyz']}"/>
+      <xacro:further_axes numbers="${numbers[1:]}" parent="${'link_' + str(number) if number in carriers else parent}"/>
+    </xacro:if>
+  </xacro:macro>
+
+  <!-- All between base_link and the arm's foot. The controller's z = 0 lies at `height`. -->
+  <xacro:macro name="mounting" params="height:=0">
+    <xacro:if value="${is_placed}">
+      <link name="${prefix}base_link"/>
+      <joint name="${prefix}${carriage}-pedestal" type="fixed">
+        <parent link="${prefix}${carriage}"/>
+        <child link="${prefix}pedestal"/>
+        <origin xyz="${base_xyz[0]} ${base_xyz[1]} ${base_xyz[2]}" rpy="${base_rpy[0]} ${base_rpy[1]} ${base_rpy[2]}"/>
+      </joint>
+    </xacro:if>
+    <xacro:further_axes numbers="${further}" parent="base_link"/>
+    <xacro:frame name="base" parent="${carriage}" xyz="0 0 ${height}"/>
   </xacro:macro>
 
   <xacro:macro name="frame" params="name parent xyz:='0 0 0' rpy:='0 0 0'">

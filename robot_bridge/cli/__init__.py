@@ -19,7 +19,8 @@ from robot_bridge.settings import Settings
 
 # Loaded on demand, so that the node does not carry them.
 _MODULES = {
-    **dict.fromkeys(("init", "doctor", "calibrate"), "commission"),
+    **dict.fromkeys(("init", "models", "urdf"), "arms"),
+    **dict.fromkeys(("doctor", "calibrate"), "commission"),
     **dict.fromkeys(("status", "call", "move", "jog"), "operate"),
     **dict.fromkeys(("enable", "disable", "reset", "home", "io"), "control"),
     **dict.fromkeys(("points", "backup", "restore"), "data"),

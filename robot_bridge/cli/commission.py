@@ -1,4 +1,4 @@
-"""`robot-bridge init`, `doctor` and `calibrate`."""
+"""`robot-bridge doctor` and `calibrate`."""
 
 import json
 import sys
@@ -8,55 +8,16 @@ from pathlib import Path
 import click
 
 from robot_bridge.cli.connection import announce, connected
-from robot_bridge.cli.options import CONTROLLER, FILE, json_option, set_option, with_settings, yes_option
+from robot_bridge.cli.options import FILE, json_option, with_settings, yes_option
 from robot_bridge.commissioning.calibration import Calibration
 from robot_bridge.commissioning.doctor import examine
-from robot_bridge.commissioning.template import ARMS, settings_text
 from robot_bridge.controllers import family_of
-from robot_bridge.errors import Refused, RobotBridgeError, Unsupported
-from robot_bridge.families.family import REGISTER_LINKS, TEXT_LINKS
-from robot_bridge.files import replacing
+from robot_bridge.errors import RobotBridgeError, Unsupported
 from robot_bridge.settings import Settings
 from robot_bridge.settings.edit import change_values
-from robot_bridge.settings.file import parse_assignments
 from robot_bridge.settings.yaml_text import as_yaml
 
 _COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
-
-
-@click.command()
-@click.argument("controller", type=CONTROLLER)
-@click.argument("file", type=FILE, default="robot.yaml")
-@click.option("--host", help="The address of the controller, or of its PLC or gateway.")
-@click.option("--link", type=click.Choice(REGISTER_LINKS + TEXT_LINKS), help="Default: the usual one.")
-@click.option("--arm", type=click.Choice(list(ARMS)), help="Default: scara, or six_axis for a MELFA.")
-@set_option
-@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
-@json_option
-def init(
-    controller: str,
-    file: Path,
-    host: str | None,
-    link: str | None,
-    arm: str | None,
-    assignments: tuple[str, ...],
-    force: bool,
-    as_json: bool,
-) -> None:
-    """Write a commented settings file for a real robot. FILE is robot.yaml unless given.
-
-    \b
-    robot-bridge init rcx340 --host 192.168.0.10
-    robot-bridge init melfa cell.yaml --link serial --set link.device=/dev/ttyUSB0
-    """
-    options = {name: value for name, value in (("link.host", host), ("link.type", link)) if value}
-    text = settings_text(controller, arm, {**options, **parse_assignments(assignments)})
-    if file.exists() and not force:
-        raise Refused(f"{file} exists. Name another file, or replace it with --force.")
-    with replacing(file) as output:
-        output.write(text)
-    advice = f"Wrote {file}. Check its link settings, then run: robot-bridge doctor --config {file}"
-    click.echo(json.dumps({"file": str(file)}) if as_json else advice)
 
 
 @click.command()

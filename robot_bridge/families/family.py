@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from robot_bridge.commissioning.calibration import Calibration
     from robot_bridge.commissioning.checks import Checks
     from robot_bridge.commissioning.verify.probes import Probes
+    from robot_bridge.families.arm_model import ArmModel
     from robot_bridge.families.driver import Driver
     from robot_bridge.families.listener import Listener
     from robot_bridge.settings import SimSettings
@@ -65,6 +66,9 @@ class Family:
     point_files: Part[type[MakerFile]] | None = None
     """Reads the files of the maker's own software."""
     samples: Samples
+    models: Part[tuple[ArmModel, ...]]
+    rehearsal: tuple[tuple[str, object], ...] = ()
+    """Settings that a joint move needs, and that `init` chooses for a simulated arm only."""
     usual_arm: str
     """The arm that `init` assumes: one of the choices of its --arm."""
     image_sizes: Callable[[Any], tuple[int, int]] = lambda _: (0, 0)

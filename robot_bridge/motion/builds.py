@@ -132,11 +132,8 @@ class FiveAxis:
         far_x, far_y = max((x, y), flange.position[:2], key=lambda point: math.hypot(*point))
         q1 = math.atan2(far_y, far_x) if math.hypot(far_x, far_y) > _ON_AXIS else near[0]
         reach = x * math.cos(q1) + y * math.sin(q1)
-        if abs(reach) < _ON_AXIS:
-            is_behind = math.cos(q1 - near[0]) < 0
-        else:
-            is_behind = reach * _sign(sides[0]) < 0
-        if is_behind:
+        agreement = math.cos(q1 - near[0]) if abs(reach) < _ON_AXIS else reach * _sign(sides[0])
+        if agreement < 0:
             q1, reach = q1 + math.pi, -reach
         q2, q3 = self._six.shoulder_and_elbow(reach, z, _sign(sides[1]))
         wrist = multiply(inverse(_turn_and_tilt(q1, q2 + q3)), flange.orientation)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import yaml
@@ -73,8 +74,13 @@ def _with_value(text: str, sections: Sequence[Section], name: str, new: object) 
     if mapping.flow_style:
         return f"{text[: first.index]}{rest}: {value}, {text[first.index :]}"
     indent = " " * first.column
-    if unset := re.search(rf"(?m)^{indent}# {re.escape(name)}:[^\r\n]*", text) if rest == name else None:
-        return f"{text[: unset.start()]}{indent}{name}: {value}{text[unset.end() :]}"
+    # The comments just above a mapping's first key belong to it too.
+    above = takewhile(lambda line: line.lstrip()[:1] in ("#", ""), text[: first.index].split("\n")[::-1])
+    unset = re.compile(rf"(?m)^{indent}# {re.escape(rest)}:[^\r\n]*").search(
+        text, first.index - sum(len(line) + 1 for line in above), mapping.end_mark.index
+    )
+    if unset:
+        return f"{text[: unset.start()]}{indent}{rest}: {value}{text[unset.end() :]}"
     newline = "\r\n" if "\r\n" in text else "\n"
     return f"{text[: first.index]}{rest}: {value}{newline}{indent}{text[first.index :]}"
 

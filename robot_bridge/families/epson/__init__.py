@@ -21,6 +21,8 @@ FAMILY = Family(
     checks=Part(_HERE, "checks", "EpsonChecks"),
     probes=Part(_HERE, "probes", "EpsonProbes"),
     samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),
+    models=Part(_HERE, "models", "MODELS"),
+    rehearsal=(("scratch_point", "P999"), ("scratch_via_point", "P998")),
     usual_arm="scara",
     image_sizes=lambda own: (own.output_bytes, own.input_bytes),
 )

@@ -18,5 +18,6 @@ FAMILY = Family(
     checks=Part(_HERE, "checks", "MelfaChecks"),
     probes=Part(_HERE, "probes", "MelfaProbes"),
     samples=Samples("P100", "P777", "M1", "OUT8", "HANDDLY", program="DEMO"),
+    models=Part(_HERE, "models", "MODELS"),
     usual_arm="six_axis",
 )

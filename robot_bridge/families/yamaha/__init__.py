@@ -26,6 +26,7 @@ FAMILY = Family(
     probes=Part(_HERE, "probes", "YamahaProbes"),
     calibration=Part(_HERE, "calibration.procedure", "YamahaCalibration"),
     samples=Samples("P100", "P777", "SGI1", "DO(20)", "ACCEL", "joint_1", "DEMO"),
+    models=Part(_HERE, "models", "MODELS"),
     usual_arm="scara",
     image_sizes=lambda _: (48, 48),
     counts_pulses=True,
