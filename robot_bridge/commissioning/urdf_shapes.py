@@ -81,7 +81,7 @@ def upright(axes: Sequence[Axis], flange: Pose) -> Figures:
         zeros.append(math.remainder(_heading(frame.inv().apply(bend.direction)) - math.pi / 2, math.pi))
         plain.append(frame.apply(_Z))
         frame = frame * Rotation.from_euler("z", zeros[-1])
-    length = (np.array(flange.position) - centre) @ last.direction
+    length = float((np.array(flange.position) - centre) @ last.direction)
     out = last.direction * _sign(length if abs(length) > _ROUGH else last.direction @ along)
     zeros.append(_tilt(frame.inv().apply(out)))
     plain += [frame.apply(_Y), out]
@@ -98,7 +98,7 @@ def upright(axes: Sequence[Axis], flange: Pose) -> Figures:
 
 
 def _require(one: Axis, other: Axis, *, are_parallel: bool) -> None:
-    angle = math.acos(min(abs(one.direction @ other.direction), 1.0))
+    angle = math.acos(min(abs(float(one.direction @ other.direction)), 1.0))
     if abs(angle - (0 if are_parallel else math.pi / 2)) > 2 * _ROUGH:
         raise SettingsError(
             f"It is no upright arm with a spherical wrist: the axes of {one.name} and {other.name} "
@@ -140,7 +140,7 @@ def _tilt(vector: Array) -> float:
     return math.atan2(vector[0], vector[2])
 
 
-def _sign(value: float) -> int:
+def _sign(value: float | Array) -> int:
     return 1 if value >= 0 else -1
 
 

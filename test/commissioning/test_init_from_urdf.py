@@ -114,12 +114,16 @@ def test_xacro_is_expanded_in_a_package_that_was_never_built(tmp_path):
     arm = body(SCARA).replace("0.25", "${xacro.load_yaml(sizes)['inner']}").replace('"a1"', '"$(arg first)"')
     (package / "arm.xacro").write_text(f"{head}{arm}</robot>")
     text = (
-        f'{head}<xacro:arg name="sizes" default="sizes.yaml"/><xacro:property name="sizes" value="$(arg sizes)"/>'
+        f'{head}<xacro:arg name="sizes" default="sizes.yaml"/>'
+        '<xacro:property name="sizes" value="$(arg sizes)"/>'
         '<xacro:include filename="$(find maker_description)/arm.xacro"/></robot>'
     )
     file = "checkout/urdf/top.xacro"
     assert "--arg NAME=VALUE" in init(tmp_path, text, file=file).output
-    assert "elsewhere is not found" in init(tmp_path, text.replace("maker_description", "elsewhere"), file=file).output
+    assert (
+        "elsewhere is not found"
+        in init(tmp_path, text.replace("maker_description", "elsewhere"), file=file).output
+    )
     settings = derived(tmp_path, text, "--arg", "first=waist", file=file)
     assert (settings.joints[0], settings.kinematics.lengths[0]) == ("waist", 0.31)
 

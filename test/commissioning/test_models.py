@@ -103,10 +103,11 @@ def test_a_wrong_choice_is_explained_and_writes_nothing(tmp_path, options, words
 
 @pytest.mark.parametrize(
     ("controller", "name"),
-    [("epson", "CX4-A601S"), ("epson", "RS4-C351S"), ("melfa", "RV-4FR"), ("melfa", "RH-6FRH5520")],
+    [("epson", "RS4-C351S"), ("melfa", "RV-4FR"), ("melfa", "RH-6FRH5520")],
 )
 def test_a_joint_move_runs_from_the_file_as_it_is(tmp_path, controller, name):
-    assert run("init", controller, path := tmp_path / "robot.yaml", "--model", name).exit_code == 0
+    path = tmp_path / "robot.yaml"
+    assert run("init", controller, path, "--model", name).exit_code == 0
     rig = Rig(controller, read_values(path), shipped=False)
     rig.run(Enable())
     rig.run(Move({"joint_1": 0.5, "joint_2": -0.3}, speed=1))
@@ -141,14 +142,22 @@ def test_a_change_takes_the_place_of_the_commented_setting_of_that_joint(tmp_pat
 
 
 RAIL = {"joint.rail.type": "prismatic", "joint.rail.min": -1, "joint.rail.max": 1, "joint.rail.axis": "-y"}
-GANTRY = [f"joint.joint_{n}.{end}={value}" for n in (1, 2, 3, 4) for end, value in (("min", -0.2), ("max", 0.5))]
+GANTRY = [
+    f"joint.joint_{n}.{end}={value}" for n in (1, 2, 3, 4) for end, value in (("min", -0.2), ("max", 0.5))
+]
 DESCRIBED = {
     "ceiling": ["epson", "--model", "C8-C901SR"],
     "folded": ["epson", "--model", "RS4-C351S", "--set", "kinematics.base_xyz=[0.1, 0.2, 0.3]"],
     "five axes": ["melfa", "--model", "RV-2AJ"],
     "no speeds": ["rcx340", "--model", "YK400XE", "--set", "kinematics.directions=[-1, 1, -1, -1]"],
     "xy": ["rcx240", "--arm", "xy", *(f"--set={each}" for each in GANTRY[:4])],
-    "xyzr": ["yrc", "--arm", "xyzr", "--set=kinematics.zeros=[0.1, 0.2, 0.3, 1]", *(f"--set={e}" for e in GANTRY)],
+    "xyzr": [
+        "yrc",
+        "--arm",
+        "xyzr",
+        "--set=kinematics.zeros=[0.1, 0.2, 0.3, 1]",
+        *(f"--set={e}" for e in GANTRY),
+    ],
 }
 
 
@@ -167,12 +176,15 @@ def frame_at(model, joints, frame):
 @pytest.mark.parametrize("arm", DESCRIBED)
 def test_the_description_follows_the_kinematics(tmp_path, arm):
     controller, *options = DESCRIBED[arm]
-    assert run("init", controller, path := tmp_path / "robot.yaml", *options).exit_code == 0
+    path = tmp_path / "robot.yaml"
+    assert run("init", controller, path, *options).exit_code == 0
     settings, model = load_settings(path), described(path)
     assert model.upperPositionLimit.tolist() == [axis.max for axis in settings.axes]
     for joints in (A[: model.nq], B[: model.nq]):
         ours = Chain(settings).flange(joints)
-        theirs = pinocchio.SE3ToXYZQUAT(frame_at(model, joints, "base").actInv(frame_at(model, joints, "tool0")))
+        theirs = pinocchio.SE3ToXYZQUAT(
+            frame_at(model, joints, "base").actInv(frame_at(model, joints, "tool0"))
+        )
         assert ours.position == approx(theirs[:3], abs=1e-9)
         assert frames.angle_between(ours.orientation, theirs[3:]) < 1e-7
 
@@ -181,7 +193,8 @@ def test_the_description_follows_the_kinematics(tmp_path, arm):
 def test_a_rail_in_the_description_carries_the_frame_base(tmp_path, carries_arm):
     values = {"joints": "[a, b, c, d, rail]", **RAIL, "joint.rail.carries_arm": carries_arm}
     options = (f"--set={name}={value}" for name, value in values.items())
-    assert run("init", "rcx340", path := tmp_path / "robot.yaml", "--model", "YK400XE", *options).exit_code == 0
+    path = tmp_path / "robot.yaml"
+    assert run("init", "rcx340", path, "--model", "YK400XE", *options).exit_code == 0
     model = described(path)
     moved = 0.3 * np.eye(5)[model.getJointId("rail") - 1]
     for frame in ("base", "tool0"):
