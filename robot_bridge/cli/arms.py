@@ -7,6 +7,7 @@ import click
 
 from robot_bridge.cli.options import CONTROLLER, FILE, json_option, set_option, with_settings
 from robot_bridge.commissioning.catalogue import find_model, models_of
+from robot_bridge.commissioning.eds import read_eds
 from robot_bridge.commissioning.template import ARMS, plain_arm, real_arm, rehearsal, settings_text
 from robot_bridge.controllers import FAMILIES, family_of
 from robot_bridge.errors import Refused
@@ -27,6 +28,7 @@ from robot_bridge.settings.file import parse_assignments
 @click.option(
     "--arm", type=click.Choice(list(ARMS)), help="Joints only. Default: scara, or six_axis for a MELFA."
 )
+@click.option("--eds", type=FILE, help="Take the EtherNet/IP settings from the adapter's EDS file.")
 @set_option
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 @json_option
@@ -39,6 +41,7 @@ def init(
     urdf: Path | None,
     xacro_arguments: tuple[str, ...],
     arm: str | None,
+    eds: Path | None,
     assignments: tuple[str, ...],
     force: bool,
     as_json: bool,
@@ -59,6 +62,10 @@ def init(
     options = {name: value for name, value in (("link.host", host), ("link.type", link)) if value}
     given: dict[str, object] = {**options, **parse_assignments(assignments)}
     notes: list[str] = []
+    warnings: list[str] = []
+    if eds:
+        link_values, warnings = read_eds(eds, controller, given)
+        given = {**link_values, **given}
     if model is None and urdf is None:
         values = plain_arm(arm or family_of(controller).usual_arm, given)
     else:
@@ -69,8 +76,10 @@ def init(
     with replacing(file) as output:
         output.write(text)
     if as_json:
-        click.echo(json.dumps({"file": str(file), "notes": notes}))
+        click.echo(json.dumps({"file": str(file), "notes": notes + warnings}))
         return
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
     for note in notes:
         click.echo(note)
     click.echo(f"Wrote {file}. Check its link settings, then run: robot-bridge doctor --config {file}")

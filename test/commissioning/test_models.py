@@ -9,10 +9,12 @@ import pinocchio
 import pytest
 import yaml
 from click.testing import CliRunner
+from commissioning.test_eds import EDS
 from pytest import approx
 
 from robot_bridge.cli import main
 from robot_bridge.commissioning.catalogue import find_model, models_of
+from robot_bridge.commissioning.eds import read_eds
 from robot_bridge.commissioning.template import real_arm
 from robot_bridge.controllers import CONTROLLERS, FAMILIES
 from robot_bridge.goals.motions import Move
@@ -103,7 +105,7 @@ def test_a_wrong_choice_is_explained_and_writes_nothing(tmp_path, options, words
 
 @pytest.mark.parametrize(
     ("controller", "name"),
-    [("epson", "RS4-C351S"), ("melfa", "RV-4FR"), ("melfa", "RH-6FRH5520")],
+    [("epson", "CX4-A601S"), ("epson", "RS4-C351S"), ("melfa", "RV-4FR"), ("melfa", "RH-6FRH5520")],
 )
 def test_a_joint_move_runs_from_the_file_as_it_is(tmp_path, controller, name):
     path = tmp_path / "robot.yaml"
@@ -112,6 +114,17 @@ def test_a_joint_move_runs_from_the_file_as_it_is(tmp_path, controller, name):
     rig.run(Enable())
     rig.run(Move({"joint_1": 0.5, "joint_2": -0.3}, speed=1))
     assert rig.sim.arm.position[:2] == approx((0.5, -0.3), abs=1e-3)
+
+
+def test_an_eds_file_goes_with_a_model_and_yields_to_the_user(tmp_path):
+    (eds := tmp_path / "adapter.eds").write_text(EDS)
+    path = tmp_path / "robot.yaml"
+    options = ("--model", "GX4-C351S", "--eds", eds, "--set", "link.input_assembly=7")
+    result = run("init", "epson", path, *options)
+    assert result.exit_code == 0, result.output
+    expected = read_eds(eds, "epson")[0] | {"link.input_assembly": 7, "kinematics.type": "scara"}
+    assert len(expected) > 4
+    assert expected.items() <= read_values(path).items()
 
 
 def test_no_point_of_a_real_controller_is_given_away(tmp_path):

@@ -9,7 +9,7 @@ from robot_bridge.description import robot_description
 from robot_bridge.model import Pose
 from robot_bridge.settings import make_settings
 
-OWN_JOINTS = {"scara": 4, "six_axis": 6}
+OWN_JOINTS = {"scara": 4, "five_axis": 5, "six_axis": 6}
 
 
 def to_pose(placement, **flags):
@@ -48,8 +48,11 @@ class Oracle:
         axes, places = jacobian[3:].T, [each.translation for each in self.data.oMi][1:]
         if self.count == 4:
             return np.array([_sine(places[1] - places[0], places[3] - places[1], axes[0])])
-        shoulder = 5 * (places[4] - places[0]) @ _cross(axes[1], axes[0])
-        elbow = _sine(places[2] - places[1], places[4] - places[2], axes[1])
+        wrist = places[self.count - 2]
+        shoulder = 5 * (wrist - places[0]) @ _cross(axes[1], axes[0])
+        elbow = _sine(places[2] - places[1], wrist - places[2], axes[1])
+        if self.count == 5:
+            return np.array([shoulder, elbow])
         return np.array([shoulder, elbow, _sine(axes[3], axes[5], axes[4])])
 
     def follow(self, joints, placements):

@@ -130,11 +130,12 @@ class Goals:
 
     def taught_point(self):
         """It keeps its side, its turns and its further axes, also when it is read and stored again."""
-        end, kind, name = self._anywhere(), "taught point", "P100"
+        letter = self.rig.scenario.taught
+        end, kind, name = self._anywhere(), "taught point", f"{letter}100"
         self._teach(name, end)
         if len(end) == len(self.own) and self.random.random() < 0.5:
-            self.rig.run(requests.SetPoint("P101", self.rig.run(requests.GetPoint(name))))
-            kind, name = "copied point", "P101"
+            self.rig.run(requests.SetPoint(f"{letter}101", self.rig.run(requests.GetPoint(name))))
+            kind, name = "copied point", f"{letter}101"
         moved = range(len(end))
         return Goal(kind, motions.Move(name, speed=1), end, None, self._is_reachable(end, moved), moved=moved)
 
@@ -205,6 +206,9 @@ class Goals:
                 return end
 
     def _nearby(self):
+        if self.oracle.count == 5:  # It can hold few of the poses around it, and none of a path out of its plane.
+            turns = self.random.random() < 0.5
+            return self.oracle.tool(self.here + [self._offset(index, 0.3) * (turns or 0 < index < 4) for index in self.own])
         start = self.oracle.tool(self.here)
         shift = np.array([self._offset(None, size) for size in (0.08, 0.08, 0.03)])
         turn = np.array([self._offset(None, size) for size in (0.3, 0.3, 2.0)])

@@ -1,7 +1,9 @@
 """The arms that the random goals run on. Each simulator has wider limits than its bridge."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from robot_bridge.commissioning.catalogue import find_model
+from robot_bridge.commissioning.template import real_arm
 from robot_bridge.goals.requests import Command
 from robot_bridge.settings import make_settings
 from robot_bridge.settings.file import load_settings, read_values
@@ -37,6 +39,8 @@ class Scenario:
     """Sent after an offset was stored in P102."""
     shipped: bool = True
     """Whether `both` adds to the controller's file in config/, or stands alone."""
+    taught: str = "P"
+    """The letter of the points that are taught."""
 
     @property
     def takes_poses_only(self):
@@ -68,6 +72,24 @@ def rail(number):
     name = f"joint.joint_{number}"
     details = {f"{name}.type": "prismatic", f"{name}.max_velocity": 20.0, f"{name}.pulses_per_unit": 819200.0}
     return {"joints": JOINTS[:number], **limits(number, -0.4, 0.9), **details}
+
+
+def real(controller, name):
+    """A catalogued arm in place of the shipped one, with the shipped file's other settings."""
+    values = read_values(CONFIG / f"{controller}.yaml")
+    others = {key: value for key, value in values.items() if not key.startswith(("joint", "kinematics"))}
+    return others | real_arm(find_model(controller, name), {})
+
+
+def _real_yamaha():
+    scales = zip(JOINTS, (166886.0, 166886.0, -1706667.0, 39114.0), (6.0, 8.0, 1.0, 16.0), strict=False)
+    arm = real("rcx340", "YK400XE")
+    for name, pulses, speed in scales:
+        arm |= {f"joint.{name}.pulses_per_unit": pulses, f"joint.{name}.max_velocity": speed}
+    return {
+        "YK400XE": Scenario("rcx340", arm, shipped=False),
+        "YK400XE on a rail": Scenario("rcx340", arm | rail(5), shipped=False),
+    }
 
 
 def _yamaha(controller):
@@ -106,11 +128,11 @@ def _melfa(both=None, simulator=None, *, shipped=True):
         Command("save", {}),
     )
     both = {"allow_dangerous_commands": True, **(both or {})}
-    return Scenario("melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS), no_rail_offset, shipped=shipped)
+    return Scenario("melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS, "arc"), no_rail_offset, shipped=shipped)
 
 
 SCENARIOS = {
-    "rcx340": _yamaha("rcx340"),
+    "rcx340": _yamaha("rcx340") | _real_yamaha(),
     "rcx240": _yamaha("rcx240"),
     "yrc": _yamaha("yrc"),
     "epson": {
@@ -118,6 +140,11 @@ SCENARIOS = {
         "tool": Scenario("epson", SCARA_TOOL | limits(1, -3.9, 3.9) | limits(4, -9.0, 9.0)),
         "unlisted rail": Scenario("epson", simulator=rail(5)),
         "six axes": Scenario("epson", _as_six_axis(), kinds=(*PATHS, *JOINT_GOALS, "arc")),
+        **{name: Scenario("epson", real("epson", name), shipped=False) for name in ("GX4-C351S", "RS4-C351S")},
+        **{
+            name: Scenario("epson", real("epson", name), kinds=(*PATHS, *JOINT_GOALS, "arc"), shipped=False)
+            for name in ("CX4-A601S", "C8-C901SR")
+        },
     },
     "melfa": {
         "short wrist": _melfa(limits(6, -3.3, 3.3)),
@@ -125,6 +152,13 @@ SCENARIOS = {
         "listed rail": _melfa(rail(7)),
         "unlisted rail": _melfa(simulator=rail(7)),
         "second robot": _melfa({"robot": 2, "sim.robots": 2}),
+        **{name: _melfa(real("melfa", name), shipped=False) for name in ("RV-4FR", "RH-6FRH5520")},
+        # A real five-axis controller's A is not known, so its points are taught as joints.
+        "RV-2AJ": replace(
+            _melfa(real("melfa", "RV-2AJ"), shipped=False),
+            kinds=("pose", "pose", "linear", "taught_point", "step", *JOINT_GOALS),
+            taught="J",
+        ),
         "scara": _melfa(
             {"controller": "melfa", "melfa.program": "BRIDGE", **_as_scara(), **limits(4, -9.0, 9.0)},
             shipped=False,
