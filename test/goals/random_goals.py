@@ -206,9 +206,13 @@ class Goals:
                 return end
 
     def _nearby(self):
-        if self.oracle.count == 5:  # It can hold few of the poses around it, and none of a path out of its plane.
+        if (
+            self.oracle.count == 5
+        ):  # It can hold few of the poses around it, and none of a path out of its plane.
             turns = self.random.random() < 0.5
-            return self.oracle.tool(self.here + [self._offset(index, 0.3) * (turns or 0 < index < 4) for index in self.own])
+            return self.oracle.tool(
+                self.here + [self._offset(index, 0.3) * (turns or 0 < index < 4) for index in self.own]
+            )
         start = self.oracle.tool(self.here)
         shift = np.array([self._offset(None, size) for size in (0.08, 0.08, 0.03)])
         turn = np.array([self._offset(None, size) for size in (0.3, 0.3, 2.0)])

@@ -128,7 +128,9 @@ def _melfa(both=None, simulator=None, *, shipped=True):
         Command("save", {}),
     )
     both = {"allow_dangerous_commands": True, **(both or {})}
-    return Scenario("melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS, "arc"), no_rail_offset, shipped=shipped)
+    return Scenario(
+        "melfa", both, simulator or {}, (*PATHS, *JOINT_GOALS, "arc"), no_rail_offset, shipped=shipped
+    )
 
 
 SCENARIOS = {
@@ -140,7 +142,9 @@ SCENARIOS = {
         "tool": Scenario("epson", SCARA_TOOL | limits(1, -3.9, 3.9) | limits(4, -9.0, 9.0)),
         "unlisted rail": Scenario("epson", simulator=rail(5)),
         "six axes": Scenario("epson", _as_six_axis(), kinds=(*PATHS, *JOINT_GOALS, "arc")),
-        **{name: Scenario("epson", real("epson", name), shipped=False) for name in ("GX4-C351S", "RS4-C351S")},
+        **{
+            name: Scenario("epson", real("epson", name), shipped=False) for name in ("GX4-C351S", "RS4-C351S")
+        },
         **{
             name: Scenario("epson", real("epson", name), kinds=(*PATHS, *JOINT_GOALS, "arc"), shipped=False)
             for name in ("CX4-A601S", "C8-C901SR")
