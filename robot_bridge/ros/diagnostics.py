@@ -43,7 +43,7 @@ def _cycle(settings: Settings, report: CycleReport | None) -> _Entry:
     if report is None:
         return DiagnosticStatus.STALE, "Not cycling.", {}
     values = {
-        "period_ms": settings.link.cycle_ms,
+        "period_ms": report.link.get("output_interval_ms", settings.link.cycle_ms),
         "cycles_per_second": report.cycles,
         "worst_lateness_ms": round(report.worst_lateness * 1000, 2),
         "queued_requests": report.queued,

@@ -190,13 +190,13 @@ def test_stalled_move_is_stopped():
 
 
 def test_exception_in_the_driver_stops_the_arm(rig, monkeypatch):
-    move = rig.driver.move
+    follow = rig.driver.follow
 
-    def faulty_move(motion):
-        for _ in move(motion):
+    def faulty_follow(course):
+        for _ in follow(course):
             yield 1 / (not rig.sim.arm.moving)
 
-    monkeypatch.setattr(rig.driver, "move", faulty_move)
+    monkeypatch.setattr(rig.driver, "follow", faulty_follow)
     monkeypatch.setattr("traceback.format_exception", lambda _: ["expected"])
     with pytest.raises(RobotBridgeError, match="Internal error"):
         rig.run(SLOW)
