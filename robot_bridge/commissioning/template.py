@@ -80,7 +80,7 @@ def settings_text(controller: str, values: Mapping[str, object], remarks: Sequen
     if stray := chosen.keys() - known.keys():
         raise SettingsError(f"Setting '{min(stray)}' belongs to another link than '{settings.link.type}'.")
     lines = [
-        f"# robot_bridge settings for a {CONTROLLERS[controller].title}.",
+        f"# robot_bridge settings for the {CONTROLLERS[controller].title}.",
         *(line for remark in remarks for line in _comment(remark)),
         "# A setting behind '#' shows its default, if it has one. Remove the '# ' to change it.",
         "# Check the file with: robot-bridge doctor --config FILE",
