@@ -63,6 +63,8 @@ def _controller(status: Status) -> _Entry:
         return DiagnosticStatus.ERROR, "Emergency stop.", values
     if status.in_error:
         return DiagnosticStatus.ERROR, f"Alarm {status.alarm_code} {status.alarm_text}".strip(), values
+    if status.alarm_code:
+        return DiagnosticStatus.WARN, f"Caution {status.alarm_code} {status.alarm_text}".strip(), values
     if status.motion_possible is False:
         return DiagnosticStatus.WARN, "Not ready to move.", values
     return DiagnosticStatus.OK, "No alarm reported.", values

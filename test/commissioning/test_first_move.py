@@ -15,7 +15,7 @@ from support.rig import CONFIG
 
 def test_the_readmes_joint_move_lands_within_a_tenth_of_a_millimetre(tmp_path):
     readme, link = (CONFIG.parent / "README.md").read_text(), private_link("ethernet_ip", tmp_path)
-    simulated = re.search(r"robot-bridge sim --config (\S+)", readme)[1]
+    simulated = re.search(r"robot-bridge sim --config (examples/\S+)", readme)[1]
     true = load_settings(CONFIG.parent / simulated, link)
     assert true.kinematics.lengths != load_settings(CONFIG / "rcx340.yaml").kinematics.lengths
     script = next(block for block in re.findall(r"```sh\n(.*?)```", readme, re.S) if "calibrate" in block)
