@@ -18,11 +18,20 @@ if(NOT INTERFACES_ONLY)
   install(PROGRAMS scripts/robot_bridge scripts/robot-bridge DESTINATION lib/robot_bridge)
   install(PROGRAMS scripts/robot-bridge DESTINATION bin)
 
-  foreach(folder config launch urdf)
+  foreach(folder config examples launch urdf)
     if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}")
       install(DIRECTORY ${folder} DESTINATION share/robot_bridge PATTERN __pycache__ EXCLUDE)
     endif()
   endforeach()
+
+  if(BUILD_TESTING)
+    find_package(ament_cmake_pytest REQUIRED)
+    # Run in the source folder, they would import its robot_bridge, which has no generated interfaces.
+    foreach(name clients launch)
+      ament_add_pytest_test(${name} test/stack/test_${name}.py
+        TIMEOUT 600 WORKING_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+    endforeach()
+  endif()
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

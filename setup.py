@@ -30,7 +30,7 @@ class BuildInterfaces(build_ext):
 
 
 def shipped_files():
-    files = [file for folder in ("config", "launch", "urdf") for file in Path(folder).rglob("*")]
+    files = [file for folder in ("config", "examples", "launch", "urdf") for file in Path(folder).rglob("*")]
     return [
         (str("share/robot_bridge" / file.parent), [str(file)])
         for file in [Path("package.xml"), *files]

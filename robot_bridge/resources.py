@@ -1,4 +1,4 @@
-"""Finds the files that ship with the package: config/, launch/ and urdf/."""
+"""Finds the files that ship with the package: config/, examples/, launch/ and urdf/."""
 
 from pathlib import Path
 

@@ -18,6 +18,7 @@ from robot_bridge.model import Joints
 from robot_bridge.msg import Point, RobotStatus
 from robot_bridge.resources import share_path
 from robot_bridge.ros.client import Client, Goal, wait_for
+from robot_bridge.ros.discovery import loopback_variables
 from robot_bridge.ros.spawn import end_node, keep_ros_on_loopback, spawn_node
 from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.loopback import private_link
@@ -31,7 +32,7 @@ class DemoFailed(RobotBridgeError):
 
 
 def run_demo(controller: str) -> None:
-    keep_ros_on_loopback()
+    _stay_on_loopback()
     # A namespace of its own keeps the demo's goals away from any real robot's node.
     namespace = f"/demo_{secrets.token_hex(4)}"
     domain = int(os.environ.get("ROS_DOMAIN_ID") or 1 + secrets.randbelow(100))
@@ -48,6 +49,11 @@ def run_demo(controller: str) -> None:
         except TimeoutError as error:
             raise DemoFailed(str(error)) from None
     print("The demo passed.")
+
+
+def _stay_on_loopback() -> None:
+    keep_ros_on_loopback()
+    os.environ.update(loopback_variables())
 
 
 def _check(condition: object, failure: str) -> None:

@@ -34,6 +34,7 @@ class Environment:
 
     def assert_demo_runs(self):
         assert str(self.prefix) in self.run("python", "-c", "import robot_bridge as p; print(p.__file__)")
+        assert (self.prefix / "share" / "robot_bridge" / "examples" / "unknown_arm.yaml").is_file()
         assert "Cancelled a move half-way" in self.run("robot-bridge", "demo")
 
 
