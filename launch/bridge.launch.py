@@ -2,22 +2,25 @@
 
 import atexit
 import shutil
+import signal
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, EmitEvent, ExecuteProcess, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
+from launch.events import matches_action
+from launch.events.process import SignalProcess
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
 from robot_bridge.controllers import CONTROLLERS, DEFAULT_CONTROLLER
-from robot_bridge.description import robot_description
 from robot_bridge.launching import full_namespace, launch_values
 from robot_bridge.resources import share_path
+from robot_bridge.scene import make_scene
 from robot_bridge.settings import make_settings
 from robot_bridge.settings.file import write_values
 
@@ -32,8 +35,12 @@ ARGUMENTS = {
     "urdf": ("", "A URDF or xacro file in place of the shipped description."),
     "estimated_tf": ("false", "Feed TF from the estimated joints: smooth, but for display only."),
     "rviz": ("false", "Start rviz."),
+    "parent_frame": ("", "The frame that the arm is mounted in. Empty: none, or world with xyz or rpy."),
+    "xyz": ("", "Where the arm stands in parent_frame, in m, as in '0 0.5 0'."),
+    "rpy": ("", "Its roll, pitch and yaw there, in rad."),
+    "pick_and_place": ("false", "With sim: the simulated arm enables, homes, and picks and places."),
+    "end_with_bridge": ("true", "End the whole launch when the node or its simulator has ended."),
 }
-ROBOT_BRIDGE = [sys.executable, "-m", "robot_bridge.cli"]
 
 
 def generate_launch_description() -> Any:
@@ -60,23 +67,50 @@ def start(context: Any) -> list[Any]:
     config = str(write_values(folder / "settings.yaml", values))
     common = {"namespace": text("namespace") or None, "output": "screen"}
 
+    # Read here, because an including group has taken its arguments back by the time that a process ends.
+    ends_launch = flag("end_with_bridge")
+
+    def end_launch(event: Any, context: Any) -> list[Any]:
+        is_due = ends_launch and not context.is_shutdown
+        return [Shutdown(reason=f"{event.process_name} has ended")] if is_due else []
+
+    def after_node(event: Any, context: Any) -> list[Any]:
+        signals = [
+            SignalProcess(signal_number=signal.SIGTERM, process_matcher=matches_action(each))
+            for each in simulators
+        ]
+        return [*(EmitEvent(event=each) for each in signals), *end_launch(event, context)]
+
+    simulators = []
+    if flag("sim"):
+        command = [sys.executable, "-m", "robot_bridge.ros.launched_simulator", config]
+        if flag("pick_and_place"):
+            command.append(namespace.rstrip("/") or "/")
+        # It outlasts Ctrl-C, so that the node can stop the arm and close its link. The node's end ends it.
+        simulators.append(
+            ExecuteProcess(
+                cmd=command, name="simulator", output="screen", sigterm_timeout="25", on_exit=end_launch
+            )
+        )
     actions = [
+        *simulators,
         Node(
-            executable=ROBOT_BRIDGE[0],
-            arguments=[*ROBOT_BRIDGE[1:], "node"],
+            executable=sys.executable,
+            arguments=["-m", "robot_bridge.cli", "node"],
             name="robot_bridge",
             exec_name="robot_bridge",
             parameters=[config],
             # Time to confirm standstill before launch resorts to harder signals.
             sigterm_timeout="15",
+            on_exit=after_node,
             **common,
-        )
+        ),
     ]
-    if flag("sim"):
-        command = [*ROBOT_BRIDGE, "sim", "--config", config]
-        actions.append(ExecuteProcess(cmd=command, name="simulator", output="screen"))
+    fixed_frame = f"{settings.prefix}base_link"
     if flag("robot_state_publisher"):
-        description = ParameterValue(robot_description(settings, text("urdf")), value_type=str)
+        scene = make_scene(settings, **{name: text(name) for name in ("urdf", "parent_frame", "xyz", "rpy")})
+        fixed_frame = scene.root
+        description = ParameterValue(scene.description, value_type=str)
         estimated = [("joint_states", "robot_bridge/joint_states_estimated")]
         actions.append(
             Node(
@@ -88,6 +122,6 @@ def start(context: Any) -> list[Any]:
             )
         )
     if flag("rviz"):
-        view = ["-d", str(share_path("config", "rviz", "robot.rviz")), "-f", f"{settings.prefix}base_link"]
+        view = ["-d", str(share_path("config", "rviz", "robot.rviz")), "-f", fixed_frame]
         actions.append(Node(package="rviz2", executable="rviz2", arguments=view, **common))
     return actions

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from action_msgs.msg import GoalStatus
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
 
 from robot_bridge.action import Move
 from robot_bridge.controllers import CONTROLLERS, family_of
@@ -25,6 +27,7 @@ from robot_bridge.sim.loopback import private_link
 from robot_bridge.sim.simulator import Simulator
 
 _SPEED = 0.4
+_ROUNDS = 3
 
 
 class DemoFailed(RobotBridgeError):
@@ -51,6 +54,13 @@ def run_demo(controller: str) -> None:
     print("The demo passed.")
 
 
+def show_pick_and_place(simulator: Simulator, namespace: str, rounds: int = _ROUNDS) -> None:
+    """For a viewer, through a node that is already started. It commands none but this simulator's."""
+    _stay_on_loopback()
+    with closing(Client(namespace)) as client:
+        _Demo(client, simulator).show(rounds)
+
+
 def _stay_on_loopback() -> None:
     keep_ros_on_loopback()
     os.environ.update(loopback_variables())
@@ -69,6 +79,41 @@ class _Demo:
         self._samples = family_of(self._settings.controller).samples
 
     def play(self) -> None:
+        self._make_ready()
+        self._pick_and_place()
+        self._jog()
+        self._cancel_half_way()
+        with self._simulator.paused() as controller:
+            _check(not controller.violations, f"the host broke the manual's rules: {controller.violations}")
+
+    def show(self, rounds: int) -> None:
+        self._check_node_is_ours()
+        self._make_ready()
+        names, start = self._settings.joint_names[:1], self._joints()[0]
+        for _ in range(rounds):
+            for value, deed, then in ((1, "Picked", start - 1), (0, "Placed", start)):
+                above = wait_for(self._present_pose, "the tool's pose")
+                below = _shifted(above, 0, 0, -0.05)
+                self._move(below, target=Move.Goal.POSE, pose=below, path=Move.Goal.LINEAR)
+                self._grip(value, deed)
+                self._move(above, target=Move.Goal.POSE, pose=above, path=Move.Goal.LINEAR)
+                self._finish(
+                    self._client.send("move", joint_names=names, joint_positions=[then], speed=_SPEED)
+                )
+
+    def _check_node_is_ours(self) -> None:
+        """A real robot's node may have had the name first. No two on one machine hold it at once."""
+        link = self._settings.link
+        ours = {
+            f"link.{name}": value for name in ("host", "port", "device") if (value := getattr(link, name, None))
+        }
+        answer = self._client.call("get_parameters", GetParameters, names=list(ours))
+        _check(
+            [parameter_value_to_python(value) for value in answer.values] == list(ours.values()),
+            "the node of this name drives another robot, so nothing was commanded. Give a namespace.",
+        )
+
+    def _make_ready(self) -> None:
         if self._client.wait_status(connected=True).in_error == RobotStatus.YES:
             self._call("reset_alarm")
         self._call("enable")
@@ -76,16 +121,9 @@ class _Demo:
         self._show("Servos on")
         self._finish(self._client.send("return_to_origin"))
         self._show("Returned to the origin")
-        self._pick_and_place()
-        self._jog()
-        self._cancel_half_way()
-        with self._simulator.paused() as controller:
-            _check(not controller.violations, f"the host broke the manual's rules: {controller.violations}")
 
     def _pick_and_place(self) -> None:
-        with self._simulator.paused() as controller:
-            height = controller.arm.pose.position[2]
-        above = wait_for(lambda: self._pose_at(height), "the tool's pose")
+        above = wait_for(self._present_pose, "the tool's pose")
         pick, place = _shifted(above, 0, 0, -0.05), _shifted(above, -0.04, 0.05, -0.05)
         point = self._samples.point
         self._call("set_point", point=point, value=Point(kind=Point.POSE, pose=place))
@@ -119,15 +157,19 @@ class _Demo:
         _check(abs(self._joints()[0] - start) < 1e-3, "the next move missed its target")
         self._show("Moved back")
 
-    def _pose_at(self, height: float) -> Any:
-        poses = self._client.poses
-        return poses[-1].pose if poses and abs(poses[-1].pose.position.z - height) < 1e-4 else None
+    def _present_pose(self) -> Any:
+        """The published pose, once it has caught up with the arm."""
+        pose = self._client.poses[-1].pose if self._client.poses else None
+        return pose if pose and self._distance_to(pose) < 1e-4 else None
+
+    def _distance_to(self, pose: Any) -> float:
+        with self._simulator.paused() as controller:
+            reached = controller.arm.pose.position
+        return math.dist(reached, (pose.position.x, pose.position.y, pose.position.z))
 
     def _move(self, expected: Any, **goal: Any) -> None:
         self._finish(self._client.send("move", speed=_SPEED, **goal))
-        with self._simulator.paused() as controller:
-            reached = controller.arm.pose.position
-        miss = math.dist(reached, (expected.position.x, expected.position.y, expected.position.z))
+        miss = self._distance_to(expected)
         _check(miss < 1e-4, f"the tool is {miss * 1000:.2f} mm from its target")
 
     def _grip(self, value: int, deed: str) -> None:

@@ -83,9 +83,10 @@ def node(ros, tmp_path):
 def launch(monkeypatch, node):
     """What the node gets from bridge.launch.py, with stand-ins for the `launch` packages."""
     fake = MagicMock()
-    for name in ("", ".actions", ".conditions", ".substitutions", "_ros", "_ros.actions"):
+    for name in ("", ".actions", ".conditions", ".events", ".events.process", ".substitutions"):
         monkeypatch.setitem(sys.modules, f"launch{name}", fake)
-    monkeypatch.setitem(sys.modules, "launch_ros.parameter_descriptions", fake)
+    for name in ("", ".actions", ".parameter_descriptions"):
+        monkeypatch.setitem(sys.modules, f"launch_ros{name}", fake)
     fake.IfCondition.return_value.evaluate.return_value = False
     start = runpy.run_path(str(CONFIG.parent / "launch" / "bridge.launch.py"))["start"]
 

@@ -1,0 +1,60 @@
+"""The simulator of bridge.launch.py. Ctrl-C leaves it running for the node's last stop; SIGTERM ends it."""
+
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from robot_bridge.errors import RobotBridgeError
+from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.simulator import Simulator
+
+
+def main(config: str, namespace: str = "") -> int:
+    """With the node's namespace, the arm picks and places."""
+    interrupted = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    signal.signal(signal.SIGTERM, _end)
+    settings = load_settings(config)
+    simulator = Simulator(settings)
+    shown = 0
+    with suppress(KeyboardInterrupt), simulator:
+        print(f"Simulated {settings.controller} listening on {settings.link.place}.", flush=True)
+        if namespace:
+            _show(simulator, namespace, interrupted)
+        while True:
+            shown = _report_violations(simulator, shown)
+            time.sleep(0.2)
+    return 1 if _report_violations(simulator, shown) else 0
+
+
+def _end(*_: object) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _show(simulator: Simulator, namespace: str, interrupted: threading.Event) -> None:
+    from robot_bridge.ros.demo import show_pick_and_place
+
+    try:
+        show_pick_and_place(simulator, namespace)
+        print("The arm is enabled and homed, and takes your goals. Ctrl-C ends the demo.", flush=True)
+    except (RobotBridgeError, TimeoutError) as error:
+        if not interrupted.is_set():
+            print(error, file=sys.stderr, flush=True)
+
+
+def _report_violations(simulator: Simulator, shown: int) -> int:
+    with simulator.paused() as controller:
+        fresh = controller.violations[shown:]
+    for violation in fresh:
+        print(f"Violation: {violation}", file=sys.stderr, flush=True)
+    return shown + len(fresh)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(*sys.argv[1:]))
+    except RobotBridgeError as failure:
+        sys.exit(f"Error: {failure}")
