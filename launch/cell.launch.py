@@ -22,7 +22,9 @@ PLACES = {"left": "0 0.7 0", "right": "0 -0.7 0"}
 
 def generate_launch_description() -> Any:
     actions = [SetEnvironmentVariable(name, value) for name, value in loopback_variables().items()]
-    actions.append(DeclareLaunchArgument("rviz", default_value="true", description="Start one rviz for both."))
+    actions.append(
+        DeclareLaunchArgument("rviz", default_value="true", description="Start one rviz for both.")
+    )
     for side, controller in EXAMPLE_CELL.items():
         arguments = {
             "controller": LaunchConfiguration(side),

@@ -1,15 +1,20 @@
 """The description that a launch file publishes: the arm, standing where it is mounted."""
 
+import logging
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from robot_bridge.commissioning.urdf_file import read_urdf
 from robot_bridge.description import robot_description
 from robot_bridge.errors import SettingsError
 from robot_bridge.settings import Settings
 
 WORLD = "world"
+_MOST_MISS = 0.002
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -22,24 +27,85 @@ class Scene:
 def make_scene(
     settings: Settings, *, urdf: str = "", parent_frame: str = "", xyz: str = "", rpy: str = ""
 ) -> Scene:
-    robot = _arm(settings, urdf)
+    robot = _own_arm(settings, urdf) if urdf else _shipped_arm(settings)
     if parent_frame or xyz or rpy:
         parent = parent_frame.strip().lstrip("/") or WORLD
         _mount(robot, parent, settings.prefix, _three("xyz", xyz), _three("rpy", rpy))
     return Scene(ElementTree.tostring(robot, encoding="unicode"), _root(robot))
 
 
-def _arm(settings: Settings, urdf: str) -> Element:
+def _shipped_arm(settings: Settings) -> Element:
+    try:
+        return ElementTree.fromstring(robot_description(settings))
+    except SettingsError as error:
+        raise SettingsError(
+            f"{error} The limits are joint.<name>.min and joint.<name>.max in the settings file, in rad or "
+            "m, from the arm's data sheet. A URDF is given with urdf:=FILE. To start without a description "
+            "and TF, give robot_state_publisher:=false."
+        ) from None
+
+
+def _own_arm(settings: Settings, urdf: str) -> Element:
+    robot = _expanded(settings, urdf)
+    names = set(_moving_joints(robot))
+    if settings.prefix and names >= set(settings.joints) and names.isdisjoint(settings.joint_names):
+        _add_prefix(robot, settings.prefix)
+    moving = _moving_joints(robot)
+    if missing := [name for name in settings.joint_names if name not in moving]:
+        log.warning(
+            "%s has no joint %s, so TF will not follow the arm. Its joints are %s. Use those names in the "
+            "settings, as 'robot-bridge init --urdf' does.",
+            *(urdf, ", ".join(missing), ", ".join(moving)),
+        )
+    _supply_frames(robot, settings, urdf)
+    return robot
+
+
+def _expanded(settings: Settings, urdf: str) -> Element:
     try:
         return ElementTree.fromstring(robot_description(settings, urdf))
+    except SettingsError:
+        raise
+    except Exception as error:  # A xacro file's expressions can raise anything.
+        # A maker's file may count on its own launch file to find its parts.
+        try:
+            return read_urdf(Path(urdf), {"prefix": settings.prefix})
+        except SettingsError as second:
+            raise SettingsError(f"{second} With the argument config: {error}") from None
+
+
+def _moving_joints(robot: Element) -> list[str]:
+    return [joint.get("name", "") for joint in robot.findall("joint") if joint.get("type") != "fixed"]
+
+
+def _add_prefix(robot: Element, prefix: str) -> None:
+    _rename_links(robot, {name: prefix + name for name in _links(robot) - {WORLD}})
+    for path, key in (("joint", "name"), ("joint/mimic", "joint")):
+        for element in robot.findall(path):
+            element.set(key, prefix + element.attrib[key])
+
+
+def _supply_frames(robot: Element, settings: Settings, urdf: str) -> None:
+    base, tool = f"{settings.prefix}base", f"{settings.prefix}tool0"
+    if not (missing := sorted({base, tool} - _links(robot))):
+        return
+    from robot_bridge.commissioning.urdf_frames import arm_frames  # It loads SciPy.
+
+    try:
+        found = arm_frames(robot, settings)
     except SettingsError as error:
-        if urdf:
-            raise
-        raise SettingsError(
-            f"{error} The limits are joint.<name>.min and joint.<name>.max in the settings file, in rad or m, "
-            "from the arm's data sheet. A URDF is given with urdf:=FILE. To start without a description and "
-            "TF, give robot_state_publisher:=false."
-        ) from None
+        log.warning("%s lacks %s, which you must add. %s", urdf, " and ".join(missing), error)
+        return
+    places = {base: (found.base, "0 0 0"), tool: (found.flange, " ".join(map(repr, found.tool_rpy)))}
+    for name in missing:
+        SubElement(robot, "link", name=name)
+        _fix(robot, places[name][0], name, "0 0 0", places[name][1])
+    if found.miss > _MOST_MISS:
+        log.warning(
+            "From %s to %s, %s is %.1f mm off the kinematics in the settings, so TF will disagree with "
+            "tool_pose. Check that both are of the same arm, or add the links base and tool0 yourself.",
+            *(found.base, found.flange, urdf, found.miss * 1000),
+        )
 
 
 def _three(argument: str, text: str) -> str:

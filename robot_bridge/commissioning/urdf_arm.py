@@ -46,7 +46,7 @@ def _derive(tree: UrdfTree, name: str, file: str) -> tuple[ArmModel, list[str]]:
             "upright arm has five or six revolute ones. For a Cartesian robot, use --arm."
         )
     build, rails, own = _BUILDS[match[2]], trunk[: match.end(1)], trunk[match.start(2) : match.end(2)]
-    base, flange = _base_link(tree, own[0], is_scara=build == "scara"), _flange_link(tree, own[-1])
+    base, flange = base_link(tree, own[0], is_scara=build == "scara"), flange_link(tree, own[-1])
     from_base = frames.inverted(tree.poses[base])
     if match[2] == "RRRP":  # The slide and the last turn commute, and controllers count the slide first.
         own[2:] = own[3], own[2]
@@ -81,7 +81,7 @@ def _nearest_axis(axis: Axis) -> str:
     return "-" * bool(axis.direction[index] < 0) + "xyz"[index]
 
 
-def _base_link(tree: UrdfTree, first: UrdfJoint, *, is_scara: bool) -> str:
+def base_link(tree: UrdfTree, first: UrdfJoint, *, is_scara: bool) -> str:
     """The link that stands for the controller's frame."""
     above = tree.fixed_above(first.parent)
     fixed = tree.rigid_with(above[-1])
@@ -97,7 +97,7 @@ def _base_link(tree: UrdfTree, first: UrdfJoint, *, is_scara: bool) -> str:
     return (centred or [first.parent])[-1 if is_scara else 0]
 
 
-def _flange_link(tree: UrdfTree, last: UrdfJoint) -> str:
+def flange_link(tree: UrdfTree, last: UrdfJoint) -> str:
     links = tree.rigid_with(last.child)
     for ending in ("tool0", "flange", "ee_link"):
         if named := [link for link in links if link.lower().endswith(ending)]:

@@ -87,6 +87,8 @@ class _Demo:
             _check(not controller.violations, f"the host broke the manual's rules: {controller.violations}")
 
     def show(self, rounds: int) -> None:
+        # However long the node takes to start: if it fails, the launch ends this process.
+        wait_for(lambda: bool(self._client.statuses), "the node", math.inf)
         self._check_node_is_ours()
         self._make_ready()
         names, start = self._settings.joint_names[:1], self._joints()[0]
@@ -105,7 +107,9 @@ class _Demo:
         """A real robot's node may have had the name first. No two on one machine hold it at once."""
         link = self._settings.link
         ours = {
-            f"link.{name}": value for name in ("host", "port", "device") if (value := getattr(link, name, None))
+            f"link.{name}": value
+            for name in ("host", "port", "device")
+            if (value := getattr(link, name, None))
         }
         answer = self._client.call("get_parameters", GetParameters, names=list(ours))
         _check(
