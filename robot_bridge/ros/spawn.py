@@ -7,14 +7,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO
 
+from robot_bridge.ros.discovery import loopback_variables
 from robot_bridge.settings.file import write_values
 
 
 def keep_ros_on_loopback() -> None:
     """For this process and its children. Call it before rclpy starts."""
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ.pop("ROS_STATIC_PEERS", None)
-    os.environ.pop("ROS_DISCOVERY_SERVER", None)
+    for name, value in loopback_variables().items():
+        if value:
+            os.environ[name] = value
+        else:
+            os.environ.pop(name, None)
 
 
 def spawn_node(
