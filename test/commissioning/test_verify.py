@@ -64,7 +64,8 @@ class Cell(Rig):
         super().take(message)
         if isinstance(message, MotionStarted) and self.motion_started is None:
             self.motion_started = message.started
-        if isinstance(message, Answer) and self.announced and message.job in self.jobs:
+        is_answer = isinstance(message, Answer) and self.announced and message.job in self.jobs
+        if is_answer and self.seen_pose != self.sights[-1][-1]:
             self.sights[-1].append(self.seen_pose)
 
     @property
@@ -260,3 +261,17 @@ def test_an_awkward_start_is_no_contradiction(case):
     assert outcome.is_well, outcome
     assert "joint-moves" in verdicts(outcome, "held")
     assert cell.is_at_start
+
+
+def test_nothing_moves_once_the_arm_was_taken_elsewhere_during_a_question():
+    class Meddled(Cell):
+        def confirm(self, announcement):
+            super().confirm(announcement)
+            if announcement.startswith("Move joint_1"):
+                self.sim.arm.position = (self.start[0] + math.radians(10), *self.start[1:])
+                self.starts = self.sim.arm.starts
+
+    cell = Meddled("rcx340")
+    with pytest.raises(Refused, match="has been moved by"):
+        probe_all(Station(cell), cell, lambda result: None)
+    assert cell.sim.arm.starts == cell.starts

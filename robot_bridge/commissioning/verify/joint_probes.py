@@ -68,7 +68,7 @@ def move_joints(trial: Trial) -> None:
 def _move_joint(trial: Trial, joint: int) -> None:
     way, start = _planned_way(trial, joint), trial.start
     name = trial.settings.joint_names[joint]
-    trial.operator.confirm(f"Move {name} by up to {trial.amount(joint, way)}, and back.")
+    trial.confirm(f"Move {name} by up to {trial.amount(joint, way)}, and back.")
     if trial.settings.axes[joint].pulses_per_unit:
         _step(trial, joint, _PULSE_FEELER * way)
     felt = _step(trial, joint, _FEELER * way)

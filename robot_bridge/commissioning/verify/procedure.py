@@ -83,7 +83,7 @@ def _return_if_safe(trial: Trial) -> None:
         if not trial.strays():
             return trial.go_back()
         if trial.has_held(JOINT_MOVES):
-            trial.operator.confirm("Move back to the start.")
+            trial.confirm("Move back to the start.")
             return trial.go_back()
     except RobotBridgeError as error:
         raise Refused(f"{_NOT_BACK} {error}") from None

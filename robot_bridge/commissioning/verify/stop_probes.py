@@ -70,7 +70,7 @@ def stop_a_move(trial: Trial) -> None:
     target = trial.displaced(joint, way)
     if trial.start.at_edge and trial.start.moves_by_pose:
         raise Untested("A side or a turn flag changes near here. Start a few degrees away.")
-    trial.operator.confirm(
+    trial.confirm(
         f"Move {name} by {trial.amount(joint, way)} and back. Repeat that up to {_STOP_TRIES} times, "
         "with a stop on the way."
     )
@@ -100,7 +100,7 @@ def jog_briefly(trial: Trial, share_of_full_speed: float, further_seconds: float
     longest = abs(reach) / (SPEED * trial.full_speed(joint)) - JOG_TIMEOUT
     if longest < 0:
         raise Untested("Even the slowest jog would go too far. Set each joint.<name>.max_velocity.")
-    trial.operator.confirm(f"Jog {name} for a moment, up to {_JOG_TRIES} times, and move it back.")
+    trial.confirm(f"Jog {name} for a moment, up to {_JOG_TRIES} times, and move it back.")
     hold = 0.0
     doubts: list[Contradiction] = []
     for _ in range(_JOG_TRIES):

@@ -67,9 +67,7 @@ def _show(trial: Trial, axis: str, way: float, question: str) -> Sight:
     verb, size = "Turn the tool about" if axis == "rz" else "Move the tool along", abs(way)
     watch = f" Watch: {question}" if question else " Note which way it goes."
     while True:
-        trial.operator.confirm(
-            f"{verb} {axis[-1]} by {amount(way, is_length=axis != 'rz')}, and back.{watch}"
-        )
+        trial.confirm(f"{verb} {axis[-1]} by {amount(way, is_length=axis != 'rz')}, and back.{watch}")
         try:
             trial.run(Jog(axis, 1 if way > 0 else -1, SPEED, size))
         except ControllerError as error:

@@ -8,14 +8,15 @@ from typing import TypeVar
 from robot_bridge.commissioning.verify.assumptions import Assumption, Result
 from robot_bridge.commissioning.verify.parties import Operator, Station
 from robot_bridge.commissioning.verify.requests import LookAround, ReadJoints, Surroundings
-from robot_bridge.errors import Unsupported
+from robot_bridge.errors import Refused, Unsupported
 from robot_bridge.goals.motions import Jog, Move
 from robot_bridge.goals.requests import Enable, Request, ResetAlarm
 from robot_bridge.model import Joints
 
 T = TypeVar("T")
 SPEED = 0.01
-# Planned moves keep well inside the promised 5 mm and 2 degrees. The rest is for an assumption that is false.
+_PROMISED_M, _PROMISED_RAD = 0.005, math.radians(2)
+# Planned moves keep well inside that. The rest is for an assumption that is false.
 REACH_M, REACH_RAD = 0.003, math.radians(1.2)
 # Two readings of a standing joint differ by less.
 _STILL_M, _STILL_RAD = 2e-5, math.radians(0.015)
@@ -45,6 +46,22 @@ class Trial:
     def has_held(self, assumption: Assumption) -> bool:
         return assumption.name in self.results and self.results[assumption.name].verdict == "held"
 
+    def confirm(self, announcement: str) -> None:
+        """Whoever answers has had time to move the arm by the pendant."""
+        self.operator.confirm(announcement)
+        self._check_near_start()
+
+    def _check_near_start(self) -> None:
+        """Targets count from the start, so from anywhere else a move would not be small."""
+        if not self.start.joints:
+            return
+        for joint, (start, now) in enumerate(zip(self.start.joints, self.joints(), strict=True)):
+            if abs(now - start) > (_PROMISED_M if self.settings.axes[joint].is_prismatic else _PROMISED_RAD):
+                raise Refused(
+                    f"{self.settings.joint_names[joint]} has been moved by {self.amount(joint, now - start)} "
+                    "since the start, so no move is made. Run verify again from where the arm stands."
+                )
+
     def run(self, request: Request[T]) -> T:
         return self.finish(self.station.submit(request))
 
@@ -70,6 +87,7 @@ class Trial:
 
     def go(self, targets: Mapping[int, float]) -> None:
         """Move joints, by jog steps where they would otherwise go out as a doubtful pose or not at all."""
+        self._check_near_start()
         names = self.settings.joint_names
         if not (self.start.at_edge and self.start.moves_by_pose):
             try:

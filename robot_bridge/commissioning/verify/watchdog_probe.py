@@ -27,9 +27,7 @@ def starve_watchdog(trial: Trial) -> None:
         raise Untested(f"Its time is over {_LONGEST_WATCHDOG:g} s.")
     if not station.status.drives_powered:
         raise Untested("The servos are not known to be on.")
-    trial.operator.confirm(
-        "Fall silent twice, with the arm at rest. The second time, the servos should go off."
-    )
+    trial.confirm("Fall silent twice, with the arm at rest. The second time, the servos should go off.")
     silence = station.fall_silent(_TOO_SHORT * watchdog)
     if _servos_went_off(trial):
         if silence > 0.9 * watchdog:

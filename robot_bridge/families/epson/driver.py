@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from robot_bridge.errors import InvalidRequest, SettingsError
+from robot_bridge.errors import ControllerError, InvalidRequest, SettingsError
 from robot_bridge.families.commands import CommandInfo
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.commands import Commands
@@ -104,7 +104,11 @@ class EpsonDriver(Driver):
         self._programs.halt()
 
     def stop(self) -> Steps[None]:
-        yield from self._programs.stop()
+        try:
+            yield from self._programs.stop()
+        except ControllerError:
+            yield from self._motion.stop()
+            raise
         yield from self._motion.stop()
 
     # Readings

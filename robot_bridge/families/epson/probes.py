@@ -19,7 +19,7 @@ class EpsonProbes(Probes):
         """No query gives the present J1Flag and J2Flag, but a taught point holds them."""
         if not (scratch := self.settings.scratch_point):
             raise Untested("It needs scratch_point.")
-        trial.operator.confirm(f"Teach the present position as {scratch}, the scratch point.")
+        trial.confirm(f"Teach the present position as {scratch}, the scratch point.")
         pose = trial.run(TeachPoint(scratch)).value
         assert isinstance(pose, Pose)
         return pose.flags

@@ -52,7 +52,7 @@ class YamahaProbes(Probes):
         if dialect.jogs_in_manual_mode:
             if not trial.operator.is_present:
                 raise Untested("It needs an operator, who selects MANUAL mode at the pendant.")
-            trial.operator.confirm("Select MANUAL mode at the pendant, for a jog.")
+            trial.confirm("Select MANUAL mode at the pendant, for a jog.")
         field = (
             "sub_manual_percent"
             if self.settings.robot == 2 and not dialect.robot_in_code
@@ -75,7 +75,7 @@ def _multiply_a_real(trial: Trial) -> None:
     before = trial.run(GetVariable(_VARIABLE))
     if not math.isfinite(float(before)):
         raise Untested(f"{_VARIABLE} holds {before}, which could not be written back.")
-    trial.operator.confirm(f"Calculate in the variable {_VARIABLE}, and put its value, {before}, back.")
+    trial.confirm(f"Calculate in the variable {_VARIABLE}, and put its value, {before}, back.")
     try:
         trial.run(SetVariable(_VARIABLE, _VALUE))
         trial.run(Command("multiply_variable", {"variable": _VARIABLE, "value": _FACTOR}))
@@ -97,7 +97,7 @@ def _repeat_a_relative_move(trial: Trial) -> None:
     pulses = [round(way * axis.pulses_per_unit) * (each is axis) for each in trial.settings.axes]
     common = {"axes": [joint + 1], "speed_hundredths": _QUARTER_PERCENT}
     relative = Command("movei_pulse", {**common, "position": pulses})
-    trial.operator.confirm(
+    trial.confirm(
         f"Move {trial.settings.joint_names[joint]} by {trial.amount(joint, way)} and back. "
         "Stop that move on its way, send it again, and move back."
     )

@@ -14,6 +14,7 @@ from robot_bridge.errors import (
     Stopped,
     Unsupported,
 )
+from robot_bridge.families.epson.parts.mailbox import Mailbox
 from robot_bridge.goals.motions import Move, RunProgram
 from support.rig import Rig
 
@@ -120,6 +121,20 @@ def test_miswired_signals_are_no_success():
     rig = running(sim_overrides={"epson.remote_stop_bit": 12})
     with pytest.raises(OutcomeUnknown, match="remote_stop_bit"):
         rig.result(rig.submit_stop())
+
+
+def test_disable_tries_the_motors_although_the_program_cannot_be_stopped(monkeypatch):
+    rig, asked = running(sim_overrides={"epson.remote_stop_bit": 12}), []
+    call = Mailbox.call_at_once
+    monkeypatch.setattr(
+        Mailbox,
+        "call_at_once",
+        lambda self, name, **values: asked.append((name, values)) or call(self, name, **values),
+    )
+    rig.strict = False
+    with pytest.raises(ControllerError, match="remote_stop_bit"):
+        rig.run(ask.Disable())
+    assert ("set_motor", {"on": False}) in asked
 
 
 def test_bad_programs_start_nothing():

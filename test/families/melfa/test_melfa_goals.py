@@ -354,8 +354,12 @@ def test_five_axes_with_kinematics_reach_a_tilted_pose(tool, path):
     refused(rig, Move(frames.along(3, 0.3), relative=True), "sideways")
     rig.run(requests.TeachPoint("P1"))
     rig.sim.arm.position = FIVE_DOWN
-    rig.run(Move("P1"))
-    assert rig.sim.arm.position == approx(joints, abs=1e-3)
+    if tool:
+        with pytest.raises(Unsupported, match="limits cannot be checked"):
+            rig.run(Move("P1"))
+    else:
+        rig.run(Move("P1"))
+    assert rig.sim.arm.position == approx(FIVE_DOWN if tool else joints, abs=1e-3)
 
 
 @pytest.mark.parametrize("joints", [(2.0, 0.4, 1.3, 0.9, 0.0), (2.0, -0.9, -0.6, 0.3, 0.0)])

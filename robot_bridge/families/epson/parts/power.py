@@ -1,5 +1,7 @@
 """Switches the motors, and reads and resets errors."""
 
+from contextlib import suppress
+
 from robot_bridge.errors import ControllerError
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.mailbox import Mailbox
@@ -35,7 +37,13 @@ class Power:
     def disable(self) -> Steps[None]:
         if self._driver.status.program_running:
             self._driver.halt()
-            yield from self._driver.stop()
+            try:
+                yield from self._driver.stop()
+            except ControllerError:
+                # With a program that cannot be stopped, the motors matter all the more.
+                with suppress(ControllerError):
+                    yield from self._mailbox.call_at_once("set_motor", on=False)
+                raise
         yield from self._mailbox.call_at_once("set_motor", on=False)
         yield from self._status.read()
         if self._driver.status.drives_powered:

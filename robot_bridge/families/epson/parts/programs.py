@@ -76,6 +76,7 @@ class Programs:
             self._may_brake |= self._start_is_open or bool(self._wire.program_running)
             self._wire.start.cancel()
             self._wire.remote_stop.fire(self._driver.now)
+            self._tuning.lost()
 
     def stop(self) -> Steps[None]:
         """After `halt`. A program that began just behind the Stop gets another."""

@@ -58,9 +58,14 @@ class Points:
         )
         further = {index: value for index, (axis, value) in enumerate(joints) if axis in units.FURTHER_AXES}
         if pose is None:
-            known = five_axes.joints_before_the_last(self._driver.settings, position) | further
+            known = five_axes.joints_before_the_last(self._driver.settings, position)
+            if self._driver.settings.kinematics.type == "five_axis" and not known:
+                raise Unsupported(
+                    f"The tool is tilted at {name}, and its joints cannot be worked out with this tool on "
+                    "five axes, so the limits cannot be checked. Teach it as a joint point."
+                )
             bounds = Bounds(self._readings.conventions, (), computed=True)
-            for index, value in known.items():
+            for index, value in (known | further).items():
                 bounds.check(index, value)
         return Stored(name, pose, further, position)
 
