@@ -112,7 +112,7 @@ def models(as_json: bool) -> None:
     """List the real arms that 'init --model' knows. --json adds their figures and sources.
 
     \b
-    robot-bridge models
+    robot-bridge models --json
     """
     listed = [
         (name, model, list(family.controllers))

@@ -28,6 +28,8 @@ from robot_bridge.sim.simulator import Simulator
 
 _SPEED = 0.4
 _ROUNDS = 3
+# Simulator, node and client share one PC, which may be busy.
+_PATIENT = {"link.timeout_ms": 2560, "parent_timeout": 5.0}
 
 
 class DemoFailed(RobotBridgeError):
@@ -42,7 +44,7 @@ def run_demo(controller: str) -> None:
     config = share_path("config", f"{controller}.yaml")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        settings = load_settings(config, private_link(load_settings(config).link.type, folder))
+        settings = load_settings(config, private_link(load_settings(config).link.type, folder) | _PATIENT)
         print(f"Simulated {CONTROLLERS[controller].title} over {settings.link.type}, node in {namespace}")
         simulator = stack.enter_context(Simulator(settings))
         stack.callback(end_node, spawn_node(settings.values, folder, namespace, domain))

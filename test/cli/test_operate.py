@@ -125,6 +125,8 @@ def test_the_arm_jogs_only_while_a_key_repeats(tmp_path, controller):
         start = arm("position")
         os.write(keyboard, b"2")
         hold(b"\x1b[B", lambda: arm("position")[1] < start[1] - 0.02)
+        # A MELFA's jog may lapse and start again on a busy machine, so standstill alone is not its end.
+        wait_for(lambda: b"jogging" not in screen.rpartition(b"\r")[2], "the jog's end")
         wait_for(lambda: not arm("moving"), "standstill after the release")
         assert arm("position")[0] == start[0]
         assert arm("position")[1] > start[1] - 1

@@ -81,7 +81,13 @@ MISMATCHES = {
     "not a yrc": ("rcx240", {}, {"controller": "yrc"}, "identity", "'controller' to rcx240"),
     "not an epson": ("rcx340", {}, {"controller": "epson"}, "image size", "'controller'"),
     "axes": ("rcx340", {}, FIVE_AXES, "axis count", "has 4 axes, but the setting 'joints' lists 5"),
-    "echo": ("rcx240", {}, {"link.echo_device": "SW80"}, "heartbeat", "link.echo_device"),
+    "echo": (
+        "rcx240",
+        {},
+        {"link.echo_device": "SW80", "link.fault_device": ""},
+        "heartbeat",
+        "link.echo_device",
+    ),
     "length": ("epson", {}, {"kinematics.lengths": [0.25, 0.175]}, "geometry", "kinematics.lengths"),
     **{
         f"scale {n}": (
