@@ -40,7 +40,7 @@ class Agreeing:
         pass
 
 
-@pytest.mark.parametrize(("plc_ms", "words"), [(2560, ""), (60000, "stayed on"), (1000, "after only")])
+@pytest.mark.parametrize(("plc_ms", "words"), [(2560, ""), (60000, "stayed on"), (800, "after only")])
 def test_the_plcs_timer_is_held_against_the_settings(tmp_path, plc_ms, words):
     with Workshop(tmp_path, "rcx240", {"link.watchdog_ms": plc_ms}, {"link.watchdog_ms": 2560}) as shop:
         station, results = LiveStation(load_settings(shop.config)), []

@@ -13,8 +13,9 @@ WATCHDOG = Assumption(
 )
 _TOO_SHORT, _LONG_ENOUGH = 0.5, 1.5
 _LONGEST_WATCHDOG = 5.0
-# Some controllers tell the servos' state only when asked, which the driver does each second.
-_STATUS_SECONDS = 1.3
+# Some controllers tell the servos' state only when asked, which the driver does each second. A reading
+# that came too late would pass a timer that is too short, so there is room for several.
+_STATUS_SECONDS = 3.5
 _RECONNECT_SECONDS = 15.0
 
 
