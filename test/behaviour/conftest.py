@@ -3,6 +3,8 @@ from behaviour.targets import TARGETS
 
 from support.cell import Cell
 
+running_cells = []
+
 
 def pytest_generate_tests(metafunc):
     if "target" in metafunc.fixturenames:
@@ -26,16 +28,18 @@ def _rank(order, callspec):
     return next((rank for rank, each in enumerate(order) if each is target), len(order))
 
 
-@pytest.fixture(scope="session")
-def running_cells():
-    cells = []
-    yield cells
-    for _, cell in cells:
-        cell.close()
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(nextitem):
+    """A cell that stayed after its last test would take CPU from all the others."""
+    try:
+        return (yield)
+    finally:
+        if running_cells and not (nextitem and "target" in nextitem.fixturenames):
+            running_cells.pop()[1].close()
 
 
 @pytest.fixture
-def cell(target, running_cells):
+def cell(target):
     """Enabled, homed and at home. Tests share it while they follow one another on one target."""
     if running_cells and (running_cells[0][0] is not target or running_cells[0][1].node.poll() is not None):
         running_cells.pop()[1].close()
