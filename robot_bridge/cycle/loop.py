@@ -1,6 +1,7 @@
 """The cycle process: read, update, write, each period."""
 
 import gc
+import importlib
 import select
 import signal
 import socket
@@ -230,6 +231,9 @@ def main(*descriptors: int) -> None:
     cycle = Cycle(urgent, requests, start)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, cycle.on_signal)
+    # The first goal would otherwise import these from the disk, between two writes.
+    for module in ("motions", "trajectory"):
+        importlib.import_module(f"robot_bridge.goals.{module}")
     # The command tables never die; scanning them in a full collection would cost a cycle.
     gc.freeze()
     ask_for_short_slices()

@@ -31,6 +31,10 @@ def test_stalled_once():
         stall()
         raise ValueError("the first attempt")
 
+def test_cycle_held_up():
+    if attempt("cycle") == 1:
+        raise ValueError("This PC wrote nothing for 700 ms")
+
 def test_stalled_always():
     attempt("always")
     stall()
@@ -53,10 +57,12 @@ def test_only_a_failure_during_a_stall_is_repeated_once_and_each_failure_is_kept
         capture_output=True,
         text=True,
     )
-    assert "2 failed, 2 passed" in ended.stdout, ended.stdout + ended.stderr
-    assert ended.stdout.count("and ran again") == 2
-    runs = {name: len((tmp_path / name).read_text()) for name in ("plain", "once", "always", "passing")}
-    assert runs == {"plain": 1, "once": 2, "always": 2, "passing": 1}
+    assert "2 failed, 3 passed" in ended.stdout, ended.stdout + ended.stderr
+    assert ended.stdout.count("and ran again") == 3
+    runs = {
+        name: len((tmp_path / name).read_text()) for name in ("plain", "once", "cycle", "always", "passing")
+    }
+    assert runs == {"plain": 1, "once": 2, "cycle": 2, "always": 2, "passing": 1}
 
     def records(name):
         return "".join(path.read_text() for path in (tmp_path / RECORDS).glob(f"*{name}*"))

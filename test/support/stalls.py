@@ -16,6 +16,7 @@ STALL_SECONDS = 0.6
 RECORDS = "log/failed_tests"
 _NOTEWORTHY_SECONDS = 0.1
 _TICK = 0.2
+_CYCLE_GAP = re.compile(r"(?m)^E .*This PC wrote nothing for (\d+) ms")
 _delays = []
 _due = {}
 node_logs = set()
@@ -63,7 +64,9 @@ def _attempt(item, nextitem):
         _note_delay(core)
     delays = list(_delays)
     _keep_record(item, reports, delays)
-    return reports, max((late for late, _, _ in delays), default=0.0)
+    # The machine may hold up the cycle's process alone, which then says so itself.
+    gaps = [int(ms) / 1000 for report in reports for ms in _CYCLE_GAP.findall(report.longreprtext)]
+    return reports, max([*(late for late, _, _ in delays), *gaps], default=0.0)
 
 
 def _keep_record(item, reports, delays):
