@@ -4,3 +4,5 @@ from support.stalls import pytest_runtest_protocol, pytest_sessionstart  # noqa:
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
+# On a busy machine its threads spin while they wait for each other, and a small fit takes ten times as long.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -121,7 +121,7 @@ def test_a_trace_of_blank_lines_is_given_up(tmp_path):
 
 
 def test_too_many_poses_are_refused(tmp_path):
-    stored = json.loads((CONFIG.parent / "test/commissioning/version_1/poses.json").read_text())
+    stored = json.loads((CONFIG.parent / "test/families/yamaha/version_1/poses.json").read_text())
     stored |= {"controller": "rcx340", "poses": stored["poses"][:1] * 1001}
     (path := tmp_path / "poses.json").write_text(json.dumps(stored))
     with pytest.raises(InvalidRequest, match="over 1000 poses"):
