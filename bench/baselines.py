@@ -46,9 +46,11 @@ def minimal_loop(config: str) -> None:
 def ethernetip_scanner(config: str) -> None:
     from ethernetip import ethernetip
 
+    from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
+    from robot_bridge.settings import narrow
     from robot_bridge.settings.file import load_settings
 
-    link = load_settings(config).link
+    link = narrow(load_settings(config).link, EthernetIpSettings)
 
     class LoopbackSocket(socket.socket):
         """The library would listen on every interface."""
@@ -65,11 +67,13 @@ def ethernetip_scanner(config: str) -> None:
     connection = scanner.explicit_conn()
     connection.prodsock.bind(("", 0))
     connection.registerSession()
-    scanner.registerAssembly(scanner.ENIP_IO_TYPE_INPUT, len(_IMAGE), 150, connection)
-    scanner.registerAssembly(scanner.ENIP_IO_TYPE_OUTPUT, len(_IMAGE), 100, connection)
+    scanner.registerAssembly(scanner.ENIP_IO_TYPE_INPUT, len(_IMAGE), link.input_assembly, connection)
+    scanner.registerAssembly(scanner.ENIP_IO_TYPE_OUTPUT, len(_IMAGE), link.output_assembly, connection)
     scanner.startIO()
     period = round(link.cycle_ms)
-    connection.sendFwdOpenReq(150, 100, 1, multiplier=7, torpi=period, otrpi=period)
+    connection.sendFwdOpenReq(
+        link.input_assembly, link.output_assembly, 1, multiplier=7, torpi=period, otrpi=period
+    )
     connection.produce()
     signal.pause()
 
