@@ -133,7 +133,8 @@ class Goals:
         letter = self.rig.scenario.taught
         end, kind, name = self._anywhere(), "taught point", f"{letter}100"
         self._teach(name, end)
-        if len(end) == len(self.own) and self.random.random() < 0.5:
+        can_copy = letter == "P" or self._inside(end, self.own)  # set_point holds joints to the limits.
+        if len(end) == len(self.own) and self.random.random() < 0.5 and can_copy:
             self.rig.run(requests.SetPoint(f"{letter}101", self.rig.run(requests.GetPoint(name))))
             kind, name = "copied point", f"{letter}101"
         moved = range(len(end))

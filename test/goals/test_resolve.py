@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from goals.scenarios import limits
+from goals.scenarios import limits, real
 from pytest import approx
 
 from robot_bridge.controllers import CONTROLLERS
@@ -238,3 +238,13 @@ def test_return_to_origin_takes_the_speed_that_it_is_given(controller):
         return len(rig.sim.arm.trail)
 
     assert seconds(0.02) > 4 * seconds(0.1)
+
+
+def test_offset_that_is_a_reachable_pose_takes_no_turn_from_where_it_was_stored():
+    rig = Rig("epson", real("epson", "RS4-C351S"), shipped=False).make_ready()
+    arm = rig.sim.arm
+    arm.position = start = (1.17, 1.22, -0.07, -8.0)
+    rig.wait(0.1)
+    rig.run(SetPoint("P102", Point(Pose((0.03, 0.03, -0.01), frames.about(2, 0.2)))))
+    rig.run(Move("P102", speed=1, relative=True))
+    assert arm.chain.spin(arm.position) == approx(arm.chain.spin(start) + 0.2, abs=1e-3)

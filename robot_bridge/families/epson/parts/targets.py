@@ -54,7 +54,8 @@ class Targets:
         # An offset lies along its frame's axes, and does not count from the origin.
         offset, axes = self._frames.plain.pose(coordinates, flags), frame.origin.orientation
         turn = frames.multiply(frames.multiply(axes, offset.orientation), frames.inverse(axes))
-        return Stored(f"P{number}", Pose(frames.rotate(axes, offset.position), turn, offset.flags))
+        # set_point gives a pose within reach the turns of a move there, which an offset must not make.
+        return Stored(f"P{number}", Pose(frames.rotate(axes, offset.position), turn))
 
     def _cell(self, cell: PalletCell) -> Steps[Stored]:
         """The corners can only be read by copying them into points, which takes both scratch points."""
