@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from goals.scenarios import limits, real
+from goals.scenarios import PALLETS, limits, real
 from pytest import approx
 
 from robot_bridge.controllers import CONTROLLERS
@@ -248,3 +248,16 @@ def test_offset_that_is_a_reachable_pose_takes_no_turn_from_where_it_was_stored(
     rig.run(SetPoint("P102", Point(Pose((0.03, 0.03, -0.01), frames.about(2, 0.2)))))
     rig.run(Move("P102", speed=1, relative=True))
     assert arm.chain.spin(arm.position) == approx(arm.chain.spin(start) + 0.2, abs=1e-3)
+
+
+def test_pallet_across_the_edge_of_a_turn_flag_takes_no_needless_turn():
+    rig = ready("epson", limits(1, -3.9, 3.9), j1=-1.6)
+    arm = rig.sim.arm
+    corners = [(-1.6, 1.1, -0.01, 0.3), (-1.5, 1.1, -0.01, 0.2), (-1.62, 1.2, -0.01, 0.22)]
+    for number, corner in enumerate(corners):
+        arm.position = corner
+        rig.wait(0.05)
+        rig.run(TeachPoint(f"P{200 + number}"))
+    rig.run(PALLETS["epson"][1])
+    rig.run(Move(PalletCell(0, 3), speed=1))
+    assert arm.position == approx(corners[1], abs=1e-3)

@@ -97,6 +97,9 @@ def _between(corners: Sequence[Pose], along: float, across: float) -> Pose:
     if len(flags.turns) == 4:
         spin = mixed(*map(frames.spin, corners))
         pose = Pose((x, y, z), frames.about(2, spin))
+        # A flag that changes between the corners says nothing about the cell, which takes the nearest turn.
+        if any(each.flags.turns[: frames.SPIN] != flags.turns[: frames.SPIN] for each in corners):
+            return replace(pose, flags=replace(flags, turns=()))
         return replace(pose, flags=frames.with_spin(flags, pose, spin))
     first, second, third = (each.orientation for each in corners[:3])
     turn = frames.multiply(frames.blend(first, second, along), frames.inverse(first))
