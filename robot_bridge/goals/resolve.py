@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from robot_bridge.errors import InvalidRequest
@@ -178,6 +179,10 @@ class Resolver:
             )
         count, here = self._solutions.chain.count, self._present.joints
         near = (*near[:count], *(further.get(index, here[index]) for index in range(count, len(here))))
+        if stored and stored.corner and self._is_exact:
+            with suppress(InvalidRequest):  # Then the cell's own counts decide.
+                corner, chain = self._solutions.nearest(stored.corner, near), self._solutions.chain
+                pose = self._solutions.flagged(chain.inverse(pose, chain.sides(corner), corner), pose)
         joints = self._solutions.nearest(pose, near)
         unwinds = any(abs(a - b) > math.pi for a, b in zip(joints, near, strict=True))
         if unwinds and not (self._is_exact or pose.flags.turns):

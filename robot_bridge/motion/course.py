@@ -27,6 +27,8 @@ class Stored:
     """Beside a pose: what was taught for the further axes that `joints` lists, by index."""
     record: object = None
     """The driver's own copy, with what has no neutral form, such as axes that `joints` does not list."""
+    corner: Pose | None = None
+    """For a cell whose turn counts are only copied from a corner: that corner. The cell lies in its turn."""
 
 
 @dataclass(frozen=True)

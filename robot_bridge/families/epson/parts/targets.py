@@ -84,7 +84,7 @@ class Targets:
             and frames.angle_between(each.orientation, corners[0].orientation) < _SAME_ORIENTATION
             for each in corners
         )
-        return Stored(cell, pose, record=Source(scratch, frame, is_certain))
+        return Stored(cell, pose, record=Source(scratch, frame, is_certain), corner=corners[0])
 
 
 def _between(corners: Sequence[Pose], along: float, across: float) -> Pose:
