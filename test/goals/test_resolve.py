@@ -250,11 +250,15 @@ def test_offset_that_is_a_reachable_pose_takes_no_turn_from_where_it_was_stored(
     assert arm.chain.spin(arm.position) == approx(arm.chain.spin(start) + 0.2, abs=1e-3)
 
 
-@pytest.mark.parametrize(("second", "third", "cell"), [(-1.5, -1.62, 3), (-1.58, -1.58, 9)])
+@pytest.mark.parametrize(("second", "third", "cell"), [(-1.5, -1.62, 3), (-1.575, -1.575, 9)])
 def test_pallet_across_the_edge_of_a_turn_flag_takes_no_needless_turn(second, third, cell):
     rig = ready("epson", limits(1, -3.9, 3.9), j1=-1.6)
     arm = rig.sim.arm
-    corners = [(-1.6, 1.1, -0.01, 0.3), (second, 1.1, -0.01, 0.2), (third, 1.2, -0.01, 0.22)]
+    corners = [
+        (-1.6, 1.1, -0.01, 0.3),
+        (second, 1.1, -0.01, -1.3 - second),
+        (third, 1.2, -0.01, -1.4 - third),
+    ]
     for number, corner in enumerate(corners):
         arm.position = corner
         rig.wait(0.05)

@@ -157,6 +157,8 @@ def _is_as_stored(place: Place) -> bool:
     held, source = place.stored.value if place.stored else None, _source(place)
     if not (isinstance(held, Pose) and place.pose and source):
         return held is None
+    if place.stored and place.stored.corner and held.flags.turns != place.pose.flags.turns:
+        return False
     return source.is_certain and (held.position, held.orientation) == (
         place.pose.position,
         place.pose.orientation,
