@@ -23,8 +23,8 @@
       type: scara
       lengths: [0.225, 0.175]
     joint:
-      joint_1: {type: revolute, min: -2.3, max: 2.3, max_velocity: 6.0, pulses_per_unit: 130380.0}
-      joint_2: {type: revolute, min: -2.6, max: 2.6, max_velocity: 8.0, pulses_per_unit: 130380.0}
+      joint_1: {type: revolute, min: -2.3, max: 2.3, max_velocity: 6.0, max_acceleration: 40.0, pulses_per_unit: 130380.0}
+      joint_2: {type: revolute, min: -2.6, max: 2.6, max_velocity: 8.0, max_acceleration: 53.3, pulses_per_unit: 130380.0}
       # Up is positive in ROS, and the controller counts downwards.
-      joint_3: {type: prismatic, min: -0.15, max: 0.0, max_velocity: 1.0, pulses_per_unit: -1365333.0}
-      joint_4: {type: revolute, min: -6.28, max: 6.28, max_velocity: 16.0, pulses_per_unit: 39114.0}
+      joint_3: {type: prismatic, min: -0.15, max: 0.0, max_velocity: 1.0, max_acceleration: 6.7, pulses_per_unit: -1365333.0}
+      joint_4: {type: revolute, min: -6.28, max: 6.28, max_velocity: 16.0, max_acceleration: 106.7, pulses_per_unit: 39114.0}

@@ -170,6 +170,8 @@ class JointReading:
     positions: Joints
     sampled: float
     """On the clock of `time.monotonic`, which all processes of one machine share."""
+    velocities: Joints = ()
+    """Empty unless the controller reports at a steady beat."""
 
 
 @dataclass(frozen=True)

@@ -226,6 +226,8 @@ class Session:
             raise
         except Exception as error:
             answer = Answer(job.number, error=self._explain(error))
+        if job.effect is not Effect.READ:
+            self.driver.last_look = None
         self._emit(answer)
 
     def _run_motion(self, job: _Job) -> Steps[None]:
@@ -252,6 +254,7 @@ class Session:
 
     def _confirm_stop(self) -> Steps[None]:
         cause, doubt = self._stop_cause, None
+        self.driver.last_look = None
         try:
             yield from self.driver.stop()
         except LinkError:
@@ -273,9 +276,12 @@ class Session:
 
     def _read_position(self) -> Steps[None]:
         """So that a client holds the final position before it gets the result."""
-        if not self.driver.joints_unavailable:
-            yield from self._attempt(self.driver.read_joints())
-        yield from self._attempt(self.driver.read_pose())
+        driver = self.driver
+        seen = driver.last_look[0] if driver.last_look and driver.last_look[1] == driver.now else None
+        if not (seen or driver.joints_unavailable):
+            yield from self._attempt(driver.read_joints())
+        if not (seen and seen.pose):
+            yield from self._attempt(driver.read_pose())
 
     def _read_watched(self) -> Steps[None]:
         driver = self.driver

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from robot_bridge.errors import ControllerError, Refused, Unsupported
 from robot_bridge.families.commands import CommandInfo
@@ -27,7 +27,7 @@ from robot_bridge.model import (
     Value,
 )
 from robot_bridge.motion.conventions import Conventions
-from robot_bridge.motion.course import Course, Stored
+from robot_bridge.motion.course import Course, Present, Route, Stored
 from robot_bridge.settings import Settings
 
 T = TypeVar("T")
@@ -48,6 +48,23 @@ def reading_is_due(waited: float, command_time: float, commands: int) -> bool:
     """
     room = min(_LONGEST_WAIT, LONGEST_GAP - commands * command_time)
     return waited > max(room, min(command_time, _LONGEST_WAIT) / 2)
+
+
+class Router(Protocol):
+    """The part of a driver that blends preloaded moves, in continuous mode."""
+
+    @property
+    def capacity(self) -> int:
+        """The most courses in one route."""
+
+    def check(self, course: Course) -> None:
+        """Raise unless a route can hold it. It sends nothing, and is quick."""
+
+    def load(self, route: Route) -> Steps[None]:
+        """Store the route on the controller. Nothing moves."""
+
+    def follow(self, route: Route) -> Steps[None]:
+        """Run the route that was loaded last, report the joints meanwhile, and return at standstill."""
 
 
 class Driver(ABC):
@@ -75,6 +92,8 @@ class Driver(ABC):
         self.feeds_joints = False
         """Set by the scheduler: short commands should give way to a joint reading that is due."""
         self.motion_started: float | None = None
+        self.last_look: tuple[Present, float] | None = None
+        """What a goal has read last, and when. None once a motion or a write may have changed it."""
         self._refreshed = -math.inf
         self.status = Status()
         self.joints: JointReading | None = None
@@ -184,6 +203,10 @@ class Driver(ABC):
     def follow(self, course: Course) -> Steps[None]:
         """Send exactly this, and return at standstill. The caller judges where the arm has ended."""
 
+    def router(self) -> Router:
+        """Raise, with what to set, unless the settings allow continuous mode."""
+        raise Unsupported("This controller cannot blend moves. Set trajectory.mode to point_to_point.")
+
     @abstractmethod
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
         """One step of a jog along a joint (its index) or one of CARTESIAN_AXES, which ends at `course`."""
@@ -292,7 +315,7 @@ class Driver(ABC):
 
     def begin_motion(self, target: Joints | Pose | None, speed: float) -> None:
         """From here on, any failure stops the arm."""
-        self.motion_started = self.now
+        self.motion_started, self.last_look = self.now, None
         self._report(MotionStarted(target, speed, self.now))
 
     def say_once(self, text: str) -> None:
@@ -306,8 +329,8 @@ class Driver(ABC):
         if any(getattr(self.status, name) != value for name, value in changes.items()):
             self.status = replace(self.status, **changes)
 
-    def report_joints(self, positions: Joints, sampled: float | None = None) -> None:
-        self.joints = JointReading(positions, self.received_at if sampled is None else sampled)
+    def report_joints(self, positions: Joints, sampled: float | None = None, velocities: Joints = ()) -> None:
+        self.joints = JointReading(positions, self.received_at if sampled is None else sampled, velocities)
         self._report(self.joints)
 
     def report_pose(self, pose: Pose, sampled: float | None = None) -> None:

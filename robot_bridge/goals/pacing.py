@@ -20,6 +20,8 @@ class Step:
     speed: float
     seconds: float
     """The next step starts no sooner than this after the start of this one."""
+    waits: float = 0.0
+    """The part of those seconds in which the arm is meant to stand."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Pacer:
         here, since = start, 0.0
         for time, there in chain(first, rest):
             if self._separation(here, there) <= 1:
-                yield Step(None, 0.0, time - since)
+                yield Step(None, 0.0, time - since, time - since)
             else:
                 yield from self._stretch(here, there, time - since or self._lead_in(start, first))
                 here = there
@@ -58,9 +60,11 @@ class Pacer:
         moving = fastest / unit
         waits = math.ceil((seconds - moving) / self.conventions.settings.trajectory.time_allowance)
         count = max(1, math.ceil(min(waits + 1, self._separation(start, end))))
+        each = moving / count
         for number in range(1, count):
-            yield Step(between(start, end, number / count), unit, (seconds - moving / count) / (count - 1))
-        yield Step(end, unit, moving / count if count > 1 else seconds)
+            period = (seconds - each) / (count - 1)
+            yield Step(between(start, end, number / count), unit, period, period - each)
+        yield Step(end, unit, each) if count > 1 else Step(end, unit, seconds, seconds - each)
 
     def _lead_in(self, start: Joints, first: list[tuple[float, Joints]]) -> float:
         """The seconds to a first point at time 0: at the plan's first speed, or default_speed if less."""

@@ -5,11 +5,15 @@ from collections.abc import Callable
 from robot_bridge.errors import ControllerError, Refused, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.goals.arrival import miss
+from robot_bridge.model import Joints, Pose
 from robot_bridge.motion.course import Course, Present
 from robot_bridge.motion.kinematics import disagreement
+from robot_bridge.motion.limits import ROUNDING
 
 # A controller may report the end while its servos still close the last gap.
 SETTLE_SECONDS = 0.5
+# Too short for anyone to select another tool at the pendant, and hand control back.
+_POSE_HOLDS_SECONDS = 0.25
 
 
 def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) -> Steps[Present]:
@@ -20,7 +24,10 @@ def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) ->
     checks = for_joints and settings.check_geometry and driver.joints_need_geometry
     joints = () if driver.joints_unavailable else (yield from driver.read_joints())
     needs_pose = for_pose or checks or driver.conventions.moves_by_pose
-    pose = (yield from driver.read_pose()) if needs_pose else None
+    pose = _pose_in_hand(driver, joints) if needs_pose else None
+    if pose is None:
+        pose = (yield from driver.read_pose()) if needs_pose else None
+        driver.last_look = Present(joints, pose), driver.now
     if checks and pose and (problem := disagreement(settings, joints, pose)):
         scales = "joint.<name>.pulses_per_unit, " * bool(settings.axes[0].pulses_per_unit)
         raise Refused(
@@ -29,6 +36,15 @@ def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) ->
             "as tool.xyz and tool.rpy, or turn check_geometry off."
         )
     return Present(joints, pose)
+
+
+def _pose_in_hand(driver: Driver, joints: Joints) -> Pose | None:
+    """The pose that a goal has just read, if a new reading of the joints shows that it still holds."""
+    if not (driver.last_look and joints):
+        return None
+    last, when = driver.last_look
+    is_unmoved = all(abs(a - b) <= ROUNDING for a, b in zip(last.joints, joints, strict=True))
+    return last.pose if is_unmoved and driver.now - when <= _POSE_HOLDS_SECONDS else None
 
 
 def travel(
@@ -45,6 +61,7 @@ def travel(
     yield from send(course)
     place, deadline = course.target, driver.now + SETTLE_SECONDS
     while True:
+        driver.last_look = None  # An axis that `joints` does not list may still be settling.
         try:
             # A wrong scale does not show while a joint reads zero, so the geometry is checked here too.
             after = yield from look(

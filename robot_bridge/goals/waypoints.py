@@ -22,6 +22,8 @@ MAX_POINTS = 20_000
 MAX_DELAY = 60.0
 # This share of the deviation is set aside for a waypoint that is skipped because the arm is there already.
 _SAME_PLACE = 0.1
+# In continuous mode, this share is set aside for the corners that the controller rounds.
+_CORNER = 0.4
 _SAME_POINT = 1e-9
 
 
@@ -67,13 +69,15 @@ def trajectory_request(
     on_path, at_goal = _tolerances(path_tolerance or {}, names), _tolerances(goal_tolerance or {}, names)
     deviations = [min(usual, asked or usual) for usual, asked in zip(usual_path, on_path, strict=True)]
     arrival = tuple(asked or usual for usual, asked in zip(usual_goal, at_goal, strict=True))
-    thinning = [deviation * (1 - _SAME_PLACE) for deviation in deviations]
+    corner = _CORNER if limits.is_continuous else 0.0
+    thinning = [deviation * (1 - _SAME_PLACE - corner) for deviation in deviations]
     return FollowTrajectory(
         Plan(joints, _flat(times), _flat(positions), _flat(velocities)),
         kept=array("I", thin_in_time(positions, times, thinning, limits.time_allowance)),
         extremes=extremes,
         outward_extremes=_outward_extremes(positions),
         same_place=tuple(min(d * _SAME_PLACE, a / 2) for d, a in zip(deviations, arrival, strict=True)),
+        corner=tuple(deviation * corner for deviation in deviations),
         start_tolerance=tuple(by_kind(limits.start_tolerance_rad, limits.start_tolerance_m)),
         path_tolerance=tuple(
             asked if 0 < asked < math.inf else max(usual)

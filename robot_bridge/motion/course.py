@@ -67,3 +67,13 @@ class Course:
     def shown(self) -> Joints | Pose | None:
         """For `Driver.begin_motion`."""
         return self.target.joints or self.target.pose
+
+
+@dataclass(frozen=True)
+class Route:
+    """PTP moves that run into one another, so that the arm stands only at the end of the last."""
+
+    start: Joints
+    courses: tuple[Course, ...]
+    corner: Joints
+    """How far each joint may be from the straight moves, where one gives way to the next."""

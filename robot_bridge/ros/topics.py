@@ -108,6 +108,7 @@ class Topics:
         message = self._joint_message
         message.header.stamp = self._stamps.at(reading.sampled)
         message.position = array("d", reading.positions)
+        message.velocity = array("d", reading.velocities)
         self._joints.publish(message)
         if self._estimates.get_subscription_count():
             self._estimates.publish(message)

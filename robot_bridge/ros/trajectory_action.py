@@ -9,7 +9,8 @@ from builtin_interfaces.msg import Duration
 from control_msgs.action import FollowJointTrajectory
 
 from robot_bridge.errors import InvalidRequest, RobotBridgeError, ToleranceViolated
-from robot_bridge.goals.trajectory import FollowTrajectory, PathViolated
+from robot_bridge.goals.plan_checks import PathViolated
+from robot_bridge.goals.trajectory import FollowTrajectory
 from robot_bridge.goals.waypoints import (
     InvalidJoints,
     Waypoint,

@@ -21,6 +21,9 @@ class Joint:
     min: float = setting(-math.inf, "The lowest position that a goal may ask for, in rad or m.")
     max: float = setting(math.inf, "The highest position that a goal may ask for, in rad or m.")
     max_velocity: float = setting(0.0, "The joint's full speed in rad/s or m/s. 0: not known.", low=0)
+    max_acceleration: float = setting(
+        0.0, "Its full acceleration in rad/s² or m/s², for continuous mode. 0: not known.", low=0
+    )
     offset: float = setting(0.0, "The joint's position, in rad or m, where the controller reads zero.")
     pulses_per_unit: float = setting(
         0.0, "Yamaha and Omron: pulses per rad or m, negative if they count the other way. 0: not known."
@@ -171,9 +174,12 @@ class SimSettings:
 class TrajectorySettings:
     """`trajectory.*`"""
 
-    deviation_rad: float = setting(
-        0.01, "How far a revolute joint may leave the plan when waypoints are thinned.", low=0, high=1
+    mode: str = setting(
+        "point_to_point",
+        "Whether the arm stops at each waypoint that it keeps, or follows the plan without stopping.",
+        choices=("point_to_point", "continuous"),
     )
+    deviation_rad: float = setting(0.01, "How far a revolute joint may leave the plan's path.", low=0, high=1)
     deviation_m: float = setting(0.001, "The same for a prismatic joint.", low=0, high=1)
     goal_tolerance_rad: float = setting(
         0.005,
@@ -198,6 +204,10 @@ class TrajectorySettings:
         high=1000,
     )
     assumed_velocity_m: float = setting(2.0, "The same for a prismatic joint, in m/s.", low=0.001, high=100)
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.mode == "continuous"
 
 
 @dataclass(frozen=True)

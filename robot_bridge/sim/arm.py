@@ -39,6 +39,34 @@ class Leg:
         return tuple(a + (b - a) * (place - index) for a, b in pairs)
 
 
+@dataclass
+class _Motion:
+    """Legs under way. Speeds are fractions of full speed."""
+
+    legs: deque[Leg]
+    cruise: float
+    place: Joints
+    end: Joints
+    speed: float = 0.0
+    done: float = 0.0
+    is_slowing: bool = False
+
+    def step(self, seconds: float, acceleration: float) -> None:
+        leg = self.legs[0]
+        braking = math.sqrt(2 * acceleration * (leg.seconds - self.done))
+        allowed, change = min(self.cruise, braking), acceleration * seconds
+        self.is_slowing = braking <= self.speed and len(self.legs) == 1
+        self.speed = max(self.speed - change, min(self.speed + change, allowed))
+        self.done += self.speed * seconds
+        if self.done >= leg.seconds:
+            self.place = self.legs.popleft().points[-1]
+            self.speed = self.done = 0.0
+        else:
+            self.place = leg.at(self.done / leg.seconds)
+        if self.cruise == self.speed == 0:
+            self.legs.clear()
+
+
 class Arm:
     """Plan legs with `ptp`, `line`, `arc`, `arch` or `jog`, then `start` them.
 
@@ -53,14 +81,26 @@ class Arm:
         self.position: Joints = self._resting(1.5)
         self.trail: deque[Joints] = deque([self.position], maxlen=20_000)
         self.starts = 0
-        """How many motions have been started."""
-        self._legs: deque[Leg] = deque()
-        self._cruise = self._speed = self._done = 0.0
+        """How many motions have been started from standstill."""
+        self.watcher: Callable[[float, Joints], None] | None = None
+        """It is told the time and the position of each entry of the trail."""
+        self._motions: list[_Motion] = []
+        """The newest last. Those before it were blended into, and are not at their ends."""
         self._now: float | None = None
 
     @property
     def moving(self) -> bool:
-        return bool(self._legs)
+        return bool(self._motions)
+
+    @property
+    def destination(self) -> Joints:
+        """Where the newest motion ends. That is where a move to be blended in begins."""
+        return self._motions[-1].end if self._motions else self.position
+
+    @property
+    def is_slowing(self) -> bool:
+        """Whether the newest motion has begun to brake for its end."""
+        return bool(self._motions) and self._motions[-1].is_slowing
 
     @property
     def pose(self) -> Pose:
@@ -77,6 +117,11 @@ class Arm:
     def ptp(self, target: Joints) -> list[Leg]:
         self._check_way(target)
         return [self._leg([self.position, target])]
+
+    def onward(self, target: Joints) -> list[Leg]:
+        """A PTP move from `destination`, for `blend`."""
+        self._check_way(target)
+        return [self._leg([self.destination, target])]
 
     def line(self, target: Pose, end: Joints | None = None) -> list[Leg]:
         """Given the joints at the `end`, further axes go there, and a level tool turns all the way."""
@@ -132,40 +177,47 @@ class Arm:
 
     def start(self, legs: Sequence[Leg], speed: float) -> None:
         """`speed` is a fraction of full speed."""
-        self._legs = deque(legs)
-        self._cruise, self._speed, self._done = speed, 0.0, 0.0
+        self._motions = [_Motion(deque(legs), speed, self.position, legs[-1].points[-1])] if legs else []
         self.starts += 1
+
+    def blend(self, legs: Sequence[Leg], speed: float) -> None:
+        """Begin these legs while the running motion goes on to its end. The two add up."""
+        if not self._motions:
+            return self.start(legs, speed)
+        self._motions.append(_Motion(deque(legs), speed, self.destination, legs[-1].points[-1]))
 
     def brake(self) -> None:
         """The ordinary stop: decelerate on the path."""
-        self._cruise = 0.0
+        for motion in self._motions:
+            motion.cruise = 0.0
 
     def freeze(self) -> None:
         """The emergency stop."""
-        self._legs.clear()
+        self._motions.clear()
 
     def advance(self, now: float) -> None:
         left = 0.0 if self._now is None else now - self._now
         self._now = now if self._now is None else max(now, self._now)
-        while self._legs and left > 0:
+        while self._motions and left > 0:
             self._step(min(left, _STEP))
             left -= _STEP
+            self.trail.append(self.position)
+            if self.watcher:
+                self.watcher(now - max(left, 0.0), self.position)
 
     def _step(self, seconds: float) -> None:
-        leg = self._legs[0]
-        acceleration = 1 / self._settings.sim.ramp_time
-        allowed = min(self._cruise, math.sqrt(2 * acceleration * (leg.seconds - self._done)))
-        change = acceleration * seconds
-        self._speed = max(self._speed - change, min(self._speed + change, allowed))
-        self._done += self._speed * seconds
-        if self._done >= leg.seconds:
-            self.position = self._legs.popleft().points[-1]
-            self._speed = self._done = 0.0
-        else:
-            self.position = leg.at(self._done / leg.seconds)
-        self.trail.append(self.position)
-        if self._cruise == self._speed == 0:
-            self._legs.clear()
+        for motion in self._motions:
+            if motion.legs:
+                motion.step(seconds, 1 / self._settings.sim.ramp_time)
+        *earlier, newest = self._motions
+        earlier = [motion for motion in earlier if motion.place != motion.end]
+        self.position = newest.place
+        for motion in earlier:
+            lags = zip(self.position, motion.place, motion.end, strict=True)
+            self.position = tuple(position + place - end for position, place, end in lags)
+        self._motions = [*earlier, newest]
+        if not any(motion.legs for motion in self._motions):
+            self._motions.clear()
 
     def _cartesian(
         self, place: Callable[[float], Sequence[float]], target: Pose, end: Joints | None

@@ -9,7 +9,7 @@ from pytest import approx
 
 from robot_bridge.errors import InvalidRequest, Refused, Stopped, ToleranceViolated
 from robot_bridge.goals import motions
-from robot_bridge.goals.trajectory import PathViolated
+from robot_bridge.goals.plan_checks import PathViolated
 from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import JointReading
 from support.rig import Rig

@@ -1,0 +1,123 @@
+"""Follows a plan as routes: preloaded moves that the controller blends. It stands only between two routes."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.goals.plan_checks import PathViolated, PlanChecks, stand_until
+from robot_bridge.goals.plan_moves import STEPS_PER_UPDATE, PlanMoves
+from robot_bridge.model import Joints
+from robot_bridge.motion.course import Course, Route
+
+if TYPE_CHECKING:
+    from robot_bridge.goals.trajectory import FollowTrajectory
+
+# Of trajectory.time_allowance: waits that add up to this much are worth a stop.
+_SHORTEST_WAIT = 0.5
+
+
+@dataclass(frozen=True)
+class _Part:
+    route: Route | None
+    """None for a wait alone."""
+    moving: float
+    waiting: float
+    """The seconds to stand after the route."""
+
+
+class Routes:
+    """A route ends where the plan pauses, or the controller's block of points is full."""
+
+    def __init__(
+        self, request: FollowTrajectory, driver: Driver, moves: PlanMoves, checks: PlanChecks
+    ) -> None:
+        self._request = request
+        self._driver = driver
+        self._router = driver.router()
+        self._moves = moves
+        self._checks = checks
+        self._steps = moves.steps()
+        self._next_step = next(self._steps, None)
+        self._here = moves.start
+        self._loaded: _Part | None = None
+
+    def prepare(self) -> Steps[None]:
+        yield from self._moves.check(self._router.check)
+        yield from self._load_next()
+
+    def follow(self) -> Steps[None]:
+        """The next route is loaded during a pause. Lost time is never made up."""
+        driver, joints = self._driver, self._request.plan.joints
+        while part := self._loaded:
+            began = driver.now
+            if route := part.route:
+                yield from self._checks.check_waypoint(tuple(route.start[index] for index in joints))
+                yield from self._watch(route, began + part.moving)
+            due = max(began + part.moving, driver.now) + part.waiting
+            yield from self._load_next()
+            if self._loaded and route:
+                yield from driver.read_joints()
+            yield from stand_until(driver, due)
+
+    def _load_next(self) -> Steps[None]:
+        courses: list[Course] = []
+        count, moving, waiting = 0, 0.0, 0.0
+        shortest_wait = _SHORTEST_WAIT * self._driver.settings.trajectory.time_allowance
+        while step := self._next_step:
+            if step.positions:
+                if waiting >= shortest_wait or len(courses) == self._router.capacity:
+                    break
+                courses.append(self._moves.course(step))
+                if not step.waits:
+                    waiting = 0.0
+            moving, waiting = moving + step.seconds - step.waits, waiting + step.waits
+            self._next_step, count = next(self._steps, None), count + 1
+            if count % STEPS_PER_UPDATE == 0:
+                yield
+        route = None
+        if courses:
+            route = Route(self._here, tuple(courses), self._checks.allowed(self._request.corner))
+            self._here = _end(courses[-1])
+            yield from self._router.load(route)
+        self._loaded = _Part(route, moving, waiting) if count else None
+
+    def _watch(self, route: Route, planned_end: float) -> Steps[None]:
+        """Every reading has to lie on the move of the reading before it, or on a later one."""
+        driver, allowed = self._driver, self._checks.allowed(self._request.path_tolerance)
+        legs = list(pairwise([route.start, *map(_end, route.courses)]))
+        leg, judged = 0, driver.joints
+        with closing(self._router.follow(route)) as steps:
+            for _ in steps:
+                if driver.motion_started is not None and driver.now < planned_end:
+                    driver.motion_started = driver.now  # motion_timeout counts from the planned end.
+                if driver.joints and driver.joints is not judged:
+                    judged = driver.joints
+                    while not _is_near(judged.positions, *legs[leg], allowed):
+                        if (leg := leg + 1) == len(legs):
+                            raise PathViolated(
+                                "The arm has left the plan's path by more than is allowed: the controller "
+                                "rounds corners more than assumed. Run 'robot-bridge verify', or set "
+                                "trajectory.mode to point_to_point."
+                            )
+                yield
+
+
+def _end(course: Course) -> Joints:
+    assert course.target.joints
+    return course.target.joints
+
+
+def _is_near(position: Joints, start: Joints, end: Joints, allowed: Joints) -> bool:
+    """Whether one place on the straight move has every joint within what is allowed of the position."""
+    earliest, latest = 0.0, 1.0
+    for here, a, b, near in zip(position, start, end, allowed, strict=True):
+        if a != b:
+            first, last = sorted(((here - near - a) / (b - a), (here + near - a) / (b - a)))
+            earliest, latest = max(earliest, first), min(latest, last)
+        elif abs(here - a) > near:
+            return False
+    return earliest <= latest
