@@ -28,6 +28,7 @@ def robot_description(settings: Settings, own_file: str = "") -> str:
     geometry = {
         "joints": list(settings.joints),
         "joint": {axis.name: _joint(settings, axis) for axis in settings.axes},
+        "gripper": asdict(settings.gripper),
         "kinematics": {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in asdict(settings.kinematics).items()

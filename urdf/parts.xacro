@@ -103,6 +103,45 @@
     <xacro:frame name="base" parent="${carriage}" xyz="0 0 ${height}"/>
   </xacro:macro>
 
+  <!-- The joint's travel from its closed position is how far each finger stands from the middle. -->
+  <xacro:macro name="gripper">
+    <xacro:property name="given" value="${settings.get('gripper', dict())}"/>
+    <xacro:if value="${bool(given.get('close_output') or given.get('open_output') or given.get('hand'))}">
+      <xacro:property name="shut" value="${float(given.get('closed_position', 0.0))}"/>
+      <xacro:property name="wide" value="${float(given.get('open_position', 0.02))}"/>
+      <xacro:property name="finger" value="${prefix}${given.get('joint', 'finger_joint')}"/>
+      <link name="${prefix}gripper">
+        <xacro:solid xyz="0.008 0 0" rpy="0 0 0" colour="accent">
+          <box size="0.014 ${2 * fabs(wide - shut) + 0.016} 0.024"/>
+        </xacro:solid>
+      </link>
+      <joint name="${prefix}flange-gripper" type="fixed">
+        <parent link="${prefix}flange"/>
+        <child link="${prefix}gripper"/>
+      </joint>
+      <xacro:jaw name="left_finger" joint="${finger}" side="1"/>
+      <xacro:jaw name="right_finger" joint="${finger}_mimic" side="-1"/>
+    </xacro:if>
+  </xacro:macro>
+
+  <xacro:macro name="jaw" params="name joint side">
+    <xacro:property name="way" value="${side if wide > shut else -side}"/>
+    <link name="${prefix}${name}">
+      <xacro:solid xyz="0.015 ${side * 0.0035} 0" rpy="0 0 0" colour="steel">
+        <box size="0.03 0.006 0.016"/>
+      </xacro:solid>
+    </link>
+    <joint name="${joint}" type="prismatic">
+      <parent link="${prefix}gripper"/>
+      <child link="${prefix}${name}"/>
+      <origin xyz="0.016 ${-way * shut} 0"/>
+      <axis xyz="0 ${way} 0"/>
+      <limit lower="${min(shut, wide)}" upper="${max(shut, wide)}" effort="0"
+        velocity="${fabs(wide - shut) / max(float(given.get('travel_time', 0.5)), 0.01)}"/>
+      <xacro:if value="${side == -1}"><mimic joint="${finger}"/></xacro:if>
+    </joint>
+  </xacro:macro>
+
   <xacro:macro name="frame" params="name parent xyz:='0 0 0' rpy:='0 0 0'">
     <link name="${prefix}${name}"/>
     <joint name="${prefix}${parent}-${name}" type="fixed">

@@ -42,4 +42,5 @@
 
   <xacro:frame name="flange" parent="link_4" rpy="0 ${pi / 2} 0"/>
   <xacro:frame name="tool0" parent="flange" rpy="0 ${-pi / 2} 0"/>
+  <xacro:gripper/>
 </robot>

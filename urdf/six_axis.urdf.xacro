@@ -58,4 +58,5 @@
 
   <xacro:frame name="flange" parent="link_${own}" rpy="0 ${-pi / 2} 0"/>
   <xacro:frame name="tool0" parent="flange" rpy="0 ${pi / 2} 0"/>
+  <xacro:gripper/>
 </robot>

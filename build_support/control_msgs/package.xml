@@ -3,7 +3,7 @@
   <name>control_msgs</name>
   <version>0.0.0</version>
   <description>
-    The three control_msgs types that robot_bridge needs, declared for the pip build because no wheel
+    The control_msgs types that robot_bridge needs, declared for the pip build because no wheel
     carries them. A ROS 2 workspace uses the real package.
   </description>
   <maintainer email="maintainers@example.org">robot_bridge maintainers</maintainer>

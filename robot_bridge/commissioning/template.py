@@ -30,6 +30,7 @@ _TITLES = {
     "joint": "The joints. Take limits and speeds from the arm's data sheet, or narrow them to your cell",
     "kinematics": "The geometry. 'robot-bridge calibrate' finds it for a Yamaha or Omron SCARA",
     "tool": "The tool",
+    "gripper": "The gripper, which docs/gripper.md explains",
     "trajectory": "Trajectories",
     "sim": "The simulator",
     "trace": "The wire trace, for a bug report",

@@ -8,6 +8,7 @@ from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.errors import InvalidRequest, SettingsError, suggestion
 from robot_bridge.families.family import REGISTER_LINKS, TEXT_LINKS
 from robot_bridge.settings.fields import setting
+from robot_bridge.settings.gripper import GripperSettings
 
 T = TypeVar("T")
 
@@ -256,6 +257,7 @@ class Settings:
     axes: tuple[Joint, ...]
     kinematics: KinematicsSettings
     tool: ToolSettings
+    gripper: GripperSettings
     link: LinkSettings
     trajectory: TrajectorySettings
     trace: TraceSettings
@@ -269,6 +271,11 @@ class Settings:
     def joint_names(self) -> list[str]:
         """The names that clients see."""
         return [self.prefix + name for name in self.joints]
+
+    @property
+    def finger_joint(self) -> str:
+        """The name that clients see, or '' with no gripper."""
+        return self.prefix + self.gripper.joint if self.gripper.is_configured else ""
 
     @property
     def own_joints(self) -> int:

@@ -16,6 +16,7 @@ from robot_bridge.settings.core import (
     TrajectorySettings,
 )
 from robot_bridge.settings.fields import Declaration, build, declarations
+from robot_bridge.settings.gripper import GripperSettings
 
 MAX_JOINTS = 8
 # ROS itself declares these on a node, so a shared parameter file may hold them.
@@ -88,6 +89,7 @@ def _groups(values: Mapping[str, object]) -> dict[str, tuple[str, Any]]:
     return {
         "kinematics": ("kinematics.", KinematicsSettings),
         "tool": ("tool.", ToolSettings),
+        "gripper": ("gripper.", GripperSettings),
         "link": ("link.", load_part(f"links.{_link_type(values)}", "settings", "SETTINGS")),
         "family": (f"{family.name}.", family.settings.load()),
         "trajectory": ("trajectory.", TrajectorySettings),
@@ -122,6 +124,8 @@ def _check_arm(settings: Settings) -> None:
         )
     if not all(re.fullmatch(r"[\w-]+", name) for name in names):
         raise SettingsError("A name in the setting 'joints' may hold only letters, digits, '_' and '-'.")
+    if settings.finger_joint in settings.joint_names:
+        raise SettingsError("Setting 'gripper.joint' names one of the arm's joints. Take it out of 'joints'.")
     if settings.kinematics.type in _BUILDS:
         _check_kinematics(settings)
 

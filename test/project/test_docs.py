@@ -53,6 +53,7 @@ def test_settings_page_is_current():
     lines += table("Joints", core.Joint, "joint.<name>.")
     lines += table("Kinematics", core.KinematicsSettings, "kinematics.")
     lines += table("Tool", core.ToolSettings, "tool.")
+    lines += table("Gripper", core.GripperSettings, "gripper.")
     lines += table("Trajectories", core.TrajectorySettings, "trajectory.")
     lines += table("Wire trace", core.TraceSettings, "trace.")
     lines += table("Every link", core.LinkSettings, "link.")
