@@ -8,7 +8,8 @@ def command_for(module: str, *numbers: int) -> list[str]:
     """It calls the module's `main` with the numbers.
 
     The child must import this very copy of the package, whatever its working directory holds. Given our
-    path, it can do without the site's start-up hooks, which would only cost it time and memory.
+    path, it can do without the site's start-up hooks, which would only cost it time and memory. So would
+    the columns that tracebacks underline.
     """
     boot = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main(*{numbers})"
-    return [sys.executable, "-S", "-c", boot, str(Path(__file__).parents[2]), *filter(None, sys.path)]
+    return [sys.executable, "-S", "-Xno_debug_ranges", "-c", boot, str(Path(__file__).parents[2]), *filter(None, sys.path)]

@@ -14,8 +14,8 @@ _RENAME = re.compile(r"(?:(\w+):)?__(node|name|ns):=(.*)")
 _ASSIGNMENT = re.compile(r"(?:([^:=]+):)?([^:=]+:=.*)", re.DOTALL)
 
 
-def with_readable_files(arguments: list[str], folder: Path) -> list[str]:
-    """Put one checked file in the place of every parameter file and -p.
+def with_readable_files(arguments: list[str], file: Path) -> list[str]:
+    """Write one checked `file`, and put it in the place of every parameter file and -p.
 
     So the node reads them as the command line does. ROS's own parser refuses UTF-16, a code page and a list
     such as [0.35, 0], and says nothing of a section that misses the node.
@@ -29,7 +29,7 @@ def with_readable_files(arguments: list[str], folder: Path) -> list[str]:
             sections += read_sections(value) if word == _FILE else [_assignment(value)]
     values = checked_values(merged(select(sections, node_name(kept))))
     # In front, so that an option that lacks its value at the end is still ROS's to report.
-    return [*kept[:1], "--ros-args", _FILE, str(write_values(folder / "node.yaml", values)), "--", *kept[1:]]
+    return [*kept[:1], "--ros-args", _FILE, str(write_values(file, values)), "--", *kept[1:]]
 
 
 def _options(arguments: list[str]) -> Iterator[tuple[str, str | None]]:

@@ -1,6 +1,5 @@
 """Keeps a second node from taking the name or the robot of the first. A claim ends with its process."""
 
-import os
 import socket
 import time
 import zlib
@@ -9,6 +8,7 @@ from typing import Any
 from robot_bridge.cycle.trial import try_settings_apart
 from robot_bridge.errors import Refused
 from robot_bridge.links.base import claim
+from robot_bridge.ros.discovery import is_local
 from robot_bridge.settings import Settings
 
 _DISCOVERY_SECONDS = 1.0
@@ -41,8 +41,7 @@ def _claim(name: str) -> socket.socket | None:
 
 def _has_twin(node: Any) -> bool:
     """A node on another PC shows only in the graph, and only once discovery has had its time."""
-    is_local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") in ("LOCALHOST", "OFF")
-    deadline = time.monotonic() + (0 if is_local else _DISCOVERY_SECONDS)
+    deadline = time.monotonic() + (0 if is_local() else _DISCOVERY_SECONDS)
     while node.get_node_names_and_namespaces().count((node.get_name(), node.get_namespace())) < 2:
         if time.monotonic() >= deadline:
             return False

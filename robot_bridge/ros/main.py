@@ -1,10 +1,10 @@
 """Runs the node until a signal ends it."""
 
 import gc
+import os
 import signal
 import socket
 import sys
-import tempfile
 import threading
 import time
 import traceback
@@ -26,8 +26,10 @@ _SWITCH_SECONDS = 0.0005
 
 def main(arguments: list[str] | None = None) -> int:
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            readable = with_readable_files(sys.argv if arguments is None else arguments, Path(folder))
+        # A file in memory needs no folder that can be written to.
+        with open(os.memfd_create("settings")) as held:
+            file = Path(f"/proc/self/fd/{held.fileno()}")
+            readable = with_readable_files(sys.argv if arguments is None else arguments, file)
             # rclpy's own handlers would end the context before the stopped goals are answered.
             rclpy.init(args=readable, signal_handler_options=SignalHandlerOptions.NO)
         node = BridgeNode()

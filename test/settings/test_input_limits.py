@@ -49,7 +49,7 @@ def test_costly_yaml_is_refused_wherever_it_is_read(case, tmp_path):
         lambda: read_values(path),
         lambda: change_values(path, {"robot": 2}),
         lambda: parse_assignments([f"prefix={value}"]),
-        lambda: with_readable_files(["node", "--ros-args", "-p", f"prefix:={value}"], tmp_path),
+        lambda: with_readable_files(["node", "--ros-args", "-p", f"prefix:={value}"], tmp_path / "node"),
     ):
         with pytest.raises(SettingsError, match=message):
             read()

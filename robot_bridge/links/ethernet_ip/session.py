@@ -1,6 +1,6 @@
 """The TCP side, on pycomm3: session, identity, Forward_Open and Forward_Close."""
 
-import random
+import os
 import socket
 import struct
 from collections.abc import Iterator
@@ -18,8 +18,6 @@ from robot_bridge.links.ethernet_ip.refusals import Refusal
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.links.unsent import allow_orderly_close, discard_on_close
 
-# Not `secrets`, which would load OpenSSL into the cycle process for three numbers.
-_RANDOM = random.SystemRandom()
 _HEADER_SIZE = 24
 _ITEMS_START = 6  # After the interface handle and the time-out.
 _REQUEST_TIMEOUT = b"\x0a\x05"  # 5 ticks of 1024 ms, for routers on the way.
@@ -109,12 +107,12 @@ class Session:
             )
         interval = round(settings.cycle_ms * 1000)
         input_type = _MULTICAST_SCHEDULED if multicast else _POINT_TO_POINT_SCHEDULED
-        self._triad = struct.pack("<HHI", _RANDOM.getrandbits(16), _VENDOR, _RANDOM.getrandbits(32))
+        self._triad = os.urandom(2) + struct.pack("<H", _VENDOR) + os.urandom(4)
         self._path = _connection_path(settings)
         path = _key_segment(settings.electronic_key) + self._path + _data_segment(settings.config_data)
         request = (
             _REQUEST_TIMEOUT
-            + struct.pack("<II", 0, _RANDOM.getrandbits(32) | 1)
+            + struct.pack("<II", 0, int.from_bytes(os.urandom(4), "little") | 1)
             + self._triad
             + struct.pack("<B3x", timeout_multiplier)
             + struct.pack("<IH", interval, _POINT_TO_POINT_SCHEDULED | output_size)
