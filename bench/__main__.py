@@ -20,6 +20,7 @@ from sensor_msgs.msg import JointState
 from bench.points import transfer
 from bench.soak import soak
 from bench.station import SECONDS, Station, costs
+from bench.trajectories import trajectories
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.ros.client import wait_for
 from robot_bridge.ros.spawn import keep_ros_on_loopback
@@ -184,6 +185,7 @@ def speed() -> Figures:
     figures = rcx340() | stop_under_flood()
     figures["period_error_p99_ms"]["bridge_with_trace"] = traced_period_error() * 1000
     figures["controllers"] = {controller: basics(controller) for controller in CONTROLLERS}
+    figures |= trajectories()
     figures["robots_at_20_ms"] = {count: many_robots(count) for count in (1, 5, 10)}
     return figures
 

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 
+from robot_bridge.model import Joints
 from robot_bridge.settings import Settings
 from robot_bridge.sim.base import SimController
 from robot_bridge.sim.servers.base import Port
@@ -17,12 +18,14 @@ class Traffic:
 
     received: list[tuple[float, bytes]] = field(default_factory=list)
     sent: list[float] = field(default_factory=list)
+    trail: list[tuple[float, Joints]] = field(default_factory=list)
 
 
 class _WatchedPort(Port):
     def __init__(self, controller: SimController) -> None:
         super().__init__(controller)
         self.traffic = Traffic()
+        controller.arm.watcher = lambda *entry: self.traffic.trail.append(entry)
 
     def receive(self, data: bytes, arrived: float | None = None) -> None:
         self.traffic.received.append((arrived or time.monotonic(), data))
@@ -66,8 +69,10 @@ def _serve(settings: Settings, watched: bool, pipe: Connection) -> None:
     simulator = Simulator(settings)
     with simulator.paused() as controller:
         port = _WatchedPort(controller)
-    if watched:
-        simulator.port = port
+        if watched:
+            simulator.port = port
+        else:
+            controller.arm.watcher = None
     with simulator:
         while order := pipe.recv():
             if order == "traffic":
