@@ -12,4 +12,12 @@ def command_for(module: str, *numbers: int) -> list[str]:
     the columns that tracebacks underline.
     """
     boot = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main(*{numbers})"
-    return [sys.executable, "-S", "-Xno_debug_ranges", "-c", boot, str(Path(__file__).parents[2]), *filter(None, sys.path)]
+    return [
+        sys.executable,
+        "-S",
+        "-Xno_debug_ranges",
+        "-c",
+        boot,
+        str(Path(__file__).parents[2]),
+        *filter(None, sys.path),
+    ]

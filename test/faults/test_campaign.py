@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from faults.bad_link import CALM, BadLinkRig, Weather
 
@@ -18,9 +19,17 @@ from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import OutcomeUnknown, RobotBridgeError, Stopped
 from robot_bridge.goals.motions import Jog, Move
 from robot_bridge.goals.requests import GetVariable, ResetAlarm, SetVariable
+from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import JointReading, Notice
 
-COUNT = int(os.environ.get("ROBOT_BRIDGE_FAULTS", "100"))
+COUNT = int(os.environ.get("ROBOT_BRIDGE_FAULTS", "0"))
+# For each mode: the faults in CI, the requests that they strike, and up to which cycle.
+MODES = {
+    "point_to_point": (100, ["move", "move", "jog", "write", "read"], [12, 60, 200]),
+    "continuous": (46, ["move", "trajectory", "trajectory"], [60, 200, 400]),
+}
+# Seconds, and the share of the way. Its changes of speed make several moves of it.
+PLAN = [(0, 0), (0.3, 0.08), (0.6, 0.4), (0.9, 0.55), (1.2, 0.92), (1.5, 1)]
 # What a host cannot help when the link drops or delays its images unevenly.
 OUT_OF_STEP = "same image as its|ms after|less than 30 ms"
 # No MELFA answer names its request, so a late copy of one is noticed only when a shape no longer fits.
@@ -32,7 +41,7 @@ def cancel(rig, job):
 
 
 def cancel_at_the_end(rig, job):
-    if isinstance(rig.request, Move):
+    if rig.target is not None:
         rig.until(lambda: job in rig.answers or rig.sim.arm.moving)
         rig.until(lambda: job in rig.answers or abs(rig.sim.arm.position[0] - rig.target) < 2e-3)
         rig.wait(rig.choice.uniform(0, 0.06))
@@ -198,21 +207,33 @@ class EndedBefore(Exception):
     """The request was answered after this many cycles, before its fault was due."""
 
 
-def inject(controller, seed, fault, step, kind=None):
+def inject(controller, seed, fault, step, kind=None, mode="point_to_point"):
     """Strike `step` cycles after the request. Returns how that ended."""
-    rig = BadLinkRig(controller, {"default_speed": 1.0}).make_ready()
+    rig = BadLinkRig(controller, {"default_speed": 1.0, "trajectory.mode": mode}).make_ready()
     choice, arm = rig.choice, rig.sim.arm
     choice.seed(seed)
     variable = family_of(controller).samples.variable
     rig.run(SetVariable(variable, 7))
     distance = choice.choice([0.005, -0.6])
     move, jog = Move({"joint_1": distance}, speed=0.1, relative=True), Jog("joint_1", -1, speed=0.1)
-    kinds = {"move": move, "jog": jog, "write": SetVariable(variable, 8), "read": GetVariable(variable)}
-    request = kinds[kind or choice.choice(["move", *kinds])]
-    request = rig.request = {vanished_jog_client: jog, cancel_at_the_end: move}.get(fault, request)
-    print(f"seed {seed}: {fault.__name__} at step {step} of {request}")
     start, starts = arm.position, arm.starts
-    rig.target, rig.strict, rig.excused = start[0] + distance, False, ""
+    kind = kind or choice.choice(MODES[mode][1])
+    if fault is vanished_jog_client:
+        kind = "jog"
+    elif fault is cancel_at_the_end and kind != "trajectory":
+        kind = "move"
+    waypoints = [Waypoint(time, [start[0] - 0.6 * share]) for time, share in PLAN]
+    request = {
+        "move": move,
+        "jog": jog,
+        "trajectory": trajectory_request(rig.settings, ["joint_1"], waypoints),
+        "write": SetVariable(variable, 8),
+        "read": GetVariable(variable),
+    }[kind]
+    print(f"seed {seed}: {fault.__name__} at step {step} of a {kind}")
+    rig.target = {"move": start[0] + distance, "trajectory": start[0] - 0.6}.get(kind)
+    rig.strict, rig.excused = False, ""
+    arm.trail.clear()
     rig.sim.allow_jogging(request is jog)
     rig.wait(choice.uniform(0, 0.2))
     rig.events.clear()
@@ -229,7 +250,7 @@ def inject(controller, seed, fault, step, kind=None):
     assert not arm.moving or isinstance(answer.error, OutcomeUnknown)
     if answer.error:
         assert "Internal" not in str(answer.error)
-    elif request is move:
+    elif rig.target is not None:
         assert arm.position[0] == pytest.approx(rig.target, abs=1e-3)
     else:
         assert answer.value == (7 if isinstance(request, GetVariable) else None)
@@ -241,13 +262,17 @@ def inject(controller, seed, fault, step, kind=None):
         reconnect(rig)
     assert not arm.moving
     assert stood in (None, arm.starts)
-    assert request is jog or arm.starts <= starts + (request is move)
+    if kind == "trajectory":
+        # A bad link may make the arm stop on its way, but never go back or past the end.
+        way = np.array([start[0], *(joints[0] for joints in arm.trail), rig.target])
+        assert (way - np.minimum.accumulate(way)).max() < 1e-3
+    else:
+        assert request is jog or arm.starts <= starts + (request is move)
     stood = arm.starts
     rig.wait(0.5)
     assert arm.starts == stood
-    for event in rig.events:
-        if isinstance(event, JointReading):
-            assert event.positions[1:] == pytest.approx(start[1:], abs=1e-3)
+    others = [event.positions[1:] for event in rig.events if isinstance(event, JointReading)]
+    assert np.abs(np.array([start[1:], *others]) - start[1:]).max() <= 1e-3
     assert sum(isinstance(event, Notice) for event in rig.events) <= 4
     assert [text for text in rig.sim.violations if not (rig.excused and re.search(rig.excused, text))] == []
 
@@ -266,15 +291,16 @@ def inject(controller, seed, fault, step, kind=None):
 
 
 @pytest.mark.timeout(0)
+@pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("controller", CONTROLLERS)
-def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller):
-    outcomes = Counter()
-    for seed in range(COUNT):
+def test_no_fault_leaves_the_arm_moving_or_runs_anything_twice(controller, mode):
+    outcomes, (usual_count, _, spans) = Counter(), MODES[mode]
+    for seed in range(COUNT or usual_count):
         choice, fault = random.Random(-seed), FAULTS[seed % len(FAULTS)]
         try:
-            outcomes[inject(controller, seed, fault, choice.randrange(choice.choice([12, 60, 200])))] += 1
+            outcomes[inject(controller, seed, fault, choice.randrange(choice.choice(spans)), mode=mode)] += 1
         except EndedBefore as ended:
-            outcomes[inject(controller, seed, fault, choice.randrange(ended.args[0]))] += 1
+            outcomes[inject(controller, seed, fault, choice.randrange(ended.args[0]), mode=mode)] += 1
     print(controller, dict(outcomes))
 
 

@@ -15,10 +15,12 @@ import psutil
 import pytest
 from action_msgs.msg import GoalStatus
 from behaviour.targets import GATEWAY, LOGIX
+from builtin_interfaces.msg import Duration
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from faults.relay import Relay, untouched
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.families.family import TEXT_LINKS
@@ -254,18 +256,37 @@ FAULTS = [
     *(suspended_cycle, torn_images, stop_while_unplugged, SIGTERM_while_unplugged),
     *(deactivate_while_unplugged, redundant_activate),
 ]
+# Each begins at its own place in the list. In continuous mode that is the killed cycle, on the shipped link.
+STARTS = [
+    *((controller, link, "point_to_point", place) for place, (controller, link) in enumerate(PAIRS)),
+    *(
+        (controller, shipped_link(controller)["link.type"], "continuous", FAULTS.index(dead_cycle_process))
+        for controller in CONTROLLERS
+    ),
+]
 CASES = [
-    pytest.param(controller, link, fault, seed, id=f"{controller}-{link}-{fault.__name__}-{seed}")
-    for place, (controller, link) in enumerate(PAIRS)
+    pytest.param(
+        controller, link, mode, fault, seed, id=f"{controller}-{link}-{mode}-{fault.__name__}-{seed}"
+    )
+    for controller, link, mode, place in STARTS
     for seed in range(place, place + COUNT)
     for fault in [FAULTS[seed % len(FAULTS)]]
 ]
 
 
+def long_plan(joint, start):
+    """Half a minute in three stretches, each at its own speed."""
+    points = [
+        JointTrajectoryPoint(positions=[start - way], time_from_start=Duration(sec=seconds))
+        for seconds, way in ((0, 0.0), (10, 0.6), (14, 1.1), (29, 2.0))
+    ]
+    return JointTrajectory(joint_names=[joint], points=points)
+
+
 @contextmanager
-def prepared_cell(controller, link, fault, folder, monkeypatch):
+def prepared_cell(controller, link, mode, fault, folder, monkeypatch):
     overrides = {**LINKS[link], "link.type": link, "link.timeout_ms": 1280, "parent_timeout": 2.0}
-    overrides |= private_link(link, folder)
+    overrides |= {**private_link(link, folder), "trajectory.mode": mode}
     (clock_file := folder / "clock").write_text("+0")
     if fault is clock_jump:
         if not FAKETIME:
@@ -291,26 +312,32 @@ def prepared_cell(controller, link, fault, folder, monkeypatch):
             yield cell.make_ready()
 
 
-@pytest.mark.parametrize(("controller", "link", "fault", "seed"), CASES)
+@pytest.mark.parametrize(("controller", "link", "mode", "fault", "seed"), CASES)
 def test_the_arm_stops_the_client_hears_why_and_the_bridge_goes_on(
-    controller, link, fault, seed, tmp_path, monkeypatch
+    controller, link, mode, fault, seed, tmp_path, monkeypatch
 ):
-    with prepared_cell(controller, link, fault, tmp_path, monkeypatch) as cell:
+    with prepared_cell(controller, link, mode, fault, tmp_path, monkeypatch) as cell:
         cell.choice = random.Random(f"{controller} {link} {seed}")
         starts, lines = cell.starts, cell.log.count("\n")
-        if cell.choice.random() < 0.7:
-            goal = cell.start_long_move()
+        start = cell.joints[0]
+        if mode == "continuous":
+            goal = cell.send("follow_joint_trajectory", trajectory=long_plan(cell.names[0], start))
         else:
-            goal = cell.send("move", joint_names=cell.names[:1], joint_positions=[-1.8], speed=0.01)
+            goal = cell.send("move", joint_names=cell.names[:1], joint_positions=[start - 2], speed=0.01)
+        if cell.choice.random() < 0.7:
+            wait_for(lambda: goal.done() or cell.joints[0] < start - 0.002, "the arm to move")
+            assert not goal.done(), goal.outcome().result
+        else:
             wait_for(lambda: goal.feedback, "the goal to run")
             time.sleep(cell.choice.uniform(0, 0.3))  # To hit a random step of its handshakes.
         fault(cell, goal)
 
         if fault.__name__ != "SIGKILL":
             result = goal.outcome().result
-            assert not result.success
-            assert result.message
-            assert "Internal" not in result.message
+            assert goal.outcome().status != GoalStatus.STATUS_SUCCEEDED
+            reason = result.error_string if mode == "continuous" else result.message
+            assert reason
+            assert "Internal" not in reason
         if cell.node.poll() is None:
             variable = cell.samples.variable
             wait_for(

@@ -50,12 +50,24 @@ class Scenario:
     def pallet(self):
         return PALLETS[self.controller]
 
+    def continuous(self):
+        """A streamed plan moves at the bridge's own limits, so those are quick too."""
+        quick = {"trajectory.mode": "continuous"}
+        for axis in self._axes(self.both):
+            quick[f"joint.{axis.name}.max_velocity"] = axis.max_velocity or 1.0
+            quick[f"joint.{axis.name}.max_acceleration"] = 20 * (axis.max_velocity or 1.0)
+        ptp = [kind for kind in self.kinds if kind in ("pose", "joints", "taught_point", "pallet_cell")]
+        return replace(self, both=self.both | quick, kinds=(*ptp, *["trajectory"] * 2 * len(ptp)))
+
+    def _axes(self, values):
+        return make_settings(
+            (read_values(CONFIG / f"{self.controller}.yaml") if self.shipped else {}) | values
+        ).axes
+
     def overrides(self):
         """For the bridge, and for the simulator. The arms are quick, which saves the campaign's time."""
         both, own = {"sim.ramp_time": 0.01, "sim.tool_speed": 10, **self.both}, {}
-        for axis in make_settings(
-            (read_values(CONFIG / f"{self.controller}.yaml") if self.shipped else {}) | both
-        ).axes:
+        for axis in self._axes(both):
             extra = 0.02 if axis.is_prismatic else 0.15
             name = f"joint.{axis.name}"
             own |= {f"{name}.min": axis.min - extra, f"{name}.max": axis.max + extra}

@@ -119,6 +119,16 @@ def test_arm_goes_where_it_was_asked_or_the_goal_is_refused(controller, name):
     assert sum(number for (_, outcome), number in outcomes.items() if outcome == "done") > count / 2
 
 
+@pytest.mark.timeout(180 + 5 * GOALS)
+@pytest.mark.parametrize(("controller", "name"), CASES)
+def test_so_it_does_in_continuous_mode(controller, name):
+    """A third as many goals, of the kinds that this mode changes."""
+    count = math.ceil(GOALS / len(SCENARIOS[controller]) / 3)
+    outcomes = Campaign(SCENARIOS[controller][name].continuous(), f"{name} {controller}").run(count)
+    print(controller, name, dict(sorted(outcomes.items())))
+    assert outcomes["trajectory", "done"]
+
+
 def _inherit_turns(monkeypatch):
     monkeypatch.setattr(
         Conventions, "counts", lambda self, chain, joints, pose, present: present.pose.flags.turns

@@ -74,7 +74,9 @@ def saved(tmp_path):
 @pytest.fixture
 def node(ros, tmp_path):
     def node(*arguments):
-        return ros(*with_readable_files(["robot_bridge", "--ros-args", *map(str, arguments)], tmp_path / "node"))[1]
+        return ros(
+            *with_readable_files(["robot_bridge", "--ros-args", *map(str, arguments)], tmp_path / "node")
+        )[1]
 
     return node
 
