@@ -18,7 +18,7 @@ from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.inbox import Inbox
 from robot_bridge.cycle.messages import SHUTDOWN_SECONDS, Farewell, ShutDown, Start
 from robot_bridge.cycle.outbox import Outbox
-from robot_bridge.cycle.priority import ask_for_short_slices
+from robot_bridge.cycle.priority import ask_for_short_slices, stay_in_memory
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.links import Link, Received, link_class
@@ -237,4 +237,5 @@ def main(*descriptors: int) -> None:
     # The command tables never die; scanning them in a full collection would cost a cycle.
     gc.freeze()
     ask_for_short_slices()
+    stay_in_memory()
     cycle.run(messages[1:])

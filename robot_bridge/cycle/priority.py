@@ -1,4 +1,4 @@
-"""Asks Linux to run this thread as soon as it wakes."""
+"""Asks Linux to run this thread as soon as it wakes, with nothing to fetch from the disk first."""
 
 import ctypes
 import os
@@ -8,6 +8,7 @@ import struct
 _SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
 _ATTRIBUTES = struct.Struct("IIQiIQQQ")
 SLICE_NANOSECONDS = 500_000
+_MCL_CURRENT, _MCL_ONFAULT = 1, 4
 
 
 def ask_for_short_slices() -> None:
@@ -21,3 +22,12 @@ def ask_for_short_slices() -> None:
         nice = os.getpriority(os.PRIO_PROCESS, 0)
         attributes = _ATTRIBUTES.pack(_ATTRIBUTES.size, os.SCHED_OTHER, 0, nice, 0, SLICE_NANOSECONDS, 0, 0)
         ctypes.CDLL(None).syscall(number, 0, attributes, 0)
+
+
+def stay_in_memory() -> None:
+    """Keep each page that has been used: code that runs only for a stop must not wait for a busy disk.
+
+    It needs CAP_IPC_LOCK or a high `ulimit -l`, and does nothing otherwise. Later allocations are left out,
+    so that none can fail on that limit.
+    """
+    ctypes.CDLL(None).mlockall(_MCL_CURRENT | _MCL_ONFAULT)

@@ -80,8 +80,7 @@ class Topics:
         elif isinstance(event, MotionStarted):
             self._estimator.started(event)
             self._is_moving = True
-            self._estimate_timer.reset()
-            self._node.executor.wake()
+            self._start_estimates()
         elif isinstance(event, Status):
             if not event.in_motion:
                 self._is_moving = False
@@ -113,12 +112,21 @@ class Topics:
         if self._estimates.get_subscription_count():
             self._estimates.publish(message)
 
+    def _start_estimates(self) -> None:
+        """Only for a subscriber, since a cancel may have to wait for each turn of the timer."""
+        if (
+            self._is_moving
+            and self._estimates.get_subscription_count()
+            and self._estimate_timer.is_canceled()
+        ):
+            self._estimate_timer.reset()
+            self._node.executor.wake()
+
     def _publish_estimate(self) -> None:
         if not self._is_moving:
             # Here, since rclpy raises when another thread cancels a timer that it is about to call.
             self._estimate_timer.cancel()
-            if self._is_moving:  # The next motion has started meanwhile.
-                self._estimate_timer.reset()
+            self._start_estimates()  # The next motion may have started meanwhile.
             return
         position = self.position()
         if position and not position[1]:
@@ -137,6 +145,7 @@ class Topics:
 
     def _each_second(self) -> None:
         self.publish_status()
+        self._start_estimates()
         name = self._node.get_fully_qualified_name().lstrip("/")
         entries = diagnose(name, self._host.settings, self._status, self._report)
         self._diagnostics.publish(DiagnosticArray(header=self._header(time.monotonic()), status=entries))

@@ -9,6 +9,7 @@ import pytest
 
 from robot_bridge.cycle.priority import SLICE_NANOSECONDS
 
+CAP_IPC_LOCK = 1 << 14
 ASK = """
 import os, pathlib
 from robot_bridge.cycle.priority import ask_for_short_slices
@@ -34,3 +35,17 @@ def test_the_slice_is_short_and_the_niceness_stays():
 
 def test_a_policy_that_the_user_chose_stays():
     assert after_asking("os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))").startswith("True")
+
+
+def test_pages_are_locked_where_that_is_allowed_and_allocations_go_on():
+    program = (
+        "from robot_bridge.cycle.priority import stay_in_memory; stay_in_memory(); bytearray(50 << 20); "
+        "print(open('/proc/self/status').read())"
+    )
+    status = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    ).stdout
+    fields = dict(line.split()[:2] for line in status.splitlines() if line.startswith(("VmLck", "CapEff")))
+    if not int(fields["CapEff:"], 16) & CAP_IPC_LOCK:
+        pytest.skip("This user may not lock memory.")
+    assert int(fields["VmLck:"]) > 1000
