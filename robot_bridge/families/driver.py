@@ -57,6 +57,10 @@ class Router(Protocol):
     def capacity(self) -> int:
         """The most courses in one route."""
 
+    @property
+    def longest_wait(self) -> float:
+        """The seconds for which the arm can stand within a route. With 0, each pause ends the route."""
+
     def check(self, course: Course) -> None:
         """Raise unless a route can hold it. It sends nothing, and is quick."""
 

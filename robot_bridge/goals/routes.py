@@ -1,4 +1,4 @@
-"""Follows a plan as routes: preloaded moves that the controller blends. It stands only between two routes."""
+"""Follows a plan as routes: preloaded moves that the controller blends."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class _Part:
 
 
 class Routes:
-    """A route ends where the plan pauses, or the controller's block of points is full."""
+    """A route ends where the block of points is full, or at a pause that the controller cannot time."""
 
     def __init__(
         self, request: FollowTrajectory, driver: Driver, moves: PlanMoves, checks: PlanChecks
@@ -65,12 +65,17 @@ class Routes:
 
     def _load_next(self) -> Steps[None]:
         courses: list[Course] = []
+        waits: dict[int, float] = {}
         count, moving, waiting = 0, 0.0, 0.0
         shortest_wait = _SHORTEST_WAIT * self._driver.settings.trajectory.time_allowance
         while step := self._next_step:
             if step.positions:
-                if waiting >= shortest_wait or len(courses) == self._router.capacity:
+                if len(courses) == self._router.capacity:
                     break
+                if waiting >= shortest_wait:
+                    if not courses or waiting > self._router.longest_wait:
+                        break
+                    waits[len(courses) - 1], moving, waiting = waiting, moving + waiting, 0.0
                 courses.append(self._moves.course(step))
                 if not step.waits:
                     waiting = 0.0
@@ -80,7 +85,7 @@ class Routes:
                 yield
         route = None
         if courses:
-            route = Route(self._here, tuple(courses), self._checks.allowed(self._request.corner))
+            route = Route(self._here, tuple(courses), self._checks.allowed(self._request.corner), waits)
             self._here = _end(courses[-1])
             yield from self._router.load(route)
         self._loaded = _Part(route, moving, waiting) if count else None

@@ -71,9 +71,11 @@ class Course:
 
 @dataclass(frozen=True)
 class Route:
-    """PTP moves that run into one another, so that the arm stands only at the end of the last."""
+    """PTP moves that run into one another, so that the arm stands only to wait, and at the end."""
 
     start: Joints
     courses: tuple[Course, ...]
     corner: Joints
     """How far each joint may be from the straight moves, where one gives way to the next."""
+    waits: Mapping[int, float] = field(default_factory=dict)
+    """The seconds to stand after a course, by its index. None is longer than the router's `longest_wait`."""
