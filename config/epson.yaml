@@ -20,6 +20,8 @@
       estop_bit: 4
       safeguard_bit: 5
       alarm_bit: 6
+      route_point: P800
+      report_word: 9
     kinematics:
       type: scara
       lengths: [0.225, 0.175]

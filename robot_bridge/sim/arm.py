@@ -22,6 +22,8 @@ _HOMES = {
 }
 _PATH_SAMPLES = 24
 _STEP = 0.002
+# What the rounding of a time leaves over. A step this short would look like standstill.
+_NO_TIME = 1e-7
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Leg:
     points: Sequence[Joints]
     seconds: float
     """How long it would take at full speed throughout."""
+    ramps: tuple[float, float] = (1.0, 1.0)
+    """Its acceleration and its deceleration, as fractions of the full one."""
 
     def at(self, fraction: float) -> Joints:
         place = fraction * (len(self.points) - 1)
@@ -53,10 +57,11 @@ class _Motion:
 
     def step(self, seconds: float, acceleration: float) -> None:
         leg = self.legs[0]
-        braking = math.sqrt(2 * acceleration * (leg.seconds - self.done))
-        allowed, change = min(self.cruise, braking), acceleration * seconds
+        up, down = (acceleration * share for share in leg.ramps)
+        braking = math.sqrt(2 * down * (leg.seconds - self.done))
+        allowed = min(self.cruise, braking)
         self.is_slowing = braking <= self.speed and len(self.legs) == 1
-        self.speed = max(self.speed - change, min(self.speed + change, allowed))
+        self.speed = max(self.speed - down * seconds, min(self.speed + up * seconds, allowed))
         self.done += self.speed * seconds
         if self.done >= leg.seconds:
             self.place = self.legs.popleft().points[-1]
@@ -198,7 +203,7 @@ class Arm:
     def advance(self, now: float) -> None:
         left = 0.0 if self._now is None else now - self._now
         self._now = now if self._now is None else max(now, self._now)
-        while self._motions and left > 0:
+        while self._motions and left > _NO_TIME:
             self._step(min(left, _STEP))
             left -= _STEP
             self.trail.append(self.position)

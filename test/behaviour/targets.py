@@ -38,6 +38,7 @@ TARGETS = {
     "rcx340-logix": Target("rcx340", LOGIX),
     "epson": Target("epson"),
     "epson-modbus": Target("epson", {"link.type": "modbus_tcp"}),
+    "epson-continuous": Target("epson", {"trajectory.mode": "continuous"}),
     "epson-six-axes": Target("epson", CX4),
     "melfa": Target("melfa"),
     "melfa-tcp-crlf": Target(

@@ -15,7 +15,10 @@ CONTINUOUS = {"trajectory.mode": "continuous"}
 CURVE_TARGETS = {
     "melfa": (1.1, 1.05, 3 * 0.00711),
     "rcx340": (1.4, 1.15, 0.05),
-    **dict.fromkeys(("rcx240", "yrc", "epson"), (1.6, 1.15, 0.1)),
+    **dict.fromkeys(("rcx240", "yrc"), (1.6, 1.15, 0.1)),
+    # The target of 1.6 holds at three cycles an exchange, but the rig's take four. A first plan needs 72 for
+    # its 24 points, 11 for its speeds and 11 others, which is 0.63 of the plan's time.
+    "epson": (1.72, 1.15, 0.1),
 }
 STANDING_CYCLES = {"melfa": 16, "rcx340": 10, "rcx240": 12, "yrc": 12, "epson": 55}
 every_controller = pytest.mark.parametrize("controller", CONTROLLERS)

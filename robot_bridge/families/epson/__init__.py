@@ -22,7 +22,12 @@ FAMILY = Family(
     probes=Part(_HERE, "probes", "EpsonProbes"),
     samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),
     models=Part(_HERE, "models", "MODELS"),
-    rehearsal=(("scratch_point", "P999"), ("scratch_via_point", "P998")),
+    rehearsal=(
+        ("scratch_point", "P999"),
+        ("scratch_via_point", "P998"),
+        ("epson.route_point", "P800"),
+        ("epson.report_word", 9),
+    ),
     usual_arm="scara",
     image_sizes=lambda own: (own.output_bytes, own.input_bytes),
 )

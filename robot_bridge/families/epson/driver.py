@@ -1,8 +1,10 @@
 """Wires the parts together, and hands each operation to the part that does it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from robot_bridge.errors import ControllerError, InvalidRequest, SettingsError
+from robot_bridge.errors import ControllerError, InvalidRequest, SettingsError, Unsupported
 from robot_bridge.families.commands import CommandInfo
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.commands import Commands
@@ -14,11 +16,12 @@ from robot_bridge.families.epson.parts.mailbox import Mailbox
 from robot_bridge.families.epson.parts.motion import Motion
 from robot_bridge.families.epson.parts.moves import Moves
 from robot_bridge.families.epson.parts.names import Signal
-from robot_bridge.families.epson.parts.points import Points, point_number
+from robot_bridge.families.epson.parts.points import Points, point_number, route_block
 from robot_bridge.families.epson.parts.polling import Polling
 from robot_bridge.families.epson.parts.power import Power
 from robot_bridge.families.epson.parts.programs import Programs
 from robot_bridge.families.epson.parts.readings import Readings
+from robot_bridge.families.epson.parts.reporter import Reporter
 from robot_bridge.families.epson.parts.status import REFUSES_ALL, StatusReader
 from robot_bridge.families.epson.parts.targets import Targets
 from robot_bridge.families.epson.parts.tuning import Tuning, speed_values
@@ -30,7 +33,13 @@ from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.links import ImageSizes
 from robot_bridge.model import Alarm, Event, Identity, Joints, PalletCell, Point, Pose, Value
 from robot_bridge.motion.course import Course, Stored
+from robot_bridge.parts import load_part
 from robot_bridge.settings import Settings, narrow
+
+if TYPE_CHECKING:
+    from robot_bridge.families.epson.parts.router import EpsonRouter
+
+_BESIDE_TASK = " Or it may serve no command beside the background task (assumption report-task)."
 
 
 class EpsonDriver(Driver):
@@ -46,7 +55,8 @@ class EpsonDriver(Driver):
 
         self.points = points = Points(mailbox, axes)
         known_frames = Frames(mailbox, axes)
-        self._readings = readings = Readings(self, mailbox, known_frames, conventions)
+        self.reporter = Reporter(self)
+        self._readings = readings = Readings(self, mailbox, known_frames, conventions, self.reporter)
         self._status = status = StatusReader(self, wire, mailbox, readings, known_frames, conventions, points)
         self._polling = Polling(self, mailbox, readings, status)
 
@@ -57,6 +67,10 @@ class EpsonDriver(Driver):
         self._moves = moves = Moves(self, conventions, readings, known_frames, points, tuning, motion)
         self._jogs = jogs = Jogs(self, conventions, readings, known_frames, tuning, motion, moves)
         self._joint_moves = JointMoves(self, conventions, readings, known_frames, points, moves, jogs)
+        self._router: EpsonRouter | None = None
+        if settings.trajectory.is_continuous and epson.route_point:
+            router = load_part("families.epson", "parts.router", "EpsonRouter")
+            self._router = router(self, mailbox, readings, points, tuning, motion, moves, self._joint_moves)
 
         self._power = Power(self, mailbox, status, tuning)
         self._user_points = UserPoints(mailbox, points, known_frames, readings, conventions)
@@ -75,6 +89,7 @@ class EpsonDriver(Driver):
 
     def receive(self, data: bytes) -> None:
         self._wire.receive(data)
+        self.reporter.receive(data)
         self._programs.take_bits()
         self._status.take_bits()
 
@@ -91,7 +106,7 @@ class EpsonDriver(Driver):
     # The connection's life
 
     def take_over(self, previous: Driver) -> None:
-        self._tuning.scale(narrow(previous, EpsonDriver)._tuning.overall)
+        self._tuning.take_over(narrow(previous, EpsonDriver)._tuning)
 
     def connect(self) -> Steps[None]:
         return self._status.read()
@@ -114,7 +129,7 @@ class EpsonDriver(Driver):
     # Readings
 
     def read_joints(self) -> Steps[Joints]:
-        return self._readings.read_joints()
+        return self._readings.read_anew()
 
     def read_pose(self) -> Steps[Pose]:
         return self._readings.read_pose()
@@ -124,7 +139,7 @@ class EpsonDriver(Driver):
 
     def obstacle(self, *, needs_origin: bool = True) -> str:
         if self.status.alarm_text == REFUSES_ALL and not self.status.e_stopped:
-            return REFUSES_ALL
+            return REFUSES_ALL + _BESIDE_TASK * self.reporter.task_runs
         return super().obstacle(needs_origin=needs_origin) or self._status.obstacle()
 
     def refresh_joints(self) -> Steps[None]:
@@ -152,6 +167,14 @@ class EpsonDriver(Driver):
     def follow(self, course: Course) -> Steps[None]:
         return self._mover(course).follow(course)
 
+    def router(self) -> "EpsonRouter":
+        if self._router is None:
+            raise Unsupported(
+                "Continuous mode needs a block of points that it may overwrite. Set epson.route_point "
+                "and epson.route_points, or set trajectory.mode to point_to_point."
+            )
+        return self._router
+
     def _mover(self, course: Course) -> Moves | JointMoves:
         return self._joint_moves if self._joint_moves.takes(course) else self._moves
 
@@ -170,7 +193,10 @@ class EpsonDriver(Driver):
     # Short commands
 
     def enable(self) -> Steps[None]:
-        return self._power.enable()
+        yield from self._power.enable()
+        if self._router:
+            with suppress(ControllerError, Unsupported):  # A plan meets the same failure, and reports it.
+                yield from self._router.prepare()
 
     def disable(self) -> Steps[None]:
         return self._power.disable()
@@ -222,7 +248,16 @@ def _check_settings(settings: Settings, epson: EpsonSettings) -> None:
         "scratch_via_point": settings.scratch_via_point,
         "epson.home_point": epson.home_point,
     }
-    owners: dict[int, str] = {}
+    try:
+        block = route_block(epson)
+    except InvalidRequest as error:
+        raise SettingsError(f"Setting 'epson.route_point': {error}") from None
+    if block and block[-1] > epson.last_point and settings.trajectory.is_continuous:
+        raise SettingsError(
+            f"The block of 'epson.route_point' ends at P{block[-1]}, past 'epson.last_point'. "
+            "Lower it, or 'epson.route_points'."
+        )
+    owners = dict.fromkeys(block, "epson.route_point")
     for setting, name in names.items():
         try:
             if name and (owner := owners.setdefault(point_number(name), setting)) != setting:

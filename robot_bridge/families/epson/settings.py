@@ -14,6 +14,7 @@ _NEEDS = {
     "paused_bit": "running_bit",
     "running_bit": "remote_stop_bit",
 }
+_READS = ("cmd_get", "resp_set", "cmd_result", "error", "estop", "safeguard", "alarm", "running", "paused")
 
 
 def _bit(default: int, signal: str, verb: str) -> int:
@@ -51,6 +52,16 @@ class EpsonSettings:
     select_bits: int = setting(3, "How many SelProg inputs lie in a row from select_bit.", low=1, high=6)
     stop_bit: int = _bit(UNUSED, "a spare input that ends moves by Till", "writes")
     stop_input: int = setting(UNUSED, "The controller's input number of stop_bit.", low=UNUSED, high=65535)
+    report_word: int = setting(
+        UNUSED,
+        "The word of the data that this PC reads at which the background task's report begins. -1: no task.",
+        low=UNUSED,
+        high=127,
+    )
+    route_point: str = setting(
+        "", "The first of the stored points that continuous mode may overwrite. Empty: none."
+    )
+    route_points: int = setting(100, "How many points that block has.", low=2, high=500)
     home_point: str = setting("", "The stored point that return_to_origin goes to. Empty: none.")
     last_point: int = setting(999, "The highest point number that a file may hold.", low=0, high=65535)
     high_power: bool = setting(False, "enable selects high power. Otherwise all moves run in low power.")
@@ -83,15 +94,19 @@ class EpsonSettings:
                 raise SettingsError(f"Setting 'epson.{signal}' needs 'epson.{needed}' too.")
         writes = ("cmd_set", "resp_get", "cmd_reset", "stop", "remote_stop", "start", "select")
         self._check_image("output_bytes", "command", *writes)
-        reads = ("cmd_get", "resp_set", "cmd_result", "error", "estop", "safeguard", "alarm")
-        self._check_image("input_bytes", "response", *reads, "running", "paused")
+        self._check_image("input_bytes", "response", *_READS)
+
+    @property
+    def input_owners(self) -> dict[int, str]:
+        """The setting that places each assigned bit of the data that this PC reads."""
+        return self._check_image("input_bytes", "response", *_READS)
 
     @property
     def selection(self) -> range:
         """The bits of SelProg1, SelProg2, SelProg4 and so on."""
         return range(self.select_bit, self.select_bit + self.select_bits * (self.select_bit != UNUSED))
 
-    def _check_image(self, size_name: str, area: str, *signals: str) -> None:
+    def _check_image(self, size_name: str, area: str, *signals: str) -> dict[int, str]:
         size, first = getattr(self, size_name), 16 * getattr(self, f"{area}_word")
         if size % 2:
             raise SettingsError(f"Setting 'epson.{size_name}' is {size}, but must be even.")
@@ -106,6 +121,7 @@ class EpsonSettings:
             raise SettingsError(
                 f"Setting 'epson.{owners[last]}' reaches bit {last}, past 'epson.{size_name}', {size} bytes."
             )
+        return owners
 
 
 @dataclass(frozen=True)
@@ -138,6 +154,25 @@ class EpsonSimSettings(SimSettings):
     c8_series: bool = setting(
         False, "Simulator: a six-axis arm is a C8, whose J1Flag is 0 within 180 degrees."
     )
+    cp_answer: str = setting(
+        "braking",
+        "Simulator: when a move with CP is answered.",
+        choices=("braking", "end", "start"),
+    )
+    cp_overlaps: bool = setting(True, "Simulator: a Go begins while the Go with CP before it still brakes.")
+    shortest_cp_move: float = setting(
+        0.0, "Simulator: CP has no effect on a move that takes fewer seconds than this at full speed.", low=0
+    )
+    stop_ends_answered_move: bool = setting(
+        False, "Simulator: Till and an interface reset also act on a move with CP that has been answered."
+    )
+    report_task: str = setting(
+        "auto",
+        "Simulator: the background task. auto: it runs in continuous mode. frozen: it ends at the first "
+        "move. stale: only its counter changes. torn: its words appear in two halves.",
+        choices=("auto", "running", "absent", "frozen", "stale", "torn"),
+    )
+    answers_beside_task: bool = setting(True, "Simulator: commands are served while that task runs.")
     scara_refuses_flags: bool = setting(
         False, "Simulator: a plain SCARA refuses J1Flag and J2Flag. Otherwise it stores and ignores them."
     )

@@ -53,7 +53,10 @@ class Commands:
             # Undo the speed of the last goal, so that the client finds what it has set.
             yield from self._tuning.restore()
         if info.effect is Effect.MOTION:
-            yield from self._motion.run(name, arguments, None, self._driver.settings.default_speed)
+            try:
+                yield from self._motion.run(name, arguments, None, self._driver.settings.default_speed)
+            finally:
+                self._mailbox.memory.forget()  # A preset sets a speed.
         elif name in ("memory_bit_on", "memory_bit_off"):
             yield from self._mailbox.set_memory_bit(arguments["bit"], on=name == "memory_bit_on")
         elif name == "get_model_name":

@@ -114,6 +114,15 @@ class JointMoves:
         if _gap(here, line.end) > self._near_enough:
             yield from self._step(here, line.end, frozenset(), course)
 
+    def sure_end(self, course: Course) -> Steps[Place | None]:
+        """The target as a pose and flags, if those surely lead to its joints."""
+        chain, joints, here = Chain(self._settings), course.target.joints, self._readings.present.joints
+        assert joints
+        if not chain.is_singular(here, CLEAR_SIDE) and not self._names_sides_of(chain, here):
+            yield from self._readings.read_pose()
+        whole = yield from self._furthest_go(chain, _Line(joints, joints, 1, frozenset()), 0, course)
+        return whole[1] if whole else None
+
     def _line(self, end: Joints) -> _Line:
         start = self._readings.present.joints
         moving = frozenset(index for index in range(6) if abs(end[index] - start[index]) > _NO_MOVE)

@@ -1,12 +1,16 @@
 """Runs whole commands through the handshake, with time-outs."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from robot_bridge.errors import ControllerError, LinkError, OutcomeUnknown, Unsupported
+from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.epson.parts.memory import Memory
 from robot_bridge.families.epson.protocol.codec import Values, Words
 from robot_bridge.families.epson.protocol.handshake import Handshake, Phase, Transaction
 from robot_bridge.families.epson.protocol.operations import Area, Call, plan, read_backs, wears_card
@@ -15,6 +19,7 @@ from robot_bridge.families.epson.protocol.table import BY_NAME
 from robot_bridge.families.epson.settings import EpsonSettings
 
 _LONGEST_NAME = 64
+_POINTS_AND_SIGNALS = {*range(1200, 1229), 2051, *range(2100, 2115)}
 _AWAITED = {
     Phase.RELEASE: "ExtCmdGet, ExtRespSet and ExtError to fall after the interface reset",
     Phase.REQUEST: "ExtCmdGet",
@@ -26,6 +31,13 @@ def _encoded(calls: Sequence[Call]) -> list[Words]:
     return [call.command.encode_request(call.values) for call in calls]
 
 
+@lru_cache(64)
+def _prepared(name: str, values: tuple[tuple[str, Any], ...], area: Area) -> tuple[list[Call], list[Words]]:
+    """Polling repeats the same few queries."""
+    calls = plan(name, dict(values), area)
+    return calls, _encoded(calls)
+
+
 class Mailbox:
     def __init__(self, driver: Driver, epson: EpsonSettings, make_room: Callable[[int], Steps[None]]) -> None:
         """`make_room` may read the joints, ahead of so many exchanges that must stay together."""
@@ -34,18 +46,40 @@ class Mailbox:
         self._epson = epson
         self._asks_aside = False
         self._odd: set[str] = set()
+        self.memory = Memory(driver)
+        self._resets_remembered = 0
+        self._last_durations: deque[float] = deque(maxlen=15)
         self.area = Area(epson.command_words, epson.response_words)
         self.handshake = Handshake(
             reset_hold=epson.reset_hold_ms / 1000, settle=epson.stop_time, data_lead=epson.data_lead_ms / 1000
         )
+
+    @property
+    def exchange_seconds(self) -> float:
+        """The median of the last few, moves apart."""
+        return sorted(self._last_durations)[len(self._last_durations) // 2]
 
     def call(self, name: str, /, **values: Any) -> Steps[Values]:
         return self.run(plan(name, values, self.area))
 
     def call_at_once(self, name: str, /, **values: Any) -> Steps[Values]:
         """With no joint reading ahead of it."""
-        calls = plan(name, values, self.area)
-        return self._exchange(calls, _encoded(calls))
+        return self._exchange(*_prepared(name, tuple(values.items()), self.area))
+
+    def ensure(self, name: str, /, **values: Any) -> Steps[Values]:
+        """A setter or a query, unless the move before has just sent the same. See `Memory`."""
+        if (answer := self.recall(name, values)) is None:
+            calls = plan(name, values, self.area)
+            yield from self.make_room(len(calls))
+            answer = yield from self._exchange(calls, _encoded(calls), is_remembered=True)
+            self.memory.keep(name, values, answer)
+        return answer
+
+    def recall(self, name: str, values: Values) -> Values | None:
+        if self._resets_remembered != self.handshake.resets:
+            self._resets_remembered = self.handshake.resets
+            self.memory.forget()
+        return self.memory.answer(name, values)
 
     def aside(self, name: str, /, **values: Any) -> Steps[Values | None]:
         """A query that the bridge can do without. None if it is refused, and the position is not."""
@@ -90,6 +124,7 @@ class Mailbox:
                 f"({fault_text(*transaction.fault[1:3])}), so its outcome is unknown. It is being reset."
             )
         if transaction.refused:
+            self.memory.forget()
             name = calls[len(transaction.responses) - 1].command.name
             e_stopped = bool(self._driver.status.e_stopped)
             error = rejection(name, *transaction.responses[-1][1:3], e_stopped=e_stopped)
@@ -174,9 +209,22 @@ class Mailbox:
                 names = (slot.fields[0].name for slot in BY_NAME["get_parallel_outputs"].response[1:])
                 return {name: [each[name] for each in entries[: entry["count"]]] for name in names}
 
-    def _exchange(self, calls: Sequence[Call], requests: Sequence[Words]) -> Steps[Values]:
+    def _exchange(
+        self, calls: Sequence[Call], requests: Sequence[Words], *, is_remembered: bool = False
+    ) -> Steps[Values]:
         yield from self.until_idle()
-        return (yield from self.finish(calls, self.handshake.submit(requests)))
+        command, began = calls[0].command, self._driver.now
+        if is_remembered:
+            # If the goal is closed meanwhile, neither the old values nor the new are sure.
+            self.memory.drop(command.name, calls[0].values.get("table"))
+        elif command.effect is not Effect.READ and command.code not in _POINTS_AND_SIGNALS:
+            self.memory.forget()
+        elif command.effect is not Effect.READ:
+            values = calls[0].values
+            self.memory.points.pop(values.get("destination_point", values.get("point", -1)), None)
+        results = yield from self.finish(calls, self.handshake.submit(requests))
+        self._last_durations.append((self._driver.now - began) / len(calls))
+        return results
 
     def _wait(self, condition: Callable[[], bool], *, patient: bool = False) -> Steps[None]:
         epson, handshake = self._epson, self.handshake

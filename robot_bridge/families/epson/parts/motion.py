@@ -1,6 +1,9 @@
 """The start and the stop of a motion command."""
 
-from robot_bridge.errors import Refused
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from robot_bridge.errors import ControllerError, Refused
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.mailbox import Mailbox
 from robot_bridge.families.epson.parts.readings import Readings
@@ -13,6 +16,14 @@ from robot_bridge.families.epson.protocol.operations import plan
 from robot_bridge.families.epson.settings import UNUSED, EpsonSettings
 from robot_bridge.model import Joints, Pose
 from robot_bridge.settings import narrow
+
+
+class Order(NamedTuple):
+    """A motion command's values, and what `Driver.begin_motion` is told of it."""
+
+    values: Values
+    target: Joints | Pose | None
+    speed: float
 
 
 class Motion:
@@ -34,31 +45,50 @@ class Motion:
         self._epson = narrow(driver.settings.family, EpsonSettings)
         self._move: Transaction | None = None
         """The motion command, until it has ended well or a stop has dealt with it."""
-        self._move_has_till = self._move_blends = False
+        self._move_has_till = False
+        self._may_coast = False
+        """A move with CP has been sent. It is answered when it begins to brake, and then still moves."""
         self._stop_input_works = False
 
     def run(self, name: str, values: Values, target: Joints | Pose | None, speed: float) -> Steps[None]:
         """Send one motion command, once, and return at standstill."""
-        is_jog = name == "jog_step"
-        till = not is_jog and self._epson.stop_bit != UNUSED and values.get("condition", "none") == "none"
-        calls = plan(name, {**values, "condition": "till"} if till else values, self._mailbox.area)
-        request = calls[0].command.encode_request(calls[0].values)
-        blends = not is_jog and (values.get("cp") or (yield from self._may_be_on("get_cp", "enabled")))
+        yield from self.run_all(name, [Order(values, target, speed)])
+
+    def run_all(self, name: str, orders: Sequence[Order]) -> Steps[list[float]]:
+        """Each follows the answer to the one before at once. Return how long each exchange took."""
+        mailbox, driver, is_jog = self._mailbox, self._driver, name == "jog_step"
+        has_own_condition = orders[0].values.get("condition", "none") != "none"
+        till = not (is_jog or has_own_condition) and self._epson.stop_bit != UNUSED
+        condition = {"condition": "till"} if till else {}
+        plans = [plan(name, order.values | condition, mailbox.area) for order in orders]
+        requests = [calls[0].command.encode_request(calls[0].values) for calls in plans]
+        always_blends = not is_jog and (yield from self._cp_may_be_on())
         yield from self.limit_power()
         if till:
             yield from self._arm_till()
-        yield from self._mailbox.until_idle()
-        self._driver.check_ready()
-        self._driver.begin_motion(target, speed)
-        self._readings.move_begins()
-        self._move = self._mailbox.handshake.submit([request])
-        self._move_has_till, self._move_blends = till, bool(blends)
-        yield from self._mailbox.finish(calls, self._move, moves=True)
-        if blends:
-            # A blended move is answered when it begins to brake.
-            yield from self._pause(self._epson.stop_time)
-        self._move = None
+        seconds = []
+        for order, calls, request in zip(orders, plans, requests, strict=True):
+            yield from mailbox.until_idle()
+            driver.check_ready()
+            driver.begin_motion(order.target, order.speed)
+            self._readings.move_begins()
+            began, has_cp = driver.now, bool(order.values.get("cp"))
+            self._move, self._move_has_till = mailbox.handshake.submit([request]), till
+            self._may_coast |= has_cp or always_blends
+            yield from mailbox.finish(calls, self._move, moves=True)
+            seconds.append(driver.now - began)
+            must_stand = not has_cp or len(seconds) == len(orders)
+            if must_stand and (has_cp or always_blends):
+                yield from self._pause(self._epson.stop_time)
+        self._move, self._may_coast = None, False
+        mailbox.memory.renew()
         self._readings.move_ended()
+        return seconds
+
+    def has_high_power(self) -> Steps[bool]:
+        """False also when the controller does not tell."""
+        answer = yield from self._mailbox.aside("get_power")
+        return bool(answer and answer["high"])
 
     def limit_power(self) -> Steps[None]:
         if not self._epson.high_power and (yield from self._may_be_on("get_power", "high")):
@@ -66,6 +96,8 @@ class Motion:
 
     def halt(self) -> None:
         handshake = self._mailbox.handshake
+        if self._may_coast and self._move_has_till:
+            self._wire.set_stop_bit(True)
         if self._move is None or self._move.done or self._move.responses:
             return
         if handshake.withdraw():
@@ -80,19 +112,42 @@ class Motion:
         move, handshake = self._move, self._mailbox.handshake
         if move and not (yield from self._driver.wait_until(lambda: move.done, 2 * self._epson.stop_time)):
             handshake.reset()
-        if move and move.responses:
-            # The answer may precede standstill: after an error, or when the move was blended.
-            yield from self._pause(self._epson.stop_time if move.refused or self._move_blends else 0.0)
+        # An answer may precede standstill: after an error, or with CP.
+        if self._may_coast or (move and move.refused):
+            yield from self._pause(self._epson.stop_time)
         yield from self._mailbox.until_idle()
-        self._move = None
+        coasted, self._move, self._may_coast = self._may_coast, None, False
         self._wire.set_stop_bit(False)
         yield from self._status.read()
         if self._status.hides_readings and (move is None or move.responses):
             return
         self._readings.doubt_standstill()
-        yield from self._readings.read_joints()
+        try:
+            yield from self._readings.read_joints()
+        except Refused:
+            if not coasted:
+                raise
+            yield from self._stop_coasting()
         if not self._driver.settings.read_only and not self._driver.obstacle():
             yield from self._tuning.restore()
+
+    def _stop_coasting(self) -> Steps[None]:
+        self._mailbox.handshake.reset()
+        problem = (
+            "A move with CP went on for longer than epson.stop_time after its answer (assumption cp-stop). "
+            "Set trajectory.mode to point_to_point."
+        )
+        self._driver.say_once(problem)
+        try:
+            yield from self._readings.read_joints()
+        except Refused:
+            raise ControllerError(problem) from None
+
+    def _cp_may_be_on(self) -> Steps[bool]:
+        if (answer := self._mailbox.recall("get_cp", {})) is None:
+            answer = {"enabled": (yield from self._may_be_on("get_cp", "enabled"))}
+            self._mailbox.memory.keep("get_cp", {}, answer)
+        return bool(answer["enabled"])
 
     def _arm_till(self) -> Steps[None]:
         """A wrong input number would make a stop late, so the first move tries the wire out."""
@@ -106,7 +161,7 @@ class Motion:
                     "not stop the move. Correct epson.stop_input and epson.stop_bit, or set both to -1."
                 )
         self._stop_input_works = True
-        yield from self._mailbox.call("set_till", bit=epson.stop_input, on=True)
+        yield from self._mailbox.ensure("set_till", bit=epson.stop_input, on=True)
 
     def _may_be_on(self, query: str, field: str) -> Steps[bool]:
         yield from self._mailbox.make_room(1)

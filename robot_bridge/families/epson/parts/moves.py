@@ -1,10 +1,11 @@
 """Encodes a course as Go, Jump, Move or Arc3."""
 
 import math
+from dataclasses import replace
 
 from robot_bridge.errors import InvalidRequest, Unsupported
 from robot_bridge.families.driver import Driver, Steps
-from robot_bridge.families.epson.parts.conventions import EpsonConventions
+from robot_bridge.families.epson.parts.conventions import CLEAR_SIDE, EpsonConventions
 from robot_bridge.families.epson.parts.frames import Frame, Frames
 from robot_bridge.families.epson.parts.motion import Motion
 from robot_bridge.families.epson.parts.points import Points, flag_numbers, point_number
@@ -14,9 +15,10 @@ from robot_bridge.families.epson.parts.targets import Source
 from robot_bridge.families.epson.parts.tuning import Tuning, path_speeds, ptp_speeds, turn_speeds
 from robot_bridge.families.epson.protocol.codec import Values
 from robot_bridge.families.epson.settings import EpsonSettings
-from robot_bridge.model import PalletCell, Path, Pose
+from robot_bridge.model import ArmFlags, Elbow, Hand, PalletCell, Path, Pose, Wrist
 from robot_bridge.motion import frames
-from robot_bridge.motion.course import Course, Place
+from robot_bridge.motion.course import Course, Place, Present
+from robot_bridge.motion.kinematics import Chain
 from robot_bridge.settings import narrow
 
 _COMMANDS = {Path.PTP: "go", Path.LINEAR: "move", Path.ARCH: "jump", Path.CIRCULAR: "arc3"}
@@ -55,6 +57,8 @@ class Moves:
         if course.via:
             middle = yield from self._aim(course.via, via, self._settings.scratch_via_point)
             values = {"mid_point": middle["point"], "end_point": values["point"]}
+        if course.target.stored or (course.via and course.via.stored):
+            self._points.forget_further_axes()
         if "speed_r" in borrowed:
             values["rot"] = True
         # With AutoLJM on, the controller would choose other turns and sides than the point's.
@@ -64,6 +68,18 @@ class Moves:
         yield from self._motion.run(
             _COMMANDS[course.path], values, course.shown, course.speed * self._tuning.overall
         )
+        if not (course.target.is_cartesian or course.target.stored):
+            self.expect(course.target, target)
+
+    def coordinates(self, place: Place) -> list[float]:
+        """Of a place that is no stored point."""
+        return self._coordinates(place, "scratch_point", takes_cell=False)
+
+    def expect(self, place: Place, coordinates: list[float]) -> None:
+        """The controller has taken the arm to these coordinates, which were computed from the joints."""
+        assert place.joints and place.pose
+        pose = replace(self._frames.world.pose(coordinates, {}), flags=place.pose.flags)
+        self._readings.expect(Present(place.joints, pose))
 
     def _encoded(self, course: Course) -> tuple[list[float], list[float], dict[str, Values]]:
         """The coordinates of target and via point, none where the name is sent, and the values to borrow."""
@@ -137,14 +153,28 @@ class Moves:
         if coordinates:
             assert place.pose
             point, source = point_number(scratch), _source(place)
-            yield from self._points.aim(
-                point, coordinates, place.pose.flags, source.point if source else None
-            )
+            flags = place.pose.flags if source else self._other_sides(place.pose.flags)
+            yield from self._points.aim(point, coordinates, flags, source.point if source else None)
             return {"point": point}
         assert place.stored
         if isinstance(name := place.stored.name, PalletCell):
             return {"target": "pallet_position", "pallet": name.pallet, "position": name.cell}
         return {"point": point_number(name)}
+
+    def _other_sides(self, flags: ArmFlags) -> ArmFlags:
+        """Without the sides that the present pose, which the point starts as, was just seen to have."""
+        seen = self._readings.present_pairing
+        if not (seen and seen.pose) or self._settings.kinematics.type == "none":
+            return flags
+        if Chain(self._settings).is_singular(seen.joints, CLEAR_SIDE):
+            return flags
+        held = seen.pose.flags
+        return ArmFlags(
+            Hand.ANY if flags.hand == held.hand else flags.hand,
+            Elbow.ANY if flags.elbow == held.elbow else flags.elbow,
+            Wrist.ANY if flags.wrist == held.wrist else flags.wrist,
+            flags.turns,
+        )
 
 
 def _source(place: Place) -> Source | None:

@@ -1,5 +1,6 @@
 """Stored points, which are the only way to give a move its target."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from robot_bridge.families.epson.protocol.codec import Values
 from robot_bridge.families.epson.protocol.operations import Call, plan
 from robot_bridge.families.epson.protocol.responses import Code, Rejected
 from robot_bridge.families.epson.protocol.table import AXES
+from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.model import ArmFlags, Elbow, Hand, Wrist
 
 _HANDS = {Hand.RIGHT: "righty", Hand.LEFT: "lefty"}
@@ -28,6 +30,11 @@ def point_number(name: str) -> int:
             f"{name!r:.80} is not a point. Write its number, as in P100; labels do not work."
         )
     return int(found[1])
+
+
+def route_block(epson: EpsonSettings) -> range:
+    first = point_number(epson.route_point) if epson.route_point else 0
+    return range(first, first + epson.route_points * bool(epson.route_point))
 
 
 @contextmanager
@@ -125,6 +132,42 @@ class Points:
         numbers = flag_numbers(flags.turns, len(self._axes)) if self._flags_matter else {}
         return self._fill(point, coordinates, flags, numbers, source)
 
+    def fill_block(
+        self, point: int, coordinates: Sequence[float], flags: ArmFlags, before: Sequence[float]
+    ) -> Steps[None]:
+        """`before`: the coordinates that the point before it has just been given. The first has none."""
+        known = self._mailbox.memory.points
+        if before and point in known:
+            yield from self._vary(point, coordinates, flags, [math.nan] * len(before), known[point])
+        elif before and (had := known.get(point - 1)):
+            yield from self._mailbox.call("copy_point", destination_point=point, source_point=point - 1)
+            yield from self._vary(point, coordinates, flags, before, had)
+        else:
+            yield from self.aim(point, coordinates, flags, None)
+        known[point] = flags
+
+    def forget_further_axes(self) -> None:
+        """They may move, or may have."""
+        self._mailbox.memory.points.clear()
+
+    def _vary(
+        self, point: int, coordinates: Sequence[float], flags: ArmFlags, held: Sequence[float], had: ArmFlags
+    ) -> Steps[None]:
+        call, count = self._mailbox.call, len(self._axes)
+        changed = [(axis, new) for axis, new, old in zip(AXES, coordinates, held, strict=False) if new != old]
+        for (axis1, value1), (axis2, value2) in zip(changed[::2], changed[1::2], strict=False):
+            yield from call(
+                "set_point_axes", point=point, axis1=axis1, axis2=axis2, value1=value1, value2=value2
+            )
+        if len(changed) % 2:
+            yield from call("set_point_axis", point=point, axis=changed[-1][0], value=changed[-1][1])
+        for side in self._sides(flags):
+            if side not in self._sides(had):
+                yield from call(f"set_point_{side}", point=point)
+        for name, number in flag_numbers(flags.turns, count).items():
+            if self._flags_matter and number != flag_numbers(had.turns, count)[name]:
+                yield from call(f"set_point_{name}", point=point, **{name: number})
+
     def check_reach(self, point: int) -> Steps[None]:
         with reading(point):
             answer = yield from self._mailbox.call("check_reach", point=point)
@@ -132,7 +175,7 @@ class Points:
             raise InvalidRequest(f"The target in P{point} is out of the arm's reach, or past its limits.")
 
     def check_no_local(self) -> Steps[None]:
-        if local := (yield from self._mailbox.call("get_motion_local"))["local"]:
+        if local := (yield from self._mailbox.ensure("get_motion_local"))["local"]:
             raise Refused(
                 f"Local frame {local} is selected, but poses are in base. "
                 "Select 0 with the command set_motion_local."
@@ -156,16 +199,19 @@ class Points:
             (axis1, axis2), (value1, value2) = AXES[first : first + 2], coordinates[first : first + 2]
             pair = {"axis1": axis1, "axis2": axis2, "value1": value1, "value2": value2}
             plans.append(planned("set_point_axes", pair))
-        sides = [_HANDS.get(flags.hand)]
-        if len(self._axes) == 6:
-            sides += [_ELBOWS.get(flags.elbow), _WRISTS.get(flags.wrist)]
-        plans += [planned(f"set_point_{side}", {}) for side in sides if side]
+        plans += [planned(f"set_point_{side}", {}) for side in self._sides(flags)]
         parts = {part: planned(f"set_point_{part}", {part: number}) for part, number in numbers.items()}
         yield from self.check_no_local()
         yield from self._mailbox.run(*plans)
         for part, calls in parts.items():
             if part not in _ARM_FLAGS or (yield from self._takes_flags(point)):
                 yield from self._mailbox.run(calls)
+
+    def _sides(self, flags: ArmFlags) -> list[str]:
+        sides = [_HANDS.get(flags.hand)]
+        if len(self._axes) == 6:
+            sides += [_ELBOWS.get(flags.elbow), _WRISTS.get(flags.wrist)]
+        return [side for side in sides if side]
 
     def _require_flags(self, point: int, *, exists: bool) -> Steps[None]:
         if self._has_flags is None and not exists:

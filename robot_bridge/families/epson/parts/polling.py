@@ -30,8 +30,7 @@ class Polling:
         try:
             for _ in steps:
                 # Work has to wait for an exchange under way in any case, so its answer is not thrown away.
-                if self._driver.work_waiting and handshake.phase not in _UNDER_WAY:
-                    handshake.withdraw()
+                if self._driver.work_waiting and (handshake.withdraw() or handshake.phase not in _UNDER_WAY):
                     return
                 yield
         finally:

@@ -44,7 +44,8 @@ class Programs:
             self._start_is_open = False
         elif self._driver.status.program_running:
             self._forget()
-        self._driver.update_status(program_running=running)
+        if running != self._driver.status.program_running:
+            self._driver.update_status(program_running=running)
 
     def run(self, name: str, repeat: bool) -> Steps[None]:
         driver, wire = self._driver, self._wire

@@ -9,16 +9,17 @@ from robot_bridge.families.driver import LONGEST_GAP, Driver, Steps, reading_is_
 from robot_bridge.families.epson.parts.conventions import EpsonConventions
 from robot_bridge.families.epson.parts.frames import Frames
 from robot_bridge.families.epson.parts.mailbox import Mailbox
+from robot_bridge.families.epson.parts.reporter import Reporter, is_same_place
 from robot_bridge.families.epson.protocol.codec import Values
-from robot_bridge.families.epson.protocol.poses import joint_scale
+from robot_bridge.families.epson.protocol.poses import to_joints
 from robot_bridge.families.epson.protocol.responses import Rejected
 from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.model import Joints, Pose
 from robot_bridge.motion.course import Present
 from robot_bridge.settings import narrow
 
-# In mm or degrees. Two readings this near are one position, since a servo never stands quite still.
-_SAME_PLACE = 0.01
+# In rad or m. Joints this near to those of a pose have that pose, within what a servo lets a reading vary.
+_AT_POSE_RAD, _AT_POSE_M = 1e-4, 1e-5
 _READ_ATTEMPTS = 4
 # In seconds, of other work within one set of joints.
 _LONGEST_BREAK = 0.05
@@ -26,8 +27,14 @@ _LONGEST_BREAK = 0.05
 
 class Readings:
     def __init__(
-        self, driver: Driver, mailbox: Mailbox, known_frames: Frames, conventions: EpsonConventions
+        self,
+        driver: Driver,
+        mailbox: Mailbox,
+        known_frames: Frames,
+        conventions: EpsonConventions,
+        reporter: Reporter,
     ) -> None:
+        self._reporter = reporter
         self._driver = driver
         self._mailbox = mailbox
         self._frames = known_frames
@@ -52,6 +59,7 @@ class Readings:
         self._last_set: list[float] | None = [math.inf] * self._axes
         """The joints as last read. None: the controller has just said that it has finished a move."""
         self._pose_is_stale = True
+        self._expected: Present | None = None
 
     @property
     def present(self) -> Present:
@@ -61,6 +69,25 @@ class Readings:
             self._driver.pose.pose if self._driver.pose else None,
         )
 
+    @property
+    def present_pairing(self) -> Present | None:
+        """`paired`, if the arm is still there."""
+        return self.paired if self._is_at(self.paired) else None
+
+    def read_anew(self) -> Steps[Joints]:
+        """No part of it is older than this call. A report can show that the last set still holds."""
+        self._begun_set = []
+        if self._last_set and (yield from self._reporter.shows(self._last_set)):
+            self._set_ended_at = self._driver.now
+            self._driver.update_status(in_motion=False)
+            return self.present.joints
+        return (yield from self.read_joints())
+
+    def read_after(self, seconds: float) -> Steps[None]:
+        """Read the joints if none have been published for so long."""
+        if self._driver.joints and self._driver.now - self._driver.joints.sampled > seconds:
+            yield from self.read_joints()
+
     def read_joints(self) -> Steps[Joints]:
         """A set takes an exchange per joint, so it counts only if the arm stood while it was read."""
         for _ in range(_READ_ATTEMPTS):
@@ -69,7 +96,19 @@ class Readings:
         self._driver.update_status(in_motion=True)
         raise Refused("Something else moves the arm, so its joints cannot be read. Wait until it stands.")
 
+    def expect(self, place: Present) -> None:
+        """The next reading of the pose is this, if the joints that were read just before it are these."""
+        self._expected = place
+
+    def expect_unmoved(self) -> None:
+        self._expected = self.present_pairing
+
     def read_pose(self) -> Steps[Pose]:
+        expected, self._expected = self._expected, None
+        if expected and expected.pose and self._set_ended_at == self._driver.now and self._is_at(expected):
+            self._driver.report_pose(expected.pose)
+            self.paired = self.present
+            return expected.pose
         if self._driver.joints is None:
             yield from self.read_joints()
         self._begun_pose = []
@@ -86,6 +125,7 @@ class Readings:
 
     def advance_stale_pose(self) -> Steps[None]:
         """Read one more part of it."""
+        self._expected = None
         if self._pose_is_stale and self._driver.joints:
             with suppress(Rejected):
                 yield from self._read_pose_part()
@@ -101,7 +141,7 @@ class Readings:
                 yield from self._read_set()
 
     def forget_pose(self) -> None:
-        self._pose_is_stale, self._begun_pose = True, []
+        self._pose_is_stale, self._begun_pose, self._expected = True, [], None
 
     def forget_pairing(self) -> None:
         """The same joints may give another pose from here on."""
@@ -115,10 +155,17 @@ class Readings:
     def move_ended(self) -> None:
         """The controller has said so, and the next set of joints therefore counts by itself."""
         self._last_set = None
+        self._reporter.warn_if_missed()
 
     def doubt_standstill(self) -> None:
         """Only two new sets that agree will count."""
         self._last_set = [math.inf] * self._axes
+
+    def _is_at(self, place: Present) -> bool:
+        triples = zip(self._driver.settings.axes, place.joints, self.present.joints, strict=False)
+        return bool(place.joints) and all(
+            abs(a - b) <= (_AT_POSE_M if axis.is_prismatic else _AT_POSE_RAD) for axis, a, b in triples
+        )
 
     def _read_set(self) -> Steps[Joints | None]:
         """None when it differs from the last. It goes on where a short command has interrupted it."""
@@ -134,13 +181,14 @@ class Readings:
             self._begun_set_took += self._driver.now - began
         before, values = self._last_set, self._begun_set
         self._last_set, self._begun_set, self._set_ended_at = values, [], self._driver.now
-        if before and not all(abs(a - b) <= _SAME_PLACE for a, b in zip(before, values, strict=True)):
+        if before and not is_same_place(before, values):
             self.forget_pose()
+            self._mailbox.memory.points.clear()
             return None
-        pairs = zip(self._driver.settings.axes, values, strict=True)
-        joints = tuple(value / joint_scale(axis) + axis.offset for axis, value in pairs)
+        joints = to_joints(values, self._driver.settings.axes)
         self._driver.update_status(in_motion=False)
-        self._driver.report_joints(joints)
+        if not self._reporter.compare(values, self._begun_set_at):
+            self._driver.report_joints(joints)
         return joints
 
     def _read_pose_part(self) -> Steps[Pose | None]:

@@ -55,11 +55,13 @@ class StatusReader:
 
     def take_bits(self) -> None:
         """After each image."""
-        self._driver.update_status(
-            e_stopped=self._wire.e_stopped, motion_possible=False if self.obstacle() else None
-        )
+        status, possible = self._driver.status, False if self.obstacle() else None
+        if (status.e_stopped, status.motion_possible) != (self._wire.e_stopped, possible):
+            self._driver.update_status(e_stopped=self._wire.e_stopped, motion_possible=possible)
         if self._wire.alarm:
             self._driver.update_status(in_error=True)
+        if possible is False or status.in_error or status.e_stopped or not status.drives_powered:
+            self._mailbox.memory.forget()
 
     def read(self) -> Steps[None]:
         for name in _QUERIES:
@@ -137,6 +139,7 @@ class StatusReader:
         if device != self._device:
             self._frames.forget()
             self._readings.forget_pairing()
+            self._mailbox.memory.forget()
         self._device = device
         self._driver.update_status(mode=Mode.AUTO if device == "remote_io" else Mode.UNKNOWN)
 

@@ -12,6 +12,7 @@ from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.motion.conventions import Conventions
 
 VOLATILE = ("speed", "speed_s", "speed_r", "accel", "accel_s", "accel_r", "fine", "lim_z", "auto_ljm")
+_PRESETS = ("speed", "accel")
 _SLOWEST_PTP = 0.01
 _PHASES = ("speed", "depart", "approach")
 
@@ -66,18 +67,33 @@ class Tuning:
             self._chosen[name] = values
             self._overwritten.discard(name)
 
+    def take_over(self, previous: "Tuning") -> None:
+        """A route that was cut off may have left its own acceleration on the controller."""
+        self.scale(previous.overall)
+        if "accel" in previous._overwritten:
+            self._chosen["accel"] = previous._chosen["accel"]
+            self._overwritten.add("accel")
+
     def lost(self) -> None:
+        self._mailbox.memory.forget()
         self._overwritten.update(self._chosen)
 
-    def borrow(self, borrowed: dict[str, Values]) -> Steps[None]:
-        """Set values for one goal. All others are the client's."""
-        yield from self.restore(but=tuple(borrowed))
+    def borrow(self, borrowed: dict[str, Values], *, presets: bool = False) -> Steps[None]:
+        """Set values for one goal. All others are the client's, unless its moves bring `presets`."""
+        yield from self.restore(but=(*borrowed, *_PRESETS * presets))
+        if presets and "accel" not in self._chosen:
+            self._chosen["accel"] = yield from self._mailbox.call("get_accel")
         for name, values in borrowed.items():
             if name not in self._chosen and f"get_{name}" in BY_NAME:
                 self._chosen[name] = yield from self._mailbox.call(f"get_{name}")
             if name in self._chosen:
                 self._overwritten.add(name)
-            yield from self._mailbox.call(f"set_{name}", **values)
+            yield from self._mailbox.ensure(f"set_{name}", **values)
+
+    def overwrite_by_presets(self) -> None:
+        for name in _PRESETS:
+            self._overwritten.add(name)
+            self._mailbox.memory.drop(f"set_{name}")
 
     def restore(self, *, but: tuple[str, ...] = ()) -> Steps[None]:
         yield from self._mailbox.until_idle()
@@ -85,5 +101,5 @@ class Tuning:
             self._resets = self._mailbox.handshake.resets
             self.lost()
         for name in sorted(self._overwritten.difference(but)):
-            yield from self._mailbox.call(f"set_{name}", **self._chosen[name])
+            yield from self._mailbox.ensure(f"set_{name}", **self._chosen[name])
             self._overwritten.discard(name)

@@ -27,7 +27,7 @@ class Wire:
 
     def receive(self, data: bytes) -> None:
         now, epson, bit = self._driver.now, self._epson, self._image.bit
-        self._handshake.update(self._image.unpack_controller(data), now)
+        self._handshake.update(self._image.unpack_controller(bytes(data)), now)
         self.remote_stop.update(now)
         self.start.update(now)
         self.safeguard_open = bool(bit(data, epson.safeguard_bit))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from robot_bridge.errors import InvalidRequest
@@ -33,8 +34,12 @@ class Field:
         description = (self.description + note).strip()
         return Argument(self.name, self.kind, description, required, low, high, tuple(self.choices))
 
+    @cached_property
+    def _as_argument(self) -> Argument:
+        return self.argument()
+
     def pack(self, value: object) -> int:
-        checked = self.argument().check(value)
+        checked = self._as_argument.check(value)
         if self.choices:
             return self.choices[checked] << self.shift
         number = round(checked * _SCALE) if self.kind is float else int(checked)
@@ -56,7 +61,7 @@ class Slot:
     fields: tuple[Field, ...] = ()
     when: Callable[[Values], bool] | None = None
 
-    @property
+    @cached_property
     def size(self) -> int:
         return 2 if self.fields and self.fields[0].bits == 32 else 1
 
@@ -74,10 +79,14 @@ class Command:
     response: tuple[Slot, ...]
     danger: str = ""
 
+    @cached_property
+    def _defaults(self) -> Values:
+        fields = (each for slot in self.request for each in slot.fields)
+        return {each.name: each.default for each in fields if each.default is not None}
+
     def complete(self, given: Mapping[str, object]) -> Values:
         """Add the defaults."""
-        fields = (each for slot in self.request for each in slot.fields)
-        return {**{each.name: each.default for each in fields if each.default is not None}, **given}
+        return {**self._defaults, **given}
 
     def encode_request(self, given: Mapping[str, object]) -> Words:
         values = self.complete(given)

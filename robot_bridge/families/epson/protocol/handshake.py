@@ -55,6 +55,7 @@ class Handshake:
     def __init__(self, *, reset_hold: float, settle: float, data_lead: float) -> None:
         """`settle` passes after each reset, because a reset may have left the arm braking."""
         self._holds = {Phase.RESET: reset_hold, Phase.RELEASE: max(reset_hold, settle), Phase.LOAD: data_lead}
+        self._hold = reset_hold
         self.phase = Phase.RESET
         self.resets = 1
         self._on_wire_since: float | None = None
@@ -77,7 +78,8 @@ class Handshake:
 
     def withdraw(self) -> bool:
         """Take the transaction back, if the controller cannot have seen its request."""
-        if self.phase is not Phase.LOAD or self._transaction.responses:
+        is_unsent = self.phase is Phase.LOAD or (self.phase is Phase.REQUEST and self._on_wire_since is None)
+        if not is_unsent or self._transaction.responses:
             return False
         self._transaction.requests.clear()
         self._load_next()
@@ -95,7 +97,7 @@ class Handshake:
 
     def update(self, inputs: ControllerSignals, now: float) -> None:
         phase, since = self.phase, self._on_wire_since
-        held = since is not None and now - since >= self._holds.get(phase, 0.0)
+        held = since is not None and now - since >= self._hold
         quiet = not (inputs.cmd_get or inputs.resp_set or inputs.error)
         if phase is Phase.RESET:
             if held:
@@ -141,4 +143,4 @@ class Handshake:
             self._enter(Phase.IDLE)
 
     def _enter(self, phase: Phase) -> None:
-        self.phase, self._on_wire_since = phase, None
+        self.phase, self._on_wire_since, self._hold = phase, None, self._holds.get(phase, 0.0)

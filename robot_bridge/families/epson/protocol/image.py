@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from robot_bridge.families.epson.protocol.codec import Words
@@ -19,6 +20,8 @@ class RemoteInputs(NamedTuple):
 
 
 _AT_REST = RemoteInputs()
+# Polling goes round the same few dozen images.
+_REMEMBERED_IMAGES = 64
 
 
 class ImageMap:
@@ -27,38 +30,52 @@ class ImageMap:
         self._order = ">" if settings.link.byte_order == "big" else "<"
         self._host_bits = (epson.cmd_set_bit, epson.resp_get_bit, epson.cmd_reset_bit)
         self._controller_bits = (epson.cmd_get_bit, epson.resp_set_bit, epson.cmd_result_bit, epson.error_bit)
+        self._swaps = self._order == ">"
+        remember = lru_cache(_REMEMBERED_IMAGES)
+        self.pack_host, self.unpack_host = remember(self._pack_host), remember(self._unpack_host)
+        self.pack_controller = remember(self._pack_controller)
+        self.unpack_controller = remember(self._unpack_controller)
+        self.unpack_remote = remember(self._unpack_remote)
 
-    def pack_host(self, signals: HostSignals, *, stop: bool, remote: RemoteInputs = _AT_REST) -> bytes:
+    def bit(self, image: bytes, bit: int) -> bool | None:
+        """None for a signal that is not assigned."""
+        return None if bit == UNUSED else image[bit >> 3 ^ self._swaps] >> (bit & 7) & 1 == 1
+
+    def words(self, image: bytes, first: int, count: int) -> Words:
+        return struct.unpack_from(f"{self._order}{count}H", image, 2 * first)
+
+    def with_report(self, image: bytes, words: Words) -> bytes:
+        start = 2 * self._map.report_word
+        return (
+            image[:start]
+            + struct.pack(f"{self._order}{len(words)}H", *words)
+            + image[start + 2 * len(words) :]
+        )
+
+    def _pack_host(self, signals: HostSignals, *, stop: bool, remote: RemoteInputs = _AT_REST) -> bytes:
         bits = [*zip(self._host_bits, signals[:3], strict=True), (self._map.stop_bit, stop)]
         bits += [(self._map.remote_stop_bit, remote.stop), (self._map.start_bit, remote.start)]
         bits += [(bit, bool(remote.program >> place & 1)) for place, bit in enumerate(self._map.selection)]
         return self._pack(self._map.output_bytes, bits, self._map.command_word, signals.words)
 
-    def unpack_host(self, image: bytes) -> HostSignals:
+    def _unpack_host(self, image: bytes) -> HostSignals:
         cmd_set, resp_get, cmd_reset = (bool(self.bit(image, bit)) for bit in self._host_bits)
-        words = self._words(image, self._map.command_word, self._map.command_words)
+        words = self.words(image, self._map.command_word, self._map.command_words)
         return HostSignals(cmd_set, resp_get, cmd_reset, words)
 
-    def unpack_remote(self, image: bytes) -> RemoteInputs:
+    def _unpack_remote(self, image: bytes) -> RemoteInputs:
         stop, start = (bool(self.bit(image, bit)) for bit in (self._map.remote_stop_bit, self._map.start_bit))
         program = sum(1 << place for place, bit in enumerate(self._map.selection) if self.bit(image, bit))
         return RemoteInputs(stop, start, program)
 
-    def pack_controller(self, signals: ControllerSignals, status: Iterable[tuple[int, bool]]) -> bytes:
+    def _pack_controller(self, signals: ControllerSignals, status: tuple[tuple[int, bool], ...]) -> bytes:
         bits = [*zip(self._controller_bits, signals[:4], strict=True), *status]
         return self._pack(self._map.input_bytes, bits, self._map.response_word, signals.words)
 
-    def unpack_controller(self, image: bytes) -> ControllerSignals:
+    def _unpack_controller(self, image: bytes) -> ControllerSignals:
         cmd_get, resp_set, cmd_result, error = (bool(self.bit(image, bit)) for bit in self._controller_bits)
-        words = self._words(image, self._map.response_word, self._map.response_words)
+        words = self.words(image, self._map.response_word, self._map.response_words)
         return ControllerSignals(cmd_get, resp_set, cmd_result, error, words)
-
-    def bit(self, image: bytes, bit: int) -> bool | None:
-        """None for a signal that is not assigned."""
-        return None if bit == UNUSED else bool(self._words(image, bit // 16, 1)[0] >> bit % 16 & 1)
-
-    def _words(self, image: bytes, first: int, count: int) -> Words:
-        return struct.unpack_from(f"{self._order}{count}H", image, 2 * first)
 
     def _pack(self, size: int, bits: Iterable[tuple[int, bool]], first: int, data: Words) -> bytes:
         words = [0] * (size // 2)

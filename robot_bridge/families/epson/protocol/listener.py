@@ -20,7 +20,7 @@ class EpsonListener(Listener):
         self._asked: tuple[Command, Values] | None = None
 
     def sent(self, data: bytes) -> Iterator[Heard]:
-        host = self._image.unpack_host(data)
+        host = self._image.unpack_host(bytes(data))
         stop = self._image.bit(data, self._epson.stop_bit)
         levels = {"interface_reset": not host.cmd_reset, "stop": stop}
         levels["remote_stop"] = self._image.bit(data, self._epson.remote_stop_bit)
@@ -37,7 +37,7 @@ class EpsonListener(Listener):
         self._requesting = host.cmd_set
 
     def received(self, data: bytes) -> Iterator[Heard]:
-        robot = self._image.unpack_controller(data)
+        robot = self._image.unpack_controller(bytes(data))
         names = ("estop", "safeguard", "alarm", "running", "paused")
         levels = {name: self._image.bit(data, getattr(self._epson, f"{name}_bit")) for name in names}
         yield from self.signals("robot", levels)

@@ -33,8 +33,13 @@ class Area(NamedTuple):
     response_words: int
 
     def holds(self, call: Call) -> bool:
+        if self == _WHOLE_AREA:
+            return True
         request, response = call.command.sizes(call.values)
         return request <= self.command_words and response <= self.response_words
+
+
+_WHOLE_AREA = Area(8, 8)
 
 
 def whole(command: Command) -> Command:

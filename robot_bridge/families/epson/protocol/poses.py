@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from robot_bridge.families.epson.protocol.codec import Values
-from robot_bridge.model import ArmFlags, Elbow, Hand, Pose, Wrist
+from robot_bridge.model import ArmFlags, Elbow, Hand, Joints, Pose, Wrist
 from robot_bridge.motion import frames
 from robot_bridge.settings import Joint
 
@@ -31,6 +31,10 @@ def to_pose(coordinates: Sequence[float], flags: Values) -> Pose:
 def to_coordinates(pose: Pose, count: int) -> list[float]:
     angles = reversed(frames.to_rpy(pose.orientation)) if count == 6 else [frames.spin(pose)]
     return [round(value, 3) for value in (*(m * 1000 for m in pose.position), *map(math.degrees, angles))]
+
+
+def to_joints(values: Sequence[float], axes: Sequence[Joint]) -> Joints:
+    return tuple(value / joint_scale(axis) + axis.offset for axis, value in zip(axes, values, strict=True))
 
 
 def joint_scale(axis: Joint) -> float:

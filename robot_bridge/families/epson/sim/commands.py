@@ -78,7 +78,7 @@ class Commands:
         group = re.sub(r"^[gs]et_|_part[12]$|_only$", "", command.name)
         key = [] if group == "motion_local" else [values[name] for name in _KEYS if name in values]
         if command.effect is Effect.READ:
-            return {**state.get(group, *key), **values}
+            return state.in_effect(group) if group == "accel" else {**state.get(group, *key), **values}
         if group == "tool" and values["tool"] not in state.tools:
             raise Refusal(Code.FAILED, Error.UNDEFINED)
         if group == "tool":

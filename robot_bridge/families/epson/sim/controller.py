@@ -1,6 +1,7 @@
 """The controller's side of the handshake. It records every rule that the host breaks."""
 
 import math
+from functools import lru_cache
 
 from robot_bridge.errors import InvalidRequest, SettingsError
 from robot_bridge.families.commands import Effect
@@ -13,6 +14,7 @@ from robot_bridge.families.epson.settings import EpsonSettings, EpsonSimSettings
 from robot_bridge.families.epson.sim.commands import Commands
 from robot_bridge.families.epson.sim.motion import Move
 from robot_bridge.families.epson.sim.programs import Programs
+from robot_bridge.families.epson.sim.reporter import ReportTask
 from robot_bridge.families.epson.sim.sequences import Sequences
 from robot_bridge.families.epson.sim.state import Error, Refusal, State
 from robot_bridge.links import ImageSizes
@@ -21,6 +23,18 @@ from robot_bridge.sim.base import SimController
 
 _RESET_TIME = 0.030
 _SCANS_PER_COMMAND = 3
+
+
+@lru_cache(64)
+def _parsed(words: Words) -> tuple[Values, tuple[int, int], bool]:
+    """A known command's values, the sizes of request and response, and whether the values are in range."""
+    command = COMMANDS[words[0]]
+    values = command.decode_request(words)
+    try:
+        command.encode_request(values)
+    except InvalidRequest:
+        return values, command.sizes(values), False
+    return values, command.sizes(values), True
 
 
 class EpsonController(SimController):
@@ -35,12 +49,15 @@ class EpsonController(SimController):
         self._commands = Commands(self.state)
         self._sequences = Sequences(self.state.axes, self.violations)
         self.programs = Programs(self.state, self.violations)
+        self.task = ReportTask(self.state)
         self._host = HostSignals()
         self._out = ControllerSignals()
         self._request: Words | None = None
         """From the edge of ExtCmdSet until the response."""
         self._taken = False
         self._move: Move | None = None
+        self._answered: Move | None = None
+        """A move with CP that has had its answer, for as long as it is the arm's newest and goes on."""
         self._reset_since = self._next_scan = -math.inf
 
     @property
@@ -56,6 +73,7 @@ class EpsonController(SimController):
 
     def receive(self, data: bytes, now: float) -> None:
         self._scan_until(now)
+        data = bytes(data)
         before, host = self._host, self._image.unpack_host(data)
         self._host = host
         inputs = self.state.bits["input"]
@@ -74,8 +92,10 @@ class EpsonController(SimController):
             self._follow(before, host)
 
     def advance(self, now: float) -> None:
+        self._scan_beside_arm(now)
         self.arm.advance(now)
         self.programs.advance(now)
+        self.task.advance(now)
         self._scan_until(now)
 
     def transmit(self) -> bytes:
@@ -86,7 +106,8 @@ class EpsonController(SimController):
             (epson.alarm_bit, bool(state.error)),
             (epson.running_bit, self.programs.running is not None),
         )
-        return self._image.pack_controller(self._out, status)
+        image = self._image.pack_controller(self._out, status)
+        return self._image.with_report(image, self.task.words) if self.task.words else image
 
     def inject_alarm(self) -> None:
         self.state.fail(Error.SERVO)
@@ -133,7 +154,7 @@ class EpsonController(SimController):
             power = self.state.get("power")
             self.state.forget(tables=True)
             self.state.values[("power",)] = power
-        if self._command_moves():
+        if self._command_moves() and (not self._answered or self._switches.stop_ends_answered_move):
             self.arm.brake()
         self._request = self._move = None
         self._sequences.held = []
@@ -142,7 +163,7 @@ class EpsonController(SimController):
     def _follow(self, before: HostSignals, host: HostSignals) -> None:
         if host.cmd_set and not before.cmd_set:
             self._expect(host.words == before.words, "ExtCmdSet rose in the same image as its words.")
-            if self._request is not None or self._out.resp_set or self._command_moves():
+            if self._request is not None or self._out.resp_set or self._is_too_early(host.words[0]):
                 self.violations.append(f"Command {host.words[0]} was requested during a command or a move.")
                 self.inject_interface_fault(OVERLAP)
             else:
@@ -156,8 +177,23 @@ class EpsonController(SimController):
     def _command_moves(self) -> bool:
         return self.arm.moving and self.arm.starts != self.programs.last_move
 
+    def _is_too_early(self, code: int) -> bool:
+        """Only a move may follow the answer to a move with CP, unless no host could know that it goes on."""
+        if not self._command_moves():
+            return False
+        is_motion = code in COMMANDS and COMMANDS[code].effect is Effect.MOTION
+        return not (self._answered and (is_motion or self._switches.cp_answer == "start"))
+
+    def _scan_beside_arm(self, now: float) -> None:
+        """Around a move with CP, each scan sees the arm as it was then, however late this call comes."""
+        while (self._answered or (self._move and self._move.blends)) and self._next_scan <= now:
+            self.arm.advance(self._next_scan)
+            self._next_scan += self._switches.scan_ms / 1000
+            self._scan()
+
     def _scan_until(self, now: float) -> None:
         """Scans come more often than the calls that bring the time, so those that were due are made up."""
+        self._scan_beside_arm(now)
         period = self._switches.scan_ms / 1000
         self._next_scan = max(self._next_scan, now - (_SCANS_PER_COMMAND - 1) * period)
         while self._next_scan <= now:
@@ -165,11 +201,15 @@ class EpsonController(SimController):
             self._scan()
 
     def _scan(self) -> None:
-        if not self._host.cmd_set:
+        if self._out.cmd_get and not self._host.cmd_set:
             self._out = self._out._replace(cmd_get=False)
         if self._host.resp_get and self._out.resp_set:
             # The words may change once they are acknowledged.
             self._out = ControllerSignals(cmd_get=self._out.cmd_get)
+        if self._answered and not self.arm.moving:
+            self._answered = None
+        if self._answered and self._switches.stop_ends_answered_move:
+            self._answered.watch_condition()
         if self._request is None:
             return
         if not self._taken:
@@ -190,24 +230,34 @@ class EpsonController(SimController):
             return ()
         if self.state.pendant:
             raise Refusal(Code.CANNOT_EXECUTE)
+        self._answered = self._move if self.arm.moving else None
         return (self._request[0], 0, 0)
+
+    def _has_to_wait(self, command: Command) -> bool:
+        """A Go begins when the Go before it brakes. Any other pair stands in between."""
+        if not (self._answered and command.effect is Effect.MOTION):
+            return False
+        overlaps = self._switches.cp_overlaps and command.name == self._answered.name == "go"
+        return not (overlaps and self.arm.is_slowing)
 
     def _begin(self, words: Words) -> Words:
         if not (command := COMMANDS.get(words[0])) or words[0] == self._switches.refused_query:
             raise Refusal(Code.UNKNOWN_COMMAND)
-        values = command.decode_request(words)
-        self._check(command, values)
+        values = dict(_parsed(words)[0])
+        self._check(command, words)
+        if self._has_to_wait(command):
+            return ()
         results: Values = {}
         for part, given in self._sequences.admit(command, values):
             if part.effect is Effect.MOTION:
-                self._move = Move(self.state, part.name, given)
+                self._move, self._answered = Move(self.state, part.name, given), None
                 return ()
             results = self._commands.execute(part, given)
         return command.encode_response(values, results)
 
-    def _check(self, command: Command, values: Values) -> None:
+    def _check(self, command: Command, words: Words) -> None:
         state, reads = self.state, command.effect is Effect.READ
-        request, response = command.sizes(values)
+        values, (request, response), is_in_range = _parsed(words)
         short = (request > self._epson.command_words, response > self._epson.response_words)
         if any(short):
             one = Code.COMMAND_AREA_SMALL if short[0] else Code.RESPONSE_AREA_SMALL
@@ -216,11 +266,11 @@ class EpsonController(SimController):
             state.check_unlocked()
         if self.programs.running is not None and not self._switches.answers_beside_program:
             raise Refusal(Code.CANNOT_EXECUTE)
+        if self.task.runs and not self._switches.answers_beside_task:
+            raise Refusal(Code.CANNOT_EXECUTE)
         if state.pendant and not reads:
             raise Refusal(Code.CANNOT_EXECUTE)
         if values.get("table", 0) > 15:
             raise Refusal(Code.ROW_OUT_OF_RANGE)
-        try:
-            command.encode_request(values)
-        except InvalidRequest:
-            raise Refusal(Code.BAD_PARAMETER) from None
+        if not is_in_range:
+            raise Refusal(Code.BAD_PARAMETER)

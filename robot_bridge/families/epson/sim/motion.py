@@ -9,7 +9,6 @@ from robot_bridge.families.epson.protocol.codec import Values
 from robot_bridge.families.epson.protocol.responses import Code
 from robot_bridge.families.epson.sim.geometry import angle_for, placement
 from robot_bridge.families.epson.sim.state import (
-    DEFAULTS,
     PULSES_PER_UNIT,
     Error,
     Refusal,
@@ -94,8 +93,13 @@ class Move:
         self._length = sum(_length(leg.points) for leg in legs)
         self._travelled, self._last = 0.0, state.arm.position
         self._last_leg = legs[-1]
-        self._blends = values.get("cp") or (name != "jog_step" and state.get("cp")["enabled"])
-        state.arm.start(legs, self._speed(name, legs))
+        has_cp = values.get("cp") or (name != "jog_step" and state.get("cp")["enabled"])
+        self.name = name
+        self.blends = bool(has_cp) and sum(leg.seconds for leg in legs) >= state.switches.shortest_cp_move
+        if name == "go" and "accel" in values["preset"].split("+"):
+            accel, decel = (min(1.0, percent / 100) for percent in state.in_effect("accel").values())
+            legs = [replace(leg, ramps=(accel, decel)) for leg in legs]
+        (state.arm.blend if state.arm.moving else state.arm.start)(legs, self._speed(name, legs))
 
     def has_ended(self) -> bool:
         """Called at every scan."""
@@ -103,15 +107,16 @@ class Move:
         self._travelled += math.dist(self._last, arm.position)
         self._last = arm.position
         progress = 100 * self._travelled / self._length if self._length else 100
-        stopped = self._watch_condition()
+        stopped = self.watch_condition()
         if not arm.moving and not stopped:
             progress = 100
         while self._outputs and self._outputs[0]["progress_pct"] <= progress:
             entry = self._outputs.pop(0)
             (state.bits["output"].add if entry["on"] else state.bits["output"].discard)(entry["bit"])
-        return not arm.moving or bool(self._blends and progress > 99 and not self._outputs)
+        answer = state.switches.cp_answer if self.blends and not self._outputs else "end"
+        return not arm.moving or answer == "start" or (answer == "braking" and (arm.is_slowing or stopped))
 
-    def _watch_condition(self) -> bool:
+    def watch_condition(self) -> bool:
         """Return whether the condition has cut the move short."""
         state, name = self._state, self._condition
         if name == "none":
@@ -134,8 +139,7 @@ class Move:
 
     def _speed(self, name: str, legs: Sequence[Leg]) -> float:
         def setting(group: str, field: str) -> float:
-            value: float = self._state.get(group)[field]
-            return value if self._state.get("power")["high"] else min(value, DEFAULTS[group][field])
+            return float(self._state.in_effect(group)[field])
 
         if name == "jog_step":
             return _JOG_SPEED
@@ -183,7 +187,8 @@ class Move:
         return self._line(target)
 
     def _ptp(self, target: StoredPoint) -> list[Leg]:
-        return self._state.arm.ptp(joints_for(self._state, target))
+        arm = self._state.arm
+        return (arm.onward if arm.moving else arm.ptp)(joints_for(self._state, target))
 
     def _line(self, target: StoredPoint) -> list[Leg]:
         return self._state.arm.line(self._state.tool_pose(target), joints_for(self._state, target))

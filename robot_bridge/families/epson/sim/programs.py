@@ -34,6 +34,8 @@ class Programs:
                 self._start(inputs.program, now)
 
     def advance(self, now: float) -> None:
+        if self.running is None:
+            return
         state, arm = self._state, self._state.arm
         if state.is_locked or state.pendant or (self.running == 1 and now >= self._ends_at):
             self.running = None

@@ -137,7 +137,14 @@ class State:
             raise Refusal(Code.NO_BOX)
         if group in ("plane", "local"):
             raise Refusal(Code.FAILED, Error.UNDEFINED)
-        return (DEFAULTS | _FACTORY)[group]
+        return DEFAULTS.get(group) or _FACTORY[group]
+
+    def in_effect(self, group: str) -> Values:
+        """Low power caps speeds and accelerations at their defaults."""
+        held, is_high = self.get(group), self.get("power")["high"]
+        return {
+            name: held[name] if is_high else min(held[name], cap) for name, cap in DEFAULTS[group].items()
+        }
 
     def forget(self, *, tables: bool = False) -> None:
         """Go back to DEFAULTS."""
