@@ -6,6 +6,11 @@
     joints: [joint_1, joint_2, joint_3, joint_4]
     scratch_point: P29999
     scratch_via_point: P29998
+    # Only for trajectory.mode: continuous. See docs/yamaha-continuous.md.
+    yamaha:
+      program: ROSPATH
+      program_points: [29800, 29899]
+      program_variable: SGI7
     link:
       type: ethernet_ip
       host: 127.0.0.2

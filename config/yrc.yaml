@@ -6,6 +6,11 @@
     joints: [joint_1, joint_2, joint_3, joint_4]
     scratch_point: P9999
     scratch_via_point: P9998
+    # Only for trajectory.mode: continuous. See docs/yamaha-continuous.md.
+    yamaha:
+      program: ROSPATH
+      program_points: [9800, 9899]
+      program_variable: SGI7
     link:
       type: s7
       host: 127.0.0.1

@@ -24,7 +24,7 @@ _MODULES = {
     **dict.fromkeys(("status", "call", "move", "jog"), "operate"),
     **dict.fromkeys(("enable", "disable", "reset", "home", "io"), "control"),
     **dict.fromkeys(("points", "backup", "restore"), "data"),
-    "programs": "programs",
+    **dict.fromkeys(("programs", "resident-program"), "programs"),
     "verify": "verify",
     "trace": "trace",
     "commands": "catalog",
@@ -37,7 +37,7 @@ class _Group(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return (
-            load_part("cli", _MODULES[cmd_name], cmd_name)
+            load_part("cli", _MODULES[cmd_name], cmd_name.replace("-", "_"))
             if cmd_name in _MODULES
             else self.commands.get(cmd_name)
         )

@@ -1,4 +1,4 @@
-"""`robot-bridge programs`."""
+"""`robot-bridge programs` and `resident-program`."""
 
 import json
 from pathlib import Path
@@ -22,6 +22,19 @@ from robot_bridge.errors import InvalidRequest, Refused, Unsupported
 from robot_bridge.files import replacing
 from robot_bridge.goals.requests import ListPrograms, WriteProgram
 from robot_bridge.settings import Settings
+
+
+@click.command("resident-program")
+@with_settings
+def resident_program(settings: Settings) -> None:
+    """Print the program that continuous mode needs on the controller. It connects to nothing.
+
+    \b
+    robot-bridge resident-program --config robot.yaml
+    """
+    if not (text := family_of(settings.controller).resident_program):
+        raise Unsupported(f"There is no program to enter on a {CONTROLLERS[settings.controller].title}.")
+    click.echo(text.load()(settings), nl=False)
 
 
 @click.group()

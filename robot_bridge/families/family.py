@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from robot_bridge.families.arm_model import ArmModel
     from robot_bridge.families.driver import Driver
     from robot_bridge.families.listener import Listener
-    from robot_bridge.settings import SimSettings
+    from robot_bridge.settings import Settings, SimSettings
     from robot_bridge.sim.base import SimController
 
 REGISTER_LINKS = ("ethernet_ip", "slmp", "s7", "profibus", "modbus_tcp", "logix")
@@ -65,6 +65,8 @@ class Family:
     calibration: Part[type[Calibration]] | None = None
     point_files: Part[type[MakerFile]] | None = None
     """Reads the files of the maker's own software."""
+    resident_program: Part[Callable[[Settings], str]] | None = None
+    """Gives the text that the user enters on the controller for continuous mode."""
     samples: Samples
     models: Part[tuple[ArmModel, ...]]
     rehearsal: tuple[tuple[str, object], ...] = ()

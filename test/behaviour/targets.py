@@ -35,6 +35,10 @@ TARGETS = {
     "yrc-profibus-little": Target("yrc", {"link.type": "profibus"}),
     "yrc-profibus-big": Target("yrc", {"link.type": "profibus", "sim.byte_order": "big"}),
     **{f"{name}-modbus": Target(name, GATEWAY, short=True) for name in ("rcx340", "rcx240", "yrc")},
+    **{
+        f"{name}-continuous": Target(name, {"trajectory.mode": "continuous"})
+        for name in ("rcx340", "rcx240", "yrc")
+    },
     "rcx340-logix": Target("rcx340", LOGIX),
     "epson": Target("epson"),
     "epson-modbus": Target("epson", {"link.type": "modbus_tcp"}),

@@ -25,6 +25,7 @@ FAMILY = Family(
     checks=Part(_HERE, "checks", "YamahaChecks"),
     probes=Part(_HERE, "probes", "YamahaProbes"),
     calibration=Part(_HERE, "calibration.procedure", "YamahaCalibration"),
+    resident_program=Part(_HERE, "resident.text", "program_text"),
     samples=Samples("P100", "P777", "SGI1", "DO(20)", "ACCEL", "joint_1", "DEMO"),
     models=Part(_HERE, "models", "MODELS"),
     usual_arm="scara",

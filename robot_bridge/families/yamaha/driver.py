@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from robot_bridge.errors import SettingsError
+from robot_bridge.errors import InvalidRequest, SettingsError
 from robot_bridge.families.commands import CommandInfo, Effect
-from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.driver import Driver, Router, Steps
 from robot_bridge.families.yamaha.parts import units
 from robot_bridge.families.yamaha.parts.configuration import Configuration
 from robot_bridge.families.yamaha.parts.conventions import YamahaConventions
@@ -30,11 +30,15 @@ from robot_bridge.families.yamaha.parts.values import Values
 from robot_bridge.families.yamaha.parts.wire import IMAGE_SIZE, Wire
 from robot_bridge.families.yamaha.protocol.dialects import CPU_OK, DIALECTS
 from robot_bridge.families.yamaha.protocol.io_table import IO_PREFIX, io_commands
+from robot_bridge.families.yamaha.protocol.names import point_number, variable_name, variable_number
 from robot_bridge.families.yamaha.protocol.table import commands
 from robot_bridge.links import ImageSizes
 from robot_bridge.model import Alarm, Event, Identity, Joints, PalletCell, Path, Point, Pose, Value
 from robot_bridge.motion.course import Course, Stored
 from robot_bridge.settings import Settings
+
+if TYPE_CHECKING:
+    from robot_bridge.families.yamaha.resident.mode import ContinuousMode
 
 
 @cache
@@ -75,6 +79,13 @@ class YamahaDriver(Driver):
         self._jogging = Jogging(self, slot, configuration, position, motion, conventions)
         self._programs = Programs(self, wire, slot, state, motion)
         self._ports_seen = b""
+        self.continuous: ContinuousMode | None = None
+        if settings.trajectory.is_continuous:
+            from robot_bridge.families.yamaha.resident import mode
+
+            self.continuous = mode.ContinuousMode(
+                self, slot, side, position, state, self._programs, self._values, self._moves
+            )
 
     @classmethod
     def catalog(cls, controller: str) -> Mapping[str, CommandInfo]:
@@ -111,13 +122,20 @@ class YamahaDriver(Driver):
         yield from self.slot.find_byte_order()
         yield from self._configuration.read()
         yield from self._state.read()
+        if self.continuous and not self.wire.inputs.stopping:
+            yield from self.continuous.tidying.attempt()
         self.update_status(in_motion=False)
 
     def poll(self) -> Steps[None]:
+        yield from self._position.await_next_goal()
+        if self.work_waiting:
+            return
         if self._words.are_lent:
             yield from self._words.rest()
         elif self._state.is_due():
             yield from self._state.read()
+        elif self.continuous and self.continuous.tidying.is_due:
+            yield from self.continuous.tidying.attempt()
         else:
             yield from self._position.poll(lambda: self._state.is_due() or self._words.are_lent)
 
@@ -134,6 +152,9 @@ class YamahaDriver(Driver):
 
     def stop(self) -> Steps[None]:
         yield from self._motion.stop()
+        if self.continuous:
+            self._state.claim_program(False)
+            yield from self.continuous.tidying.attempt()
         yield from self._jogging.restore_display_unit()
         self._state.expire()
         self._state.expire_servos()
@@ -173,7 +194,7 @@ class YamahaDriver(Driver):
         return self._conventions
 
     def read_target(self, name: str | PalletCell, *, as_offset: bool = False) -> Steps[Stored]:
-        return self._targets.read(name, as_offset)
+        return self._targets.read(self._own_point(name) if isinstance(name, str) else name, as_offset)
 
     def check_course(self, course: Course) -> None:
         self._encoder.calls(course)
@@ -181,10 +202,13 @@ class YamahaDriver(Driver):
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
         """A PTP move to the same end needs no scratch point."""
         self._jogging.axis_number(axis)
-        return self.follow(replace(course, path=Path.PTP))
+        return self._moves.follow(replace(course, path=Path.PTP))
 
     def follow(self, course: Course) -> Steps[None]:
-        return self._moves.follow(course)
+        return (self.continuous.moves if self.continuous else self._moves).follow(course)
+
+    def router(self) -> Router:
+        return self.continuous.router if self.continuous else super().router()
 
     def return_to_origin(self, joints: tuple[int, ...]) -> Steps[None]:
         return self._moves.return_to_origin(joints)
@@ -193,11 +217,14 @@ class YamahaDriver(Driver):
         return self._jogging.jog(axis, direction, speed)
 
     def run_program(self, name: str, repeat: bool) -> Steps[None]:
-        return self._programs.run(name, repeat)
+        yield from self._tidy()
+        yield from self._programs.run(name, repeat)
 
     def command(self, info: CommandInfo, arguments: dict[str, Any]) -> Steps[dict[str, Any]]:
         if info.effect is Effect.READ:
             return (yield from self.slot.execute(info.name, **arguments))
+        if info.effect is Effect.MOTION:
+            yield from self._tidy()
         self._position.expire_pose()
         self._state.expire()
         answer = {}
@@ -227,10 +254,10 @@ class YamahaDriver(Driver):
         return self.points.get_point(name)
 
     def set_point(self, name: str, point: Point) -> Steps[None]:
-        return self.points.set_point(name, point)
+        return self.points.set_point(self._own_point(name), point)
 
     def teach_point(self, name: str) -> Steps[None]:
-        return self.points.teach_point(name)
+        return self.points.teach_point(self._own_point(name))
 
     def set_speed(self, speed: float) -> Steps[None]:
         return self._values.set_speed(speed)
@@ -239,13 +266,19 @@ class YamahaDriver(Driver):
         return self._values.get_variable(name)
 
     def set_variable(self, name: str, value: Value) -> Steps[None]:
+        if (
+            self.continuous
+            and variable_name(variable_number(self._dialect, name)) == self.continuous.block.variable
+        ):
+            raise InvalidRequest(f"{name} is the bridge's own, by the setting yamaha.program_variable.")
         return self._values.set_variable(name, value)
 
     def get_parameter(self, name: str, joint: int | None) -> Steps[Value]:
         return self._values.get_parameter(name, joint)
 
     def set_parameter(self, name: str, joint: int | None, value: Value) -> Steps[None]:
-        return self._values.set_parameter(name, joint, value)
+        yield from self._tidy()
+        yield from self._values.set_parameter(name, joint, value)
 
     def runs_beside_motion(self, signal: str | None) -> bool:
         return self._signals.runs_beside_motion(signal)
@@ -258,3 +291,13 @@ class YamahaDriver(Driver):
 
     def set_io(self, name: str, value: int) -> Steps[None]:
         return self._signals.set_io(name, value)
+
+    def _tidy(self) -> Steps[None]:
+        """Before anything that could resume the bridge's program, or that its OUTPOS would bear on."""
+        if self.continuous:
+            yield from self.continuous.tidying.run()
+
+    def _own_point(self, name: str) -> str:
+        if self.continuous and point_number(self._dialect, name) in self.continuous.block.points:
+            raise InvalidRequest(f"{name} lies within yamaha.program_points, which each move overwrites.")
+        return name

@@ -1,5 +1,6 @@
 """`yamaha.*`: what the Yamaha and Omron manuals leave open."""
 
+import re
 from dataclasses import dataclass
 
 from robot_bridge.errors import SettingsError
@@ -32,8 +33,21 @@ class YamahaSettings:
         low=0,
         high=0xFFFF,
     )
+    program: str = setting("", "Continuous mode: the name under which you have entered the shipped program.")
+    program_points: tuple[int, ...] = setting(
+        (), "Continuous mode: the first and the last of the points that it may overwrite.", low=0, high=29999
+    )
+    program_variable: str = setting("", "Continuous mode: the integer variable that it may overwrite.")
 
     def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9_]{0,8}", self.program):
+            raise SettingsError("Setting 'yamaha.program' takes at most 8 letters, digits or underscores.")
+        if len(self.program_points) not in (0, 2):
+            raise SettingsError(
+                "Setting 'yamaha.program_points' takes a first and a last number, as in [9800, 9899]."
+            )
+        if not re.fullmatch(r"(SGI[0-9]{1,2})?", self.program_variable.upper()):
+            raise SettingsError("Setting 'yamaha.program_variable' takes an integer variable, such as SGI7.")
         if len(self.empty_point_alarm) not in (0, 2):
             raise SettingsError(
                 "Setting 'yamaha.empty_point_alarm' takes a group and a number, as in [6, 204]."

@@ -23,7 +23,9 @@ class YamahaConventions(Conventions):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._dialect = DIALECTS[settings.controller]
-        self.slowest_speed = 0.0001 if self._dialect.has_fine_speed else 0.01
+        # A program's moves take whole percentages only.
+        is_fine = self._dialect.has_fine_speed and not settings.trajectory.is_continuous
+        self.slowest_speed = 0.0001 if is_fine else 0.01
 
     def turns(self, joints: Joints) -> tuple[int, ...]:
         """An RCX340 flags a first or second arm that stands over half a turn from its origin."""

@@ -13,10 +13,8 @@ from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.units import Fields
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
 from robot_bridge.families.yamaha.protocol.names import point_number
-from robot_bridge.families.yamaha.settings import YamahaSettings
 from robot_bridge.model import PalletCell, Path, Pose
 from robot_bridge.motion.course import Course, Place
-from robot_bridge.settings import narrow
 
 Call = tuple[str, dict[str, Any]]
 _Z = 2
@@ -41,7 +39,6 @@ class Encoder:
         self._position = position
         self._conventions = conventions
         self._dialect = DIALECTS[base.settings.controller]
-        self._options = narrow(base.settings.family, YamahaSettings)
 
     def calls(self, course: Course) -> list[Call]:
         """The commands of a move, the moving one last. Each is known to be encodable."""
@@ -52,8 +49,7 @@ class Encoder:
         # Arcs, pallet moves and the older controllers' lines take no mask.
         if any(each.name == "axes" for each in self._slot.commands[name].info.arguments):
             arguments["axes"] = [axis + 1 for axis in sorted(self._moving(course))]
-        if self._options.position_while_moving:
-            arguments["report_position"] = True if self._dialect.has_display_unit else "pulse"
+        arguments["report_position"] = True if self._dialect.has_display_unit else "pulse"
         calls = [*preparations, (name, arguments)]
         for call in calls:
             self._slot.addressed(*call)

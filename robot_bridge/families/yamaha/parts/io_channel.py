@@ -37,7 +37,7 @@ class IoChannel:
         ports = command.encode(arguments)
         if self._base.status.program_running:
             raise Refused("An IO command cannot run beside a robot program. Stop the program first.")
-        yield from self._slot.free()
+        yield from self._slot.reserve()
         yield from self._wire.expect(lambda: not self._wire.outputs & IO_BUSY, "end the last IO command")
         self._wire.cover_ports(ports)
         self._covers_ports = True
@@ -55,6 +55,7 @@ class IoChannel:
             yield from self._base.wait_until(lambda: not self._wire.outputs & IO_BUSY, math.inf)
         else:
             yield from self.end()
+        self._slot.is_reserved = False
         if not self._wire.outputs & IO_SUCCEEDED:
             raise ControllerError(f"{name} failed. An IO command gives no reason: call get_alarms.")
 

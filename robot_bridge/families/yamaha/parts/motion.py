@@ -9,7 +9,7 @@ from robot_bridge.families.yamaha.parts.io_channel import IoChannel
 from robot_bridge.families.yamaha.parts.position import Position
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.wire import Wire
-from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
+from robot_bridge.families.yamaha.protocol.dialects import DIALECTS, PROGRAM_RUNNING
 from robot_bridge.families.yamaha.settings import YamahaSettings
 from robot_bridge.model import Joints, Pose
 from robot_bridge.settings import narrow
@@ -34,16 +34,16 @@ class Motion:
         self, name: str, arguments: dict[str, Any], target: Joints | Pose | None, speed: float
     ) -> Steps[dict[str, Any]]:
         self._slot.addressed(name, arguments)
-        yield from self._slot.free()
+        yield from self._slot.reserve()
         self._base.begin_motion(target, speed)
         self._is_in_slot = True
         answer = yield from self._slot.run(name, arguments, self._position.while_moving)
-        self._is_in_slot = False
+        self.note_end()
         return answer
 
     def note_end(self) -> None:
-        """The command has failed in a way that the caller takes for its end, so no stop need wait for it."""
-        self._is_in_slot = False
+        """No stop need wait for the command: it has ended, or failed in a way that counts as its end."""
+        self._is_in_slot = self._slot.is_reserved = False
 
     def halt(self) -> None:
         self._wire.set_inputs(self._dialect.no_stop, high=False)
@@ -56,10 +56,10 @@ class Motion:
         yield from self._base.wait_until(lambda: self._wire.inputs.stopping, math.inf)
         if self._is_in_slot:
             yield from self._slot.await_stopped_motion()
-        self._is_in_slot = False
         yield from self._io_channel.end()
+        self.note_end()
         yield from self._wire.wait_for_scan()
-        yield from self._wire.expect(lambda: not self._base.status.program_running, "stop its program")
+        yield from self._wire.expect(lambda: not self._wire.outputs & PROGRAM_RUNNING, "stop its program")
         # A failure here leaves the stop input low, and a new connection tries again.
         try:
             yield from self._confirm_standstill()

@@ -24,6 +24,9 @@ _POSE_PERIOD = 0.2
 _STANDING_POSE_PERIOD = 2.0
 _JOINT_PERIOD = 0.04
 _LEAP = 1_000_000
+_SETTLED = 30
+# After a goal the slot stays ready for this long, since ending a stream would hold up the next goal.
+_NEXT_GOAL_SECONDS = 0.025
 _POSE, _STREAM = "the tool's pose", "the position stream"
 
 
@@ -43,7 +46,7 @@ class Position:
         self.millimetres: Sequence[float] = ()
         self._pulses_at_pose: Sequence[int] = ()
         """Empty when the pose has to be read again."""
-        self._moved_at = self._pose_at = self._noted_at = -math.inf
+        self._moved_at = self._pose_at = self._noted_at = self._ended_at = -math.inf
         self._streams_pulses = True
 
     @property
@@ -57,7 +60,20 @@ class Position:
             with suppress(Interrupted):
                 yield from self._side.attempt(_POSE, self._read_cartesian(gives_way=True))
         elif self._streams_pulses and self._side.may_try(_STREAM):
-            yield from self._stream(must_end)
+            yield from self._stream(
+                lambda: self._base.work_waiting, lambda: must_end() or self._pose_is_due()
+            )
+        else:
+            yield from self.read_pulses()
+
+    def await_next_goal(self) -> Steps[None]:
+        if (look := self._base.last_look) and self._base.now < (until := look[1] + _NEXT_GOAL_SECONDS):
+            yield from self._base.wait_until(lambda: self._base.work_waiting, until - self._base.now)
+
+    def keep_reading(self, must_end: Callable[[], bool]) -> Steps[None]:
+        """The joints alone, during a motion that leaves the slot free. It may return early."""
+        if self._streams_pulses and self._side.may_try(_STREAM):
+            yield from self._stream(lambda: False, must_end)
         else:
             yield from self.read_pulses()
 
@@ -79,7 +95,10 @@ class Position:
     def read_joints(self) -> Steps[Joints]:
         if self._base.joints_unavailable:
             raise Unsupported(self._base.joints_unavailable)
-        return units.to_joints(self._base.settings, (yield from self.read_pulses()))
+        is_in_hand, self._ended_at = self._ended_at == self._base.now, -math.inf
+        return units.to_joints(
+            self._base.settings, self.pulses if is_in_hand else (yield from self.read_pulses())
+        )
 
     def read_pose(self) -> Steps[Pose]:
         pose = yield from self._read_cartesian(gives_way=False)
@@ -94,9 +113,19 @@ class Position:
         gaps = (abs(a - b) for a, b in zip(pulses, self.pulses, strict=False))
         return not pulses or max(gaps, default=0) > self._options.standstill_pulses
 
+    def note_end(self, pulses: Sequence[int], target: Joints) -> None:
+        """A move's last answer holds the position, which saves a reading if the arm has settled there."""
+        wanted = units.to_pulses(self._base.settings, target)
+        is_there = all(abs(a - b) <= _SETTLED for a, b in zip(wanted, pulses, strict=False))
+        # Zeros may be a status without data.
+        if is_there and any(pulses):
+            self._note_pulses([*pulses, *self.pulses[len(pulses) :]])
+            self._ended_at = self._base.now
+
     def while_moving(self, command: Command, words: Sequence[int], arguments: Mapping[str, Any]) -> None:
+        is_wanted = self._options.position_while_moving and arguments.get("report_position")
         # Zeros under a running status are no position.
-        if arguments.get("report_position") and any(words[4:]) and self._is_news:
+        if is_wanted and any(words[4:]) and self._is_news:
             answer = command.decode(words, arguments)
             if answer["unit"] == "pulse":
                 self._note_pulses(answer["position"])
@@ -149,12 +178,12 @@ class Position:
         )
         return answer
 
-    def _stream(self, must_end: Callable[[], bool]) -> Steps[None]:
+    def _stream(self, gives_way: Callable[[], bool], must_end: Callable[[], bool]) -> Steps[None]:
         command, words = self._slot.addressed(*self._dialect.pulse_stream)
         slot = self._slot
-        if not (yield from slot.open_stream(words)):
+        if not (yield from slot.open_stream(words, gives_way)):
             return
-        while not (self._base.work_waiting or must_end() or self._pose_is_due()):
+        while not (gives_way() or must_end()):
             if self._is_news:
                 if slot.answer[0] == FAILED:
                     self._side.note_refusal(_STREAM, slot.refusal(command, {}, slot.answer))
@@ -172,6 +201,8 @@ class Position:
                     return
                 self._note_pulses(answer["position"])
             yield
+            if slot.is_wanted:
+                return
 
     @property
     def _is_news(self) -> bool:

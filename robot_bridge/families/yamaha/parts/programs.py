@@ -1,9 +1,10 @@
 """Starts a program. A program command's success means only that it arrived, so each is read back."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
-from robot_bridge.errors import ControllerError, InvalidRequest, Unsupported
+from robot_bridge.errors import ControllerError, InvalidRequest, NotFound, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts.motion import Motion
 from robot_bridge.families.yamaha.parts.slot import CommandSlot
@@ -39,6 +40,47 @@ class Programs:
         starts = self._state.program_starts
         yield from self._motion.drive("run_program", dict(which), None, 0)
         yield from self._await_start(name, which, starts)
+
+    def prepare(self, name: str, *, is_likely_selected: bool) -> Steps[dict[str, Any]]:
+        """See that `run_program` would run this one from its first line, and return its arguments.
+
+        The older controllers need a pause after each of these commands, so none is sent without need.
+        """
+        which = self._selector(name) if self._dialect.addresses_programs else {}
+        line = 0
+        if is_likely_selected:
+            with suppress(ControllerError):
+                line = yield from self._line_of(name, which)
+        if which and line != 1:
+            yield from self._load(which)
+            yield from self._confirm(name, which, at_start=True)
+        elif not line:
+            yield from self._slot.execute("select_program", name=name)
+            line = (yield from self._confirm(name, which, at_start=False))["line"]
+        if not which and line != 1:
+            yield from self._reset(name, which)
+        return which
+
+    def rewind(self, name: str) -> Steps[None]:
+        """See that this program cannot be resumed. No other is touched."""
+        which = self._selector(name) if self._dialect.addresses_programs else {}
+        if (yield from self._line_of(name, which)) > 1:
+            yield from self._reset(name, which)
+
+    def _line_of(self, name: str, which: dict[str, Any]) -> Steps[int]:
+        """0 unless it is selected, or in a task."""
+        with suppress(NotFound):
+            info = yield from self._slot.execute("read_program_info", **which)
+            return int(info["line"]) if info["name"] == name else 0
+        return 0
+
+    def _reset(self, name: str, which: dict[str, Any]) -> Steps[None]:
+        was_signalled = self._may_be_reset
+        yield from self._slot.execute("reset_program", **which)
+        if was_signalled or not (
+            yield from self._base.wait_until(lambda: self._may_be_reset, _EFFECT_SECONDS)
+        ):
+            yield from self._confirm(name, which, at_start=True)
 
     def _selector(self, name: str) -> dict[str, Any]:
         if number := re.fullmatch(r"#([0-9]{1,3})", name):

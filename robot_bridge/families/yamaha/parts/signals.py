@@ -40,12 +40,18 @@ class Signals:
         if signal is None:
             return False
         word = parse_word(signal)
-        return word.is_input if word else _is_cyclic(parse_signal(self._dialect, signal))
+        return word.is_input if word else _is_cyclic(parse_signal(self._dialect, signal)) or self._can_command
 
     def writes_beside_motion(self, signal: str) -> bool:
         if parse_word(signal):
             return False
-        return self.runs_beside_motion(signal) and parse_signal(self._dialect, signal).kind == "SI"
+        parsed = parse_signal(self._dialect, signal)
+        return (parsed.kind == "SI" and _is_cyclic(parsed)) or self._can_command
+
+    @property
+    def _can_command(self) -> bool:
+        """While the program moves the arm, the command slot carries only the position."""
+        return self._base.settings.trajectory.is_continuous and not self._slot.is_reserved
 
     def get_io(self, name: str) -> Steps[int]:
         if word := parse_word(name):
@@ -56,9 +62,7 @@ class Signals:
                 signal.port
             ]
         else:
-            port = (yield from self._slot.execute("read_port", signal=f"{signal.kind}{signal.port:o}()"))[
-                "value"
-            ]
+            port = yield from self._slot.errand(self._read_port(signal))
         return port if signal.bit is None else port >> signal.bit & 1
 
     def set_io(self, name: str, value: int) -> Steps[None]:
@@ -79,14 +83,21 @@ class Signals:
             self._wire.set_port(signal.port, port & ~(highest << shift) | value << shift)
             yield from self._wire.wait_for_scan()
         else:
-            yield from self._slot.execute(
-                "write_port" if signal.bit is None else "write_bit", signal=name, value=int(value)
-            )
-            port = (yield from self._slot.execute("read_port", signal=f"{signal.kind}{signal.port:o}()"))[
-                "value"
-            ]
+            port = yield from self._slot.errand(self._write_port(name, signal, int(value)))
             if not self._base.status.program_running:
                 confirm(name, int(value), port >> (signal.bit or 0) & highest)
+
+    def _read_port(self, signal: Signal) -> Steps[int]:
+        return int(
+            (yield from self._slot.execute("read_port", signal=f"{signal.kind}{signal.port:o}()"))["value"]
+        )
+
+    def _write_port(self, name: str, signal: Signal, value: int) -> Steps[int]:
+        """Return the port as it reads afterwards."""
+        yield from self._slot.execute(
+            "write_port" if signal.bit is None else "write_bit", signal=name, value=value
+        )
+        return (yield from self._read_port(signal))
 
 
 def _is_cyclic(signal: Signal) -> bool:

@@ -1,12 +1,13 @@
 """The command words, which carry one remote command at a time."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from robot_bridge.errors import ControllerError, LinkError
 from robot_bridge.families.commands import Effect
-from robot_bridge.families.driver import Driver, Steps
+from robot_bridge.families.driver import Driver, Steps, T
 from robot_bridge.families.yamaha.parts.refusals import Refusals
 from robot_bridge.families.yamaha.parts.wire import Wire
 from robot_bridge.families.yamaha.protocol.codec import WORDS, Command, alarm_code
@@ -32,6 +33,10 @@ class CommandSlot:
         self.last_answer: Sequence[int] = ()
         """The words with which the last command ended."""
         self._pause_until = 0.0
+        self._turns: deque[object] = deque()
+        self._errands = 0
+        self.is_reserved = False
+        """A motion has the slot until it ends, so no errand can run beside it."""
 
     @property
     def answer(self) -> Sequence[int]:
@@ -49,8 +54,39 @@ class CommandSlot:
                 f"'{self._base.settings.link.byte_order}'. Correct it, or set it to auto."
             )
 
+    @property
+    def is_wanted(self) -> bool:
+        """A stream has to give way."""
+        return bool(self._turns)
+
+    def errand(self, steps: Steps[T]) -> Steps[T]:
+        """Commands that may run beside another operation. The two take turns, command by command."""
+        self._errands += 1
+        try:
+            return (yield from steps)
+        finally:
+            self._errands -= 1
+
+    def reserve(self) -> Steps[None]:
+        """Whoever ends the motion clears `is_reserved`."""
+        self.is_reserved = True
+        yield from self._base.wait_until(lambda: not self._errands, math.inf)
+        yield from self.free()
+
     def free(self) -> Steps[None]:
         """End a position stream, or withdraw a request whose code has not gone out."""
+        return self._in_turn(self._free())
+
+    def _in_turn(self, steps: Steps[T]) -> Steps[T]:
+        self._turns.append(steps)
+        try:
+            while self._turns[0] is not steps:
+                yield
+            return (yield from steps)
+        finally:
+            self._turns.remove(steps)
+
+    def _free(self) -> Steps[None]:
         slot = self._handshake
         if slot.code_sent:
             yield from self._wire.expect(lambda: slot.answer[0] != READY, "take the last command")
@@ -76,14 +112,23 @@ class CommandSlot:
     ) -> Steps[dict[str, Any]]:
         """`watch` is called on each update while a motion command runs."""
         yield from self._base.refresh_joints()
+        return (yield from self._in_turn(self._exchange(name, arguments, watch)))
+
+    def _exchange(
+        self, name: str, arguments: Mapping[str, Any], watch: Watcher | None
+    ) -> Steps[dict[str, Any]]:
         command, words = self.addressed(name, arguments)
-        yield from self.free()
+        yield from self._free()
         if not command.code:
             return {}
         slot = self._handshake
         slot.begin(words)
         if command.effect in (Effect.MOTION, Effect.JOG):
-            yield from self._wire.expect(lambda: slot.answer[0] != READY, f"take {name}")
+            try:
+                yield from self._wire.expect(lambda: slot.answer[0] != READY, f"take {name}")
+            except GeneratorExit:
+                self.withdraw()
+                raise
             while not slot.surely_ended:
                 if watch and not slot.ended:
                     watch(command, slot.answer, arguments)
@@ -101,16 +146,17 @@ class CommandSlot:
             raise self.refusal(command, arguments, answer)
         return command.decode(answer, arguments)
 
-    def open_stream(self, words: Sequence[int]) -> Steps[bool]:
+    def open_stream(self, words: Sequence[int], gives_way: Callable[[], bool]) -> Steps[bool]:
         """Start a continuous reading, or go on with the open one. False if other work came first."""
-        if not self._handshake.code:
-            yield from self.free()
-            if self._base.work_waiting:
+        return self._in_turn(self._open_stream(words, gives_way))
+
+    def _open_stream(self, words: Sequence[int], gives_way: Callable[[], bool]) -> Steps[bool]:
+        if self._handshake.code != words[0]:
+            yield from self._free()
+            if gives_way():
                 return False
             self._handshake.begin(words)
-        yield from self._wire.expect(
-            lambda: self._base.work_waiting or self.answer[0] != READY, "send its position"
-        )
+        yield from self._wire.expect(lambda: gives_way() or self.answer[0] != READY, "send its position")
         return True
 
     def withdraw(self) -> None:

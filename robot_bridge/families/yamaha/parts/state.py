@@ -61,7 +61,13 @@ class State:
         self._outputs: int | None = None
         self._all_homed: bool | None = None
         self._origin_reading = "read_origin_states"
-        self._program_has_ended = False
+        self._program_has_ended = self._program_is_ours = False
+        self.any_program_runs = False
+
+    def claim_program(self, is_ours: bool) -> None:
+        """A run of the bridge's own program is a motion like any other, and no program in the status."""
+        self._program_is_ours = is_ours
+        self._base.update_status(program_running=self.any_program_runs and not is_ours)
 
     def is_due(self) -> bool:
         return self._base.now >= min(self._due_at, self._servos_due_at, self.control.due_at)
@@ -131,9 +137,12 @@ class State:
             self.alarms.note_signal(in_error)
             self.expire()
         is_running = bool(outputs & PROGRAM_RUNNING)
-        self.program_starts += is_running and not status.program_running
+        self.program_starts += is_running and not self.any_program_runs
         self._program_has_ended |= bool(status.program_running) and not is_running
-        self._base.update_status(e_stopped=e_stopped, program_running=is_running)
+        self.any_program_runs = is_running
+        self._base.update_status(
+            e_stopped=e_stopped, program_running=is_running and not self._program_is_ours
+        )
         self.control.note_mode(auto)
 
     def _note_state_outputs(self, outputs: int, changed: int) -> None:

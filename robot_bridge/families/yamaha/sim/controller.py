@@ -22,18 +22,20 @@ _SERVO_ON, _START, _HOME_INCREMENTAL = 0x0002, 0x0400, 0x1000
 _PROGRAM_RESET, _ALARM_RESET, _HOME_ABSOLUTE = 0x2000, 0x4000, 0x8000
 _SEQUENCE_ENABLE = 0x0100
 _ROUNDING = 1e-9
+_PROGRAM_STEP = 0.001
 
 
 class YamahaController(SimController):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.machine = Machine(settings, self.arm)
+        programs.store_resident(self.machine, settings)
         orders = (self.machine.switches.byte_order, settings.link.byte_order)
         self._order = ">" if next((order for order in orders if order != "auto"), "") == "big" else "<"
         self._button_pressed = False
         self._supervised: bool
         self._scanned: float | None = None
-        self._next_scan = 0.0
+        self._next_scan = self._advanced = 0.0
         self._boot()
 
     @property
@@ -63,8 +65,13 @@ class YamahaController(SimController):
         self._arrivals.append(image)
 
     def advance(self, now: float) -> None:
-        for robot in self.machine.robots:
-            robot.arm.advance(now)
+        # A program acts in the arm's own small steps, so that a late call makes no stop between two moves.
+        while programs.interprets(self.machine) and self._advanced < now:
+            left = now - self._advanced
+            step = left if left < 1.5 * _PROGRAM_STEP else _PROGRAM_STEP
+            self._advance_arms(now - (left - step))
+            programs.interpret(self.machine, step)
+        self._advance_arms(now)
         if now + _ROUNDING < self._next_scan:
             return
         period = self.machine.dialect.scan_time
@@ -123,6 +130,11 @@ class YamahaController(SimController):
             robot.homed = [robot.homed[axis] and absolute(robot, axis) for axis in robot.axes]
             robot.unfinished = None
         self._boot()
+
+    def _advance_arms(self, now: float) -> None:
+        self._advanced = max(self._advanced, now)
+        for robot in self.machine.robots:
+            robot.arm.advance(now)
 
     def _boot(self) -> None:
         machine, violated = self.machine, self.violations.append

@@ -35,6 +35,7 @@ class Alarm(Enum):
     PENDANT = (0, 21), (99, 11)
     BUSY = (0, 5), (99, 12)
     ARITHMETIC = (99, 13), (99, 13)
+    SYNTAX = (5, 201), (99, 16)
     DRIVE_FAULT = (17, 800), (99, 14)
     POINTS_DESTROYED = (9, 702), (9, 255)
 

@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from robot_bridge.errors import SettingsError
 from robot_bridge.families.yamaha.sim.dialects import DIALECTS, Alarm, Refused
@@ -14,6 +15,9 @@ from robot_bridge.model import Joints
 from robot_bridge.settings import Settings
 from robot_bridge.settings.core import narrow
 from robot_bridge.sim.arm import Arm, Leg
+
+if TYPE_CHECKING:
+    from robot_bridge.families.yamaha.sim.interpreter import Interpreter
 
 DI, DO, MO, LO, TO, SI, SO = range(7)
 PULSE_DISPLAY, MM_DISPLAY, TOOL_DISPLAY = range(3)
@@ -49,6 +53,8 @@ class Task:
     running: bool = False
     is_reset: bool = True
     line_time: float = field(default=0.0, repr=False)
+    interpreter: "Interpreter | None" = field(default=None, repr=False)
+    """For a program that has a text, from its start until its reset."""
 
 
 class Machine:
@@ -76,6 +82,8 @@ class Machine:
         self.ports: dict[tuple[int, int], int] = defaultdict(int)
         """By type and by the port's number as printed, so port 12 is 0x12."""
         self.programs = {1: "DEMO"}
+        self.texts: dict[int, str] = {}
+        """By the program's number. One without a text only goes round its lines."""
         self.tasks = {1: Task(1)}
         self.shown_task = 1
         self.history: deque[Reply] = deque(maxlen=500)
@@ -121,7 +129,17 @@ class Machine:
         if not self.dialect.has_display_unit:
             return [0, *long_words(robot.reading(bool(flags & 0x8000)).values)]
         in_mm = self.display_unit != PULSE_DISPLAY
-        return [in_mm, *long_words(robot.reading(in_mm).values)]
+        return [in_mm, *long_words(self.reading(robot, in_mm).values)]
+
+    def reading(self, robot: Robot, in_mm: bool) -> Point:
+        return robot.reading(
+            in_mm, frozen=self.switches.position_during_run == "frozen" and self.program_running
+        )
+
+    def require_position(self, *, streamed: bool) -> None:
+        refusing = ("refused", "no_stream") if streamed else ("refused",)
+        if self.switches.position_during_run in refusing and self.program_running:
+            raise Refused(Alarm.BUSY)
 
     def require_mode(self, *, manual: bool) -> None:
         if self.dialect.has_manual_mode and self.manual_mode != manual:
@@ -163,6 +181,8 @@ class Machine:
 
     def stop_programs(self) -> None:
         for task in self.tasks.values():
+            if task.running and task.interpreter:
+                task.interpreter.interrupt()
             task.running = False
 
     def drop_power(self) -> None:

@@ -6,7 +6,7 @@ import re
 from robot_bridge.families.yamaha.sim.dialects import Alarm, Malformed, Refused
 from robot_bridge.families.yamaha.sim.machine import PULSE_DISPLAY, Handler, Machine
 from robot_bridge.families.yamaha.sim.robot import Point
-from robot_bridge.families.yamaha.sim.words import Reply, Request, long_words, only_axis, text_words
+from robot_bridge.families.yamaha.sim.words import Reply, Request, long_words, only_axis, padded, text_words
 
 # The RCX240 and YRC name no points in a pallet's definition. Assumed: five each, counting down from here.
 _FIRST_PALLET_POINT = 3996
@@ -14,7 +14,9 @@ _FIRST_PALLET_POINT = 3996
 
 def _define_point(machine: Machine, request: Request) -> None:
     flags = request.bits(1, 0x07FF if machine.dialect.has_turn_flags else 0x0007)
-    machine.points[machine.point_number(request, 2)] = Point(tuple(request.longs(4, 6)), flags)
+    kept = 6 if machine.switches.points_hold_six_values else len(machine.robots[0].axes)
+    values = padded(request.longs(4, 6)[:kept], 6)
+    machine.points[machine.point_number(request, 2)] = Point(tuple(values), flags)
 
 
 def _read_point(machine: Machine, request: Request) -> Reply:

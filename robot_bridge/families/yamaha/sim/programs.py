@@ -1,19 +1,57 @@
-"""Programs and tasks. A simulated program moves nothing: it goes round its lines until it is stopped."""
+"""Programs and tasks. A program without a text moves nothing: it goes round its lines until it is stopped."""
 
 import re
 
+from robot_bridge.families.yamaha.resident.text import program_text
+from robot_bridge.families.yamaha.settings import YamahaSettings
 from robot_bridge.families.yamaha.sim.dialects import Alarm, Malformed, Refused
-from robot_bridge.families.yamaha.sim.machine import Handler, Machine, Task
+from robot_bridge.families.yamaha.sim.interpreter import Interpreter
+from robot_bridge.families.yamaha.sim.language import Unreadable, read_program
+from robot_bridge.families.yamaha.sim.machine import DO, LO, MO, SO, TO, Handler, Machine, Task
 from robot_bridge.families.yamaha.sim.words import Reply, Request, text_words
+from robot_bridge.settings import Settings, narrow
 
+_RESIDENT = 90
 _LINES = 10
 _SECONDS_PER_LINE = 0.1
 _ALL, _BY_NUMBER, _BY_TASK, _BY_NAME = 0, 1, 2, 4
 
 
+def store_resident(machine: Machine, settings: Settings) -> None:
+    """As the user would have, under the name that the settings give."""
+    name, kind = narrow(settings.family, YamahaSettings).program.upper(), machine.switches.resident_program
+    if not name or name in machine.programs.values() or kind == "none":
+        return
+    machine.programs[_RESIDENT], text = name, program_text(settings)
+    texts = {"shipped": text, "older": re.sub(r"<>\d+(\d) ", r"<>\1 ", text), "empty": "HALT"}
+    if kind in texts:
+        machine.texts[_RESIDENT] = texts[kind]
+
+
+def interprets(machine: Machine) -> bool:
+    return any(task.running and task.interpreter for task in machine.tasks.values())
+
+
+def interpret(machine: Machine, seconds: float) -> None:
+    for task in machine.tasks.values():
+        if not (task.running and (interpreter := task.interpreter)):
+            continue
+        try:
+            interpreter.run(seconds)
+        except Refused as error:
+            machine.last_refusal = machine.log(error.alarm)
+            machine.stop_programs()
+        task.line = interpreter.line
+        if interpreter.has_halted:
+            task.running, task.interpreter = False, None
+            _clear_outputs(machine)
+            if machine.switches.halt_resets:
+                task.line, task.is_reset = 1, True
+
+
 def run_lines(machine: Machine, seconds: float) -> None:
     for task in machine.tasks.values():
-        if task.running:
+        if task.running and not task.interpreter:
             lines, task.line_time = divmod(task.line_time + seconds, _SECONDS_PER_LINE)
             task.line = (task.line - 1 + int(lines)) % _LINES + 1
 
@@ -22,13 +60,36 @@ def start(machine: Machine, tasks: list[Task]) -> None:
     machine.require_mode(manual=False)
     machine.require_permission()
     for task in tasks:
+        if task.program in machine.texts and not task.interpreter:
+            task.interpreter = _compile(machine, machine.texts[task.program])
+    for task in tasks:
         task.running, task.is_reset = True, False
+    for robot in machine.robots:
+        robot.position_at_run = robot.arm.position
+
+
+def _compile(machine: Machine, text: str) -> Interpreter:
+    lacks = machine.switches.language_lacks
+    try:
+        return Interpreter(machine, read_program(text, is_rcx340=machine.dialect.robot_in_code, lacks=lacks))
+    except Unreadable:
+        raise Refused(Alarm.SYNTAX) from None
+
+
+def _clear_outputs(machine: Machine) -> None:
+    if not machine.switches.reset_keeps_outputs:
+        for kind, number in machine.ports:
+            if kind in (LO, TO) or (kind in (DO, MO, SO) and number >= 2):
+                machine.ports[kind, number] = 0
 
 
 def reset(machine: Machine, tasks: list[Task]) -> None:
     _require_stopped(machine)
     for task in tasks:
-        task.line, task.is_reset = 1, True
+        if task.interpreter:
+            task.interpreter.discard()
+        task.line, task.is_reset, task.interpreter = 1, True, None
+    _clear_outputs(machine)
     for robot in machine.robots:
         robot.program_speed, robot.unfinished = 100, None
 

@@ -69,14 +69,17 @@ def _position(machine: Machine, request: Request) -> Reply | Stream:
         machine.require_coordinates()
 
     def reply() -> Reply:
-        point = robot.reading(request.command == 0x506)
+        point = machine.reading(robot, request.command == 0x506)
         return [0, 0, point.flags, *long_words(point.values)]
 
-    return Stream(RUNNING, reply) if machine.dialect.streams_any_position and request.bits(1, 1) else reply()
+    streamed = machine.dialect.streams_any_position and bool(request.bits(1, 1))
+    machine.require_position(streamed=streamed)
+    return Stream(RUNNING, reply) if streamed else reply()
 
 
 def _continuous_position(machine: Machine, request: Request) -> Stream:
     robot = machine.robot(request)
+    machine.require_position(streamed=True)
     return Stream(SUCCEEDED, lambda: [0, 0, *machine.position_block(robot, 0x8000)])
 
 

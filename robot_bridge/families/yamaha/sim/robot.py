@@ -62,6 +62,8 @@ class Robot:
         self._flags_turns = dialect.has_turn_flags
         self._turn_flag_edge = math.radians(narrow(settings.sim, YamahaSimSettings).turn_flag_degrees)
         self.parameters: dict[tuple[int, int], int] = {}
+        self.position_at_run = arm.position
+        """Where the arm stood when a program was last started."""
         self.unfinished: tuple[tuple[int, ...], Joints] | None = None
         """The request and target of a relative move that has not arrived."""
         self._per_metre = 1000 * dialect.per_mm
@@ -150,8 +152,9 @@ class Robot:
     def here(self, in_mm: bool) -> list[float]:
         return self.values_at(self.arm.position, in_mm)
 
-    def reading(self, in_mm: bool) -> Point:
-        values = padded(map(round, self.here(in_mm)), 6)
+    def reading(self, in_mm: bool, *, frozen: bool = False) -> Point:
+        joints = self.position_at_run if frozen else self.arm.position
+        values = padded(map(round, self.values_at(joints, in_mm)), 6)
         flags = 1 | self.side_at(self.arm.position) << 1
         for arm in range(2 * (self.is_scara and self._flags_turns)):
             angle, edge = self.arm.position[arm] - self.settings.axes[arm].offset, self._turn_flag_edge

@@ -52,6 +52,34 @@ class YamahaSimSettings(SimSettings):
     display_unit: str = setting(
         "pulse", "Simulator, RCX240 and YRC: the display unit at power-up.", choices=("pulse", "mm", "tool")
     )
+    resident_program: str = setting(
+        "shipped",
+        "Simulator: what is stored as yamaha.program. An endless one moves nothing, and never ends.",
+        choices=("shipped", "none", "older", "empty", "endless"),
+    )
+    language_lacks: tuple[str, ...] = setting(
+        (),
+        "Simulator: a program that uses one of these does not compile.",
+        choices=("cont", "indexed_points", "point_elements", "speed_option", "outpos", "where", "wait_arm"),
+    )
+    position_during_run: str = setting(
+        "live",
+        "Simulator: the position while a program runs. no_stream: only single readings are answered.",
+        choices=("live", "no_stream", "refused", "frozen"),
+    )
+    outputs_during_run: bool = setting(True, "Simulator: a command can set an output while a program runs.")
+    cont_blends: bool = setting(True, "Simulator: CONT begins the next move early. Otherwise it is ignored.")
+    outpos_bounds_corner: bool = setting(
+        True, "Simulator: the next move begins within OUTPOS. Otherwise it begins 20 times as far away."
+    )
+    outpos_survives_reset: bool = setting(True, "Simulator: a program's OUTPOS stays when it is reset.")
+    points_hold_six_values: bool = setting(
+        True, "Simulator: a point keeps values for axes that no robot has."
+    )
+    halt_resets: bool = setting(False, "Simulator: a program that has ended is at its first line again.")
+    reset_keeps_outputs: bool = setting(
+        True, "Simulator: the general outputs stay when a program is selected, is reset or ends."
+    )
     mark_axes: tuple[int, ...] = setting(
         (), "Simulator: the axes that are homed by the mark method.", low=1, high=6
     )

@@ -91,6 +91,8 @@ def _write_port(machine: Machine, request: Request) -> None:
     kind, number = port = _port(machine, request)
     if kind in (DI, SI) or (number < 2 and kind not in (LO, TO)):
         raise Malformed(f"the port 0x{request.word(2):04X} cannot be written")
+    if machine.program_running and not machine.switches.outputs_during_run:
+        raise Refused(Alarm.BUSY)
     if request.command == 0x300:
         machine.ports[port] = request.word(3, 0, 0xFF)
     else:

@@ -1,0 +1,1 @@
+"""Continuous mode: the program that stays on the controller, and the parts that work it."""
