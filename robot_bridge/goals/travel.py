@@ -29,6 +29,7 @@ def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) ->
         pose = (yield from driver.read_pose()) if needs_pose else None
         driver.last_look = Present(joints, pose), driver.now
     if checks and pose and (problem := disagreement(settings, joints, pose)):
+        driver.last_look = None  # Whoever is refused may select another tool, and try again at once.
         scales = "joint.<name>.pulses_per_unit, " * bool(settings.axes[0].pulses_per_unit)
         raise Refused(
             f"The geometry check refuses joint targets: {problem}. Correct {scales}joint.<name>.offset "
