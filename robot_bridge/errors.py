@@ -1,6 +1,7 @@
 """Every failure that robot_bridge reports. A message names the cause and the next step."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 
@@ -46,6 +47,14 @@ class Stopped(RobotBridgeError):
 
 class ToleranceViolated(RobotBridgeError):
     """A trajectory did not end where, or by when, its goal demanded."""
+
+
+class GripFailed(RobotBridgeError):
+    """The gripper was switched, but its readings did not follow in time. The rest is as in a Grasp."""
+
+    def __init__(self, message: str, position: float = math.nan, *, stalled: bool = False) -> None:
+        super().__init__(message)
+        self.position, self.stalled = position, stalled
 
 
 class OutcomeUnknown(RobotBridgeError):

@@ -172,6 +172,19 @@ class JointReading:
     """On the clock of `time.monotonic`, which all processes of one machine share."""
     velocities: Joints = ()
     """Empty unless the controller reports at a steady beat."""
+    finger: float | None = None
+    """The gripper's joint, by the last reading of its signals. None with no gripper or no such reading."""
+
+
+@dataclass(frozen=True)
+class Grasp:
+    """How a gripper's goal has ended."""
+
+    position: float
+    stalled: bool
+    """The fingers have stopped between their ends, as on a part."""
+    reached_goal: bool
+    """They are at the position that was asked for."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from robot_bridge.model import (
     CONNECTING,
     Alarm,
     Event,
+    Grasp,
     Identity,
     JointReading,
     Notice,
@@ -61,8 +62,8 @@ class Robot:
         check_usable(settings, trial)
         self.settings = settings
         self.status = Status(link_problem=CONNECTING)
-        self.has_connected = False
-        """Whether there has been a connection yet."""
+        self.connections = 0
+        """How many there have been."""
         self.joints: JointReading | None = None
         """The last reading of this connection, with its time."""
         self.pose: PoseReading | None = None
@@ -118,8 +119,13 @@ class Robot:
         self._cycle.close()
 
     @property
+    def has_connected(self) -> bool:
+        """Whether there has been a connection yet."""
+        return self.connections > 0
+
+    @property
     def has_motion(self) -> bool:
-        """Whether a motion is under way that nobody has asked to end, so that another would be refused."""
+        """Whether a motion is under way that nobody has asked to end."""
         return self._cycle.has_motion
 
     def submit(self, request: requests.Request[T]) -> Job[T]:
@@ -214,6 +220,17 @@ class Robot:
         """
         self.run(motions.RunProgram(name, repeat))
 
+    def grip(self, position: float) -> Grasp:
+        """Open or close the gripper, whichever end is nearer to `position`, and wait for the fingers.
+
+        `position` is the finger joint's, from `gripper.closed_position` to `gripper.open_position`. It works
+        during a motion where the controller allows. Raises GripFailed if a sensor does not follow in time,
+        and Stopped after a stop or a newer call. The outputs then stay as they are.
+        """
+        from robot_bridge.goals.gripper import Grip  # Most programs have no gripper.
+
+        return self.run(Grip(position))
+
     def identify(self) -> Identity:
         """Read what the controller says about itself, such as its model and version."""
         return self.run(requests.Identify())
@@ -289,8 +306,8 @@ class Robot:
             self.pose = event
         elif isinstance(event, Status):
             with self._status_changed:
+                self.connections += event.connected and not self.status.connected
                 self.status = event
-                self.has_connected |= event.connected
                 if not event.connected:
                     self.joints = self.pose = None
                 self._status_changed.notify_all()

@@ -16,6 +16,7 @@ SHUTDOWN_SECONDS = 10.0
 STOPPED_BY_REQUEST = "The motion was ended by a stop request."
 STOPPED_TO_DISABLE = "The motion was stopped, to disable the robot."
 STOPPED_BY_SHUTDOWN = "The motion was stopped, because the bridge is shutting down."
+REPLACED = "The trajectory was replaced by a newer one."
 CANCELLED_EARLY = "Cancelled before it started."
 MOTION_RUNS = "Busy: a motion is running. Wait for its result, or cancel it."
 

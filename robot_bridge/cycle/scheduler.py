@@ -151,7 +151,9 @@ class Scheduler:
             if job in self._cancelled_early:
                 self._cancelled_early.remove(job)
                 raise Stopped(CANCELLED_EARLY)
-            if job < self._last_stop and message.request.moves(self.settings):
+            if job < self._last_stop and (
+                message.request.drives_gripper or message.request.moves(self.settings)
+            ):
                 raise Stopped(STOPPED_BY_REQUEST)
             if session is None:
                 raise LinkError(f"Not connected to the controller, so nothing was sent. {self.link_problem}")

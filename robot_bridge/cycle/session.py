@@ -4,11 +4,12 @@ import traceback
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from robot_bridge.cycle.messages import (
     CANCELLED_EARLY,
     MOTION_RUNS,
+    REPLACED,
     STOPPED_BY_SHUTDOWN,
     STOPPED_TO_DISABLE,
     Answer,
@@ -18,8 +19,13 @@ from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.goals.requests import Request
 from robot_bridge.model import Event, Notice, Status
+from robot_bridge.parts import load_part
+
+if TYPE_CHECKING:
+    from robot_bridge.goals.replacement import Replacer
 
 MAX_QUEUED = 64
+_OUTPUTS_STAY = "The gripper's outputs stay as they are."
 _POLL_RETRY = 0.5
 
 
@@ -29,6 +35,8 @@ class _Job:
     request: Request[Any]
     effect: Effect
     moves: bool
+    replaces: bool = False
+    """It has taken over the arm while that moved, and so it too ends only at standstill."""
 
 
 class Session:
@@ -44,7 +52,14 @@ class Session:
         self._beside: dict[_Job, Steps[None]] = {}
         self._stop_cause: RobotBridgeError | None = None
         """Set from the halt until standstill is confirmed."""
-        self._stop_waiters: list[int] = []
+        self._stop_waiters: dict[int, RobotBridgeError | None] = {}
+        """The jobs to answer at standstill, and with what."""
+        self._last_grip = -1
+        self._replacer: Replacer | None = None
+        if driver.settings.trajectory.replace_running:
+            self._replacer = load_part("goals", "replacement", "Replacer")(driver)
+        if driver.settings.gripper.is_configured:
+            driver.gripper = load_part("goals", "gripper", "Gripper")(driver)
         self._closing = False
         self._jog_deadline = self._watch_due = 0.0
         self._last_complaint = ""
@@ -85,6 +100,13 @@ class Session:
             self.stop(Stopped(STOPPED_TO_DISABLE))
         if self.queued >= MAX_QUEUED:
             raise Busy(f"Busy: {MAX_QUEUED} requests are waiting already. Send fewer at a time.")
+        if request.drives_gripper:
+            self._grip(job)
+            return
+        if self._replacer:
+            self._replacer.watch(self._motions(live=False))
+            if takeover := self._replacer.takeover(request, self._motions(live=True)):
+                self._replace_with(job, takeover)
         if request.runs_beside_motion(self.driver) and self.has_motion:
             self._beside[job] = self._run_short(job)
             return
@@ -98,19 +120,17 @@ class Session:
         """A short command that has started runs to its end."""
         if self._running and self._running.number == number and self._running.moves:
             self._halt(Stopped("The motion was cancelled."))
-        for job in self._queue:
-            if job.number == number:
-                self._queue.remove(job)
-                self._emit(Answer(number, error=Stopped(CANCELLED_EARLY)))
-                return
+        if self.driver.gripper and number == self._last_grip:
+            self.driver.gripper.end(f"The goal was cancelled. {_OUTPUTS_STAY}")
+        self._drop_queued(lambda job: job.number == number, Stopped(CANCELLED_EARLY))
 
     def stop(self, cause: RobotBridgeError, waiter: int | None = None) -> None:
         """Stop the arm, and drop any motion that has not started."""
-        for job in [job for job in self._queue if job.moves]:
-            self._queue.remove(job)
-            self._emit(Answer(job.number, error=cause))
+        self._drop_queued(lambda job: job.moves, cause)
+        if self.driver.gripper:
+            self.driver.gripper.end(f"{cause} {_OUTPUTS_STAY}")
         if waiter is not None:
-            self._stop_waiters.append(waiter)
+            self._stop_waiters[waiter] = None
         self._halt(cause)
 
     def owe_stop(self) -> None:
@@ -135,7 +155,13 @@ class Session:
         driver = self.driver
         if self._running and self._running.moves:
             self._watch_motion(self._running)
-        driver.work_waiting = bool(self._queue or self._stop_cause or self._closing or self._watch_is_due())
+        if self._replacer:
+            self._replacer.watch(self._motions(live=False))
+        if driver.gripper:
+            motion_runs = bool(self._running and self._running.moves and not self._stop_cause)
+            driver.gripper.work_beside(motion_runs=motion_runs)
+        is_due = self._watch_is_due() or self._gripper_is_due()
+        driver.work_waiting = bool(self._queue or self._stop_cause or self._closing or is_due)
         for job, steps in list(self._beside.items()):
             try:
                 next(steps)
@@ -161,6 +187,38 @@ class Session:
         """Whether a motion runs or waits that is not being stopped."""
         running = self._running is not None and self._running.moves and self._stop_cause is None
         return running or any(job.moves for job in self._queue)
+
+    def _motions(self, *, live: bool) -> list[Request[Any]]:
+        """Those that run or wait. `live` leaves out one that is being stopped."""
+        running = [self._running] if self._running and not (live and self._stop_cause) else []
+        return [job.request for job in (*running, *self._queue) if job.moves]
+
+    def _replace_with(self, job: _Job, takeover: Request[None]) -> None:
+        job.request, job.replaces = takeover, True
+        for waiting in self._queue:
+            waiting.replaces = False  # The new job answers for the braking.
+        self._drop_queued(lambda waiting: waiting.moves, Stopped(REPLACED))
+        if self._running and self._running.moves:
+            self._halt(Stopped(REPLACED))
+
+    def _drop_queued(self, is_meant: Callable[[_Job], bool], cause: RobotBridgeError) -> None:
+        for job in [job for job in self._queue if is_meant(job)]:
+            self._queue.remove(job)
+            if job.replaces and self._stop_cause:
+                self._stop_waiters[job.number] = cause
+            else:
+                self._emit(Answer(job.number, error=cause))
+
+    def _grip(self, job: _Job) -> None:
+        assert self.driver.gripper
+        if self.has_motion:
+            self.driver.gripper.check_possible(job.request)
+        self._last_grip = job.number
+        self._beside[job] = self._run_short(job)
+        next(self._beside[job])  # From here on, a stop finds it.
+
+    def _gripper_is_due(self) -> bool:
+        return bool(self.driver.gripper and self.driver.gripper.is_due)
 
     def _halt(self, cause: RobotBridgeError) -> None:
         self._stop_owed = True
@@ -196,6 +254,10 @@ class Session:
         while self._stop_cause or not self._closing:
             if self._stop_cause:
                 yield from self._confirm_stop()
+            elif driver.gripper and driver.gripper.is_due:
+                driver.feeds_joints = True
+                yield from driver.gripper.work()
+                driver.feeds_joints = False
             elif self._queue:
                 began = driver.now
                 yield from self._serve(self._queue.popleft())
@@ -262,13 +324,18 @@ class Session:
         except Exception as error:
             doubt = OutcomeUnknown(f"{cause} Standstill could not be confirmed: {self._explain(error)}")
             self._emit(Notice(str(doubt)))
+        while self.driver.gripper and self.driver.gripper.is_switching:
+            yield
         yield from self._read_position()
         self._stop_cause = None
         self._stop_owed = self._stop_owed and doubt is not None
         if self._running:
             self._finish(Answer(self._running.number, error=doubt or cause))
+        if doubt:
+            self._drop_queued(lambda job: job.replaces, doubt)
         while self._stop_waiters:
-            self._emit(Answer(self._stop_waiters.pop(), error=doubt))
+            number, ending = self._stop_waiters.popitem()
+            self._emit(Answer(number, error=doubt or ending))
 
     def _finish(self, answer: Answer) -> None:
         self._running = self.driver.motion_started = None

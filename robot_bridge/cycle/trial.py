@@ -9,6 +9,7 @@ from robot_bridge.controllers import driver_class
 from robot_bridge.cycle.child import command_for
 from robot_bridge.errors import RobotBridgeError, SettingsError
 from robot_bridge.links import link_class
+from robot_bridge.parts import load_part
 from robot_bridge.settings import Settings
 
 
@@ -16,6 +17,8 @@ def try_settings(settings: Settings) -> str:
     """Nothing connects. Returns the link's place, which is the same for all settings of one robot."""
     driver = driver_class(settings.controller)
     driver(settings, lambda _: None)
+    if settings.gripper.is_configured:
+        load_part("goals", "gripper", "check_signals")(lambda: driver(settings, lambda _: None))
     return link_class(settings.link)(settings.link, driver.image_sizes(settings)).place
 
 

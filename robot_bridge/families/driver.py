@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, ClassVar, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 from robot_bridge.errors import ControllerError, Refused, Unsupported
 from robot_bridge.families.commands import CommandInfo
@@ -29,6 +29,9 @@ from robot_bridge.model import (
 from robot_bridge.motion.conventions import Conventions
 from robot_bridge.motion.course import Course, Present, Route, Stored
 from robot_bridge.settings import Settings
+
+if TYPE_CHECKING:
+    from robot_bridge.goals.gripper import Gripper
 
 T = TypeVar("T")
 Steps = Generator[None, None, T]
@@ -96,6 +99,10 @@ class Driver(ABC):
         self.feeds_joints = False
         """Set by the scheduler: short commands should give way to a joint reading that is due."""
         self.motion_started: float | None = None
+        self.motion_target: Joints | Pose | None = None
+        """Of the latest motion command."""
+        self.gripper: Gripper | None = None
+        """Set by the scheduler, if the settings have one."""
         self.last_look: tuple[Present, float] | None = None
         """What a goal has read last, and when. None once a motion or a write may have changed it."""
         self._refreshed = -math.inf
@@ -319,7 +326,7 @@ class Driver(ABC):
 
     def begin_motion(self, target: Joints | Pose | None, speed: float) -> None:
         """From here on, any failure stops the arm."""
-        self.motion_started, self.last_look = self.now, None
+        self.motion_started, self.motion_target, self.last_look = self.now, target, None
         self._report(MotionStarted(target, speed, self.now))
 
     def say_once(self, text: str) -> None:
@@ -334,7 +341,10 @@ class Driver(ABC):
             self.status = replace(self.status, **changes)
 
     def report_joints(self, positions: Joints, sampled: float | None = None, velocities: Joints = ()) -> None:
-        self.joints = JointReading(positions, self.received_at if sampled is None else sampled, velocities)
+        sampled = self.received_at if sampled is None else sampled
+        self.joints = JointReading(
+            positions, sampled, velocities, self.gripper.position if self.gripper else None
+        )
         self._report(self.joints)
 
     def report_pose(self, pose: Pose, sampled: float | None = None) -> None:

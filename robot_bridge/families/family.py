@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from robot_bridge.families.listener import Listener
     from robot_bridge.settings import Settings, SimSettings
     from robot_bridge.sim.base import SimController
+    from robot_bridge.sim.gripper import Terminals
 
 REGISTER_LINKS = ("ethernet_ip", "slmp", "s7", "profibus", "modbus_tcp", "logix")
 TEXT_LINKS = ("tcp", "serial")
@@ -58,6 +59,8 @@ class Family:
     sim_settings: Part[type[SimSettings]]
     driver: Part[type[Driver]]
     simulator: Part[type[SimController]]
+    terminals: Part[Callable[[Any], Terminals]]
+    """Given the simulated controller, where a gripper is wired to it."""
     archive: Part[type[Archive]]
     listener: Part[type[Listener]]
     checks: Part[type[Checks]]

@@ -49,6 +49,8 @@ class Request(ABC, Generic[T]):
     usual_effect: ClassVar[Effect] = Effect.WRITE
     stops_first: ClassVar[bool] = False
     """It ends a running motion, where other requests are refused as busy."""
+    drives_gripper: ClassVar[bool] = False
+    """It only waits for the driver's `gripper`, beside all other work. A stop or a cancel ends it."""
     is_bulk: ClassVar[bool] = False
     """One of thousands from a tool that shows no joints, so no reading is slipped in after it."""
 

@@ -61,11 +61,11 @@ class FollowTrajectory(Request[None]):
         starts_at = driver.now + self.delay
         if driver.joints:
             # A waypoint out of range is the first thing to say, whatever else is in the way.
-            self._check_extremes(driver.conventions, driver.joints.positions)
+            self.check_extremes(driver.conventions, driver.joints.positions)
         driver.check_ready()
         start = yield from look(driver, for_joints=True)
         looked_at = driver.now
-        self._check_extremes(driver.conventions, start.joints)
+        self.check_extremes(driver.conventions, start.joints)
         checks = PlanChecks(self, driver, start.joints)
         checks.check_start()
         way = self._way(driver, start, checks)
@@ -87,7 +87,7 @@ class FollowTrajectory(Request[None]):
             return Routes(self, driver, moves, checks)
         return Stepwise(driver, moves, checks)
 
-    def _check_extremes(self, conventions: Conventions, present: Joints) -> None:
+    def check_extremes(self, conventions: Conventions, present: Joints) -> None:
         """A joint beyond a limit may stay or move inward, but not go out again."""
         rounded_limits = []
         for index, (axis, here) in enumerate(zip(conventions.settings.axes, present, strict=True)):

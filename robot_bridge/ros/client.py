@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import rclpy
-from control_msgs.action import FollowJointTrajectory
+from control_msgs.action import FollowJointTrajectory, GripperCommand
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -28,6 +28,7 @@ _ACTIONS = {
     "jog": action.Jog,
     "return_to_origin": action.ReturnToOrigin,
     "follow_joint_trajectory": FollowJointTrajectory,
+    "gripper_cmd": GripperCommand,
 }
 
 

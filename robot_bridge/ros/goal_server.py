@@ -56,6 +56,16 @@ class GoalServer(ActionServer):
             if not self._accept_next():
                 return
 
+    def serve_arrived_cancels(self) -> None:
+        """Serve now every cancel that waits for the executor."""
+        for _ in range(_MOST_ARRIVED):
+            taken = self._handle.take_cancel_request(self.action_type.Impl.CancelGoalService.Request)
+            if not all(taken):
+                return
+            if bytes(taken[1].goal_info.goal_id.uuid) not in self._goal_handles:
+                self._accept_next()
+            self._execute_now({"cancel": taken})
+
     def notify_goal_done(self) -> None:
         self.advance_clock()
         super().notify_goal_done()
@@ -73,9 +83,12 @@ class GoalServer(ActionServer):
         if taken := self._taker.take(self._handle):
             self._own_clock.set_ros_time_override(self._node_clock.now())
             try:
-                # None of our callbacks awaits, so this runs to its end.
-                with suppress(StopIteration):
-                    self.execute({"goal": taken}).send(None)
+                self._execute_now({"goal": taken})
             finally:
                 self.advance_clock()
         return taken is not None
+
+    def _execute_now(self, data: dict[str, Any]) -> None:
+        # None of our callbacks awaits, so this runs to its end.
+        with suppress(StopIteration):
+            self.execute(data).send(None)

@@ -12,14 +12,16 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from robot_bridge.cycle.messages import SHUTDOWN_SECONDS, STOPPED_BY_REQUEST, STOPPED_BY_SHUTDOWN
 from robot_bridge.cycle.trial import try_settings_apart
 from robot_bridge.errors import OutcomeUnknown, Refused, RobotBridgeError
+from robot_bridge.parts import load_part
 from robot_bridge.robot import Robot
-from robot_bridge.ros.actions import Goals
+from robot_bridge.ros.actions import Action, Goals
 from robot_bridge.ros.claims import claim_name, claim_robot
 from robot_bridge.ros.host import Host
 from robot_bridge.ros.motion_actions import JogAction, MoveAction, ReturnToOriginAction
 from robot_bridge.ros.services import Services
 from robot_bridge.ros.topics import Topics
 from robot_bridge.ros.trajectory_action import TrajectoryAction
+from robot_bridge.ros.trajectory_topic import TrajectoryTopic
 
 ACTIONS = (MoveAction, JogAction, ReturnToOriginAction, TrajectoryAction)
 
@@ -36,7 +38,11 @@ class BridgeNode(LifecycleNode):
         self.owes_stop = False
         """The link was closed although the arm may still move."""
         self._topics = Topics(self.host)
-        self._goals = Goals(self.host, self._topics, [action(self.host) for action in ACTIONS])
+        actions: list[Action] = [action(self.host) for action in ACTIONS]
+        if self.host.settings.gripper.is_configured:
+            actions.append(load_part("ros", "gripper_action", "GripperAction")(self.host))
+        self._goals = Goals(self.host, self._topics, actions)
+        self._trajectory_topic = TrajectoryTopic(self.host, self._goals)
         self._robot_services = Services(self.host)
         self._answer_invalid_transitions()
 
@@ -56,6 +62,7 @@ class BridgeNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: Any) -> Any:
+        self.host.end_unsent_motions("The node was not active yet when this arrived.")
         self.host.active = True
         if self.host.robot is None:
             self.host.robot = Robot(

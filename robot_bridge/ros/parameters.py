@@ -56,5 +56,8 @@ class Parameters:
                 check_usable(settings, try_settings_apart)
         except RobotBridgeError as error:
             return SetParametersResult(successful=False, reason=str(error))
+        if settings.gripper.is_configured != self.settings.gripper.is_configured:
+            reason = "A gripper can be added or removed only when the node starts."
+            return SetParametersResult(successful=False, reason=reason)
         self.settings = settings
         return SetParametersResult(successful=True)

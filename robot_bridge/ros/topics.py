@@ -60,6 +60,7 @@ class Topics:
         """Begin anew, with the present settings."""
         self._estimator = Estimator(self._host.settings)
         self._joint_message = JointState(name=self._host.settings.joint_names)
+        self._finger: float | None = None
         self._publish_status(_NO_LINK)
 
     def position(self) -> tuple[Joints, bool] | None:
@@ -108,6 +109,10 @@ class Topics:
         message.header.stamp = self._stamps.at(reading.sampled)
         message.position = array("d", reading.positions)
         message.velocity = array("d", reading.velocities)
+        if reading.finger != self._finger:
+            self._finger = reading.finger
+            message.name = self._names(reading.finger)
+        _add_finger(message, reading.finger)
         self._joints.publish(message)
         if self._estimates.get_subscription_count():
             self._estimates.publish(message)
@@ -130,9 +135,15 @@ class Topics:
             return
         position = self.position()
         if position and not position[1]:
-            names = self._host.settings.joint_names
-            header = self._header(time.monotonic())
-            self._estimates.publish(JointState(header=header, name=names, position=array("d", position[0])))
+            finger, header = self._finger, self._header(time.monotonic())
+            message = JointState(header=header, name=self._names(finger), position=array("d", position[0]))
+            _add_finger(message, finger)
+            self._estimates.publish(message)
+
+    def _names(self, finger: float | None) -> list[str]:
+        """The finger comes last, so that the arm's joints keep their places."""
+        settings = self._host.settings
+        return settings.joint_names + [settings.finger_joint] * (finger is not None)
 
     def _publish_status(self, news: Status | None) -> None:
         with self._status_lock:
@@ -156,3 +167,10 @@ class Topics:
 
     def _header(self, sampled: float, frame: str = "") -> Any:
         return Header(stamp=self._stamps.at(sampled), frame_id=frame)
+
+
+def _add_finger(message: Any, finger: float | None) -> None:
+    if finger is not None:
+        message.position.append(finger)
+        if message.velocity:
+            message.velocity.append(0.0)

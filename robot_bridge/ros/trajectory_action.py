@@ -23,6 +23,7 @@ from robot_bridge.ros.actions import Action
 from robot_bridge.ros.host import Host
 
 _Result = FollowJointTrajectory.Result
+_POINTS_FREED_AT_ONCE = 200
 
 
 class _OldStamp(InvalidRequest):
@@ -45,6 +46,15 @@ class TrajectoryAction(Action):
         super().__init__(host)
         self._starts: WeakKeyDictionary[FollowTrajectory, tuple[float, Joints]] = WeakKeyDictionary()
         """When and where each running plan starts, noted at its first feedback."""
+
+    @property
+    def replaces_running(self) -> bool:
+        return self.host.settings.trajectory.replace_running
+
+    def release(self, goal: Any) -> None:
+        points = goal.trajectory.points
+        while points:
+            del points[-_POINTS_FREED_AT_ONCE:]
 
     def request(self, goal: Any) -> FollowTrajectory:
         trajectory = goal.trajectory

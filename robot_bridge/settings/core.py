@@ -155,6 +155,7 @@ class SimSettings:
 
     ramp_time: float = setting(0.15, "Simulator: seconds from standstill to full speed.", low=0.001, high=10)
     tool_speed: float = setting(1.0, "Simulator: the tool's full speed on a path, in m/s.", low=0.01, high=10)
+    gripper_part: bool = setting(False, "Simulator: a part stops the closing fingers halfway.")
     contrary: tuple[str, ...] = setting(
         (),
         "Simulator: ways in which the arm contradicts docs/assumptions.md, to rehearse verify.",
@@ -179,6 +180,9 @@ class TrajectorySettings:
         "point_to_point",
         "Whether the arm stops at each waypoint that it keeps, or follows the plan without stopping.",
         choices=("point_to_point", "continuous"),
+    )
+    replace_running: bool = setting(
+        False, "A new trajectory brakes the arm and takes over from the running one. False: it is refused."
     )
     deviation_rad: float = setting(0.01, "How far a revolute joint may leave the plan's path.", low=0, high=1)
     deviation_m: float = setting(0.001, "The same for a prismatic joint.", low=0, high=1)

@@ -43,7 +43,7 @@ class GripperSettings:
                 "The gripper has a sensor, but nothing to switch it. "
                 "Set 'gripper.close_output', 'gripper.open_output' or 'gripper.hand'."
             )
-        signals = [re.sub(r"\s", "", name).upper() for name in (*self.levels(closed=True), *self.sensors)]
+        signals = [re.sub(r"\s", "", name).upper() for name in (*self.outputs, *self.sensors)]
         if len(set(signals)) < len(signals) or self.close_output == self.open_output != "":
             raise SettingsError("Two of the gripper's outputs and sensors name the same signal.")
         if self.open_position == self.closed_position:
@@ -61,8 +61,12 @@ class GripperSettings:
     def sensors(self) -> list[str]:
         return [name for name in (self.open_sensor, self.closed_sensor) if name]
 
-    def position(self, *, closed: bool) -> float:
-        return self.closed_position if closed else self.open_position
+    @property
+    def outputs(self) -> list[str]:
+        return list(self.levels(closed=True))
+
+    def sensor(self, *, closed: bool) -> str:
+        return self.closed_sensor if closed else self.open_sensor
 
     def levels(self, *, closed: bool) -> dict[str, int]:
         """Each output's value at that end. The one that goes off is first, so that both are never on."""

@@ -12,6 +12,7 @@ from robot_bridge.motion import frames
 from robot_bridge.motion.kinematics import Chain, configured_tool, solve
 from robot_bridge.motion.limits import ROUNDING, check_joints, travel
 from robot_bridge.settings import Settings
+from robot_bridge.sim.gripper import Gripper
 
 # Away from zero, so that the arm is not singular there and a wrong scale shows.
 _HOMES = {
@@ -89,6 +90,7 @@ class Arm:
         """How many motions have been started from standstill."""
         self.watcher: Callable[[float, Joints], None] | None = None
         """It is told the time and the position of each entry of the trail."""
+        self.gripper: Gripper | None = None
         self._motions: list[_Motion] = []
         """The newest last. Those before it were blended into, and are not at their ends."""
         self._now: float | None = None
@@ -203,6 +205,8 @@ class Arm:
     def advance(self, now: float) -> None:
         left = 0.0 if self._now is None else now - self._now
         self._now = now if self._now is None else max(now, self._now)
+        if self.gripper:
+            self.gripper.advance(max(0.0, left))
         while self._motions and left > _NO_TIME:
             self._step(min(left, _STEP))
             left -= _STEP

@@ -7,6 +7,7 @@ from robot_bridge.links import ImageSizes
 from robot_bridge.settings import Settings
 from robot_bridge.sim.arm import Arm
 from robot_bridge.sim.contrary import ContraryArm
+from robot_bridge.sim.gripper import Gripper
 
 
 class SimController(ABC):
@@ -68,5 +69,8 @@ class SimController(ABC):
 
 
 def make_controller(settings: Settings) -> SimController:
-    controller: SimController = family_of(settings.controller).simulator.load()(settings)
+    family = family_of(settings.controller)
+    controller: SimController = family.simulator.load()(settings)
+    if settings.gripper.is_configured:
+        controller.arm.gripper = Gripper(settings, family.terminals.load()(controller))
     return controller

@@ -11,6 +11,7 @@ from robot_bridge.cli.catalog import reference_page
 from robot_bridge.commissioning.doctor import CHECKS
 from robot_bridge.controllers import CONTROLLERS, FAMILIES
 from robot_bridge.parts import load_part
+from robot_bridge.ros.gripper_action import GripperAction
 from robot_bridge.ros.node import ACTIONS
 from robot_bridge.ros.services import SERVICES
 from robot_bridge.settings import core
@@ -75,8 +76,9 @@ def test_command_reference_is_current(controller):
 
 
 def test_interface_page_names_every_service_action_and_topic():
-    topics = re.findall(r'"~/(\w+)"', (ROOT / "robot_bridge" / "ros" / "topics.py").read_text())
-    offered = {"stop", *SERVICES, *(action.name for action in ACTIONS), *topics}
+    sources = (ROOT / "robot_bridge" / "ros" / name for name in ("topics.py", "trajectory_topic.py"))
+    topics = re.findall(r'"~/(\w+)"', "".join(source.read_text() for source in sources))
+    offered = {"stop", *SERVICES, *(action.name for action in (*ACTIONS, GripperAction)), *topics}
     assert set(re.findall(r"`~/(\w+)`", (DOCS / "ros-interface.md").read_text())) == offered
 
 

@@ -1,12 +1,10 @@
 """Stops at the node: against the executor's order, with no link, and with a second bridge or clock around."""
 
-import signal
 import subprocess
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from unittest.mock import Mock
 
-import psutil
 import pytest
 import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
@@ -52,18 +50,6 @@ def change_state(cell, **transition):
     return cell.call("change_state", ChangeState, transition=Transition(**transition)).success
 
 
-@contextmanager
-def suspended(cell):
-    cell.node.send_signal(signal.SIGSTOP)
-    try:
-        wait_for(
-            lambda: psutil.Process(cell.node.pid).status() == psutil.STATUS_STOPPED, "the node to freeze"
-        )
-        yield
-    finally:
-        cell.node.send_signal(signal.SIGCONT)
-
-
 @pytest.mark.parametrize(
     ("service", "kind", "fields"),
     [("stop", None, {}), ("disable", None, {}), ("change_state", ChangeState, DEACTIVATE)],
@@ -75,7 +61,7 @@ def test_whatever_waits_for_the_executor_is_ended(cell, service, kind, fields):
     cell.refused("run_program", name="NONE")
     cell.ok("disable")
     cell.ok("enable")
-    with suspended(cell):
+    with cell.suspended():
         outcomes = [send_unawaited(cell, name) for name in MOTIONS * 3]
         programs = [cell.client.call_async("run_program", name="DEMO", repeat=True) for _ in range(5)]
         stop = cell.client.call_async(service, kind, **fields)

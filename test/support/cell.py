@@ -3,8 +3,9 @@
 import itertools
 import os
 import secrets
+import signal
 import tempfile
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import psutil
@@ -77,6 +78,18 @@ class Cell(ExitStack):
     @property
     def cycle_process(self):
         return wait_for(lambda: psutil.Process(self.node.pid).children(), "the cycle process")[0]
+
+    @contextmanager
+    def suspended(self):
+        """What is sent in the block waits for the node's executor, all at once."""
+        self.node.send_signal(signal.SIGSTOP)
+        try:
+            wait_for(
+                lambda: psutil.Process(self.node.pid).status() == psutil.STATUS_STOPPED, "the node to freeze"
+            )
+            yield
+        finally:
+            self.node.send_signal(signal.SIGCONT)
 
     def look(self, at):
         with self.simulator.paused() as controller:

@@ -15,6 +15,7 @@ FAMILY = Family(
     sim_settings=Part(_HERE, "settings", "EpsonSimSettings"),
     driver=Part(_HERE, "driver", "EpsonDriver"),
     simulator=Part(_HERE, "sim.controller", "EpsonController"),
+    terminals=Part(_HERE, "sim.terminals", "EpsonTerminals"),
     archive=Part(_HERE, "archive", "EpsonArchive"),
     point_files=Part(_HERE, "point_files", "EpsonPointFile"),
     listener=Part(_HERE, "protocol.listener", "EpsonListener"),

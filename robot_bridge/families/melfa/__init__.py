@@ -12,6 +12,7 @@ FAMILY = Family(
     sim_settings=Part(_HERE, "settings", "MelfaSimSettings"),
     driver=Part(_HERE, "driver", "MelfaDriver"),
     simulator=Part(_HERE, "sim.controller", "MelfaController"),
+    terminals=Part(_HERE, "sim.terminals", "MelfaTerminals"),
     archive=Part(_HERE, "archive", "MelfaArchive"),
     point_files=Part(_HERE, "point_files", "MelfaProgramFile"),
     listener=Part(_HERE, "protocol.listener", "MelfaListener"),

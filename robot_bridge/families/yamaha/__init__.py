@@ -20,6 +20,7 @@ FAMILY = Family(
     sim_settings=Part(_HERE, "sim.settings", "YamahaSimSettings"),
     driver=Part(_HERE, "driver", "YamahaDriver"),
     simulator=Part(_HERE, "sim.controller", "YamahaController"),
+    terminals=Part(_HERE, "sim.terminals", "YamahaTerminals"),
     archive=Part(_HERE, "archive", "YamahaArchive"),
     listener=Part(_HERE, "protocol.listener", "YamahaListener"),
     checks=Part(_HERE, "checks", "YamahaChecks"),
