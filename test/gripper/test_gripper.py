@@ -20,6 +20,7 @@ from robot_bridge.errors import (
 from robot_bridge.goals.gripper import Grip
 from robot_bridge.goals.motions import Move
 from robot_bridge.goals.requests import GetIo, SetIo
+from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import Grasp, JointReading, Path, Pose
 from robot_bridge.settings.file import load_settings
 from support.rig import CONFIG, Rig
@@ -32,12 +33,10 @@ every_controller = pytest.mark.parametrize("controller", CONTROLLERS)
 
 
 class Gripping(Rig):
-    def __init__(self, controller, roles=ROLES, *, read_only=False, **more):
+    def __init__(self, controller, roles=ROLES, *, others=None, **more):
         self.wires = dict(zip(ROLES, SIGNALS.get(controller, YAMAHA), strict=True))
         given = {"travel_time": 0.3, "timeout": 0.6, **{role: self.wires[role] for role in roles}, **more}
-        super().__init__(
-            controller, {"read_only": read_only, **{f"gripper.{k}": v for k, v in given.items()}}
-        )
+        super().__init__(controller, {**(others or {}), **{f"gripper.{k}": v for k, v in given.items()}})
         self.fingers = self.sim.arm.gripper
 
     def levels(self):
@@ -132,7 +131,7 @@ def test_refusals_switch_nothing():
     for position in (-0.001, 0.021, math.nan, math.inf, "open"):
         with pytest.raises(InvalidRequest):
             rig.run(Grip(position))
-    watcher = Gripping("melfa", read_only=True)
+    watcher = Gripping("melfa", others={"read_only": True})
     with pytest.raises(Refused, match="read_only"):
         watcher.run(Grip(CLOSED))
     watcher.wait(0.6)
@@ -221,6 +220,18 @@ def test_it_switches_during_a_move_where_the_outputs_allow(controller, wiring, a
     assert rig.result(job).reached_goal
     assert rig.sim.arm.moving != answer_waits
     rig.result(move)
+
+
+@pytest.mark.parametrize("controller", ["rcx340", "yrc", "melfa"])
+def test_it_works_during_a_continuous_trajectory(controller):
+    rig = Gripping(controller, others={"trajectory.mode": "continuous"}).make_ready()
+    end = rig.sim.arm.position[0] - 0.6
+    plan = rig.submit(trajectory_request(rig.settings, ["joint_1"], [Waypoint(2.0, [end])]))
+    rig.until(lambda: rig.sim.arm.moving)
+    assert rig.run(Grip(CLOSED)).reached_goal
+    assert (rig.shown(), rig.sim.arm.moving) == (CLOSED, True)
+    rig.result(plan)
+    assert rig.sim.arm.position[0] == pytest.approx(end, abs=1e-3)
 
 
 @pytest.mark.parametrize("controller", ["rcx340", "epson"])
