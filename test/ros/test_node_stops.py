@@ -11,10 +11,12 @@ from action_msgs.msg import GoalStatus, GoalStatusArray
 from builtin_interfaces.msg import Time
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_action_status_default
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from robot_bridge.goals.motions import Move
 from robot_bridge.msg import RobotStatus
@@ -197,6 +199,19 @@ def test_a_goal_is_prepared_beside_the_executor_and_not_at_all_when_busy(tmp_pat
         here.robot.submit(Move({"joint_1": -2.0}, speed=0.01))
         assert "Busy" in here.outcome(here.send(**goal, speed=0.25)).result.message
         assert prepared == [0.5, 1.0]
+
+
+def test_a_stop_ends_a_trajectory_message_that_the_executor_has_not_seen(tmp_path):
+    with NodeHere(tmp_path) as here:
+        publisher = here.client.node.create_publisher(JointTrajectory, "robot_bridge/joint_trajectory", 1)
+        wait_for(lambda: publisher.get_subscription_count() == 2, "the node's readers")
+        point = JointTrajectoryPoint(positions=[-1.0], time_from_start=Duration(seconds=20).to_msg())
+        publisher.publish(JointTrajectory(joint_names=["joint_1"], points=[point]))
+        assert publisher.wait_for_all_acked(Duration(seconds=30))
+        assert here.node.stop_arm()
+        here.outcome(here.send(joint_names=["none"], joint_positions=[0.0]))  # It waits behind the message.
+        assert not here.robot.has_motion
+        assert here.shop.look(lambda sim: sim.arm.starts) == 0
 
 
 def test_stamps_and_results_under_simulated_time(tmp_path, monkeypatch):
