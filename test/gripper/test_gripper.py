@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from robot_bridge import Robot
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.cycle.messages import Stop, Submit
 from robot_bridge.cycle.trial import try_settings
@@ -24,6 +25,7 @@ from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import Grasp, JointReading, Path, Pose
 from robot_bridge.settings.file import load_settings
 from support.rig import CONFIG, Rig
+from support.workshop import Workshop
 
 OPEN, HALFWAY, CLOSED = 0.02, 0.01, 0.0
 ROLES = ("close_output", "open_output", "open_sensor", "closed_sensor")
@@ -94,8 +96,7 @@ def test_a_melfa_s_hand_works_during_a_move():
 
 @every_controller
 def test_a_part_is_a_stall(controller):
-    rig = Gripping(controller, allow_stalling=True)
-    rig.fingers.has_part = True
+    rig = Gripping(controller, allow_stalling=True, others={"sim.gripper_part": True})
     assert rig.run(Grip(CLOSED)) == Grasp(HALFWAY, stalled=True, reached_goal=False)
     assert rig.shown() == HALFWAY
 
@@ -277,3 +278,10 @@ def test_a_wrong_signal_is_refused_at_the_start(controller, given, reason):
 @every_controller
 def test_right_signals_pass_the_trial(controller):
     assert try_settings(Gripping(controller).settings)
+
+
+def test_robot_grips_through_the_real_cycle(tmp_path):
+    wiring = {"gripper.close_output": "OUT8", "gripper.closed_sensor": "IN8"}
+    with Workshop(tmp_path, "melfa", wiring) as shop, Robot.from_file(shop.config) as robot:
+        assert robot.grip(CLOSED) == Grasp(CLOSED, stalled=False, reached_goal=True)
+        assert shop.look(lambda sim: sim.arm.gripper.opening) == 0
