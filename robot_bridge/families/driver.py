@@ -28,6 +28,7 @@ from robot_bridge.model import (
 )
 from robot_bridge.motion.conventions import Conventions
 from robot_bridge.motion.course import Course, Present, Route, Stored
+from robot_bridge.motion.limits import rounded_to_limit
 from robot_bridge.settings import Settings
 
 if TYPE_CHECKING:
@@ -345,7 +346,9 @@ class Driver(ABC):
         self.joints = JointReading(
             positions, sampled, velocities, self.gripper.position if self.gripper else None
         )
-        self._report(self.joints)
+        # A planner refuses to start from past a limit, by however little.
+        shown = tuple(map(rounded_to_limit, self.settings.axes, positions))
+        self._report(self.joints if shown == positions else replace(self.joints, positions=shown))
 
     def report_pose(self, pose: Pose, sampled: float | None = None) -> None:
         self.pose = PoseReading(pose, self.received_at if sampled is None else sampled)

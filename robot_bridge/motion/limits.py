@@ -15,11 +15,20 @@ MAX_ANGLE = 1000.0
 MAX_TURN_COUNTS = 8
 # A reading at a limit may be rounded to just past it, and must be good as a target.
 ROUNDING = 1e-5
+# The last digit of the coarsest controller is 0.01 mm or 0.01 degrees.
+_LAST_DIGIT_M, _LAST_DIGIT_RAD = 1e-5, 2e-4
 
 
 def within_limits(axis: Joint, position: float) -> bool:
     low, high = travel(axis)
     return low - ROUNDING <= position <= high + ROUNDING
+
+
+def rounded_to_limit(axis: Joint, position: float) -> float:
+    """A reading that is past a limit by no more than a controller's last digit is that limit."""
+    inside = min(max(position, axis.min), axis.max)
+    digit = _LAST_DIGIT_M if axis.is_prismatic else _LAST_DIGIT_RAD
+    return inside if abs(position - inside) <= digit else position
 
 
 def travel(axis: Joint) -> tuple[float, float]:
