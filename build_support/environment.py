@@ -42,6 +42,13 @@ def variables() -> dict[str, str]:
     }
 
 
+def path_for_tests() -> str:
+    """The caller's PYTHONPATH, which may bring ROS 2 launch, without another ROS or another robot_bridge."""
+    folders = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    ours = ("rclpy", "robot_bridge")
+    return os.pathsep.join(each for each in folders if not any(Path(each, name).exists() for name in ours))
+
+
 def refresh() -> None:
     """Redo each step whose inputs changed. Callers that overlap wait for each other."""
     with (ROOT / ".dev.lock").open("w") as lock:

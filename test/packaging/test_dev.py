@@ -8,7 +8,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from build_support import prerequisites
+from build_support import environment, prerequisites
 
 ROOT = Path(__file__).parents[2]
 
@@ -40,6 +40,13 @@ def test_a_wrong_command_is_explained(arguments, code, message):
     result = dev(*arguments)
     assert result.returncode == code
     assert message in result.stderr
+
+
+def test_the_tests_get_launch_from_the_callers_path_but_no_other_ros(tmp_path, monkeypatch):
+    for package in ("upstream/launch", "ros/launch", "ros/rclpy", "workspace/robot_bridge"):
+        (tmp_path / package).mkdir(parents=True)
+    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}/workspace:{tmp_path}/ros::{tmp_path}/upstream")
+    assert environment.path_for_tests() == f"{tmp_path}/upstream"
 
 
 def test_a_missing_compiler_names_the_package(tmp_path, monkeypatch):
