@@ -19,11 +19,14 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from robot_bridge.controllers import CONTROLLERS, DEFAULT_CONTROLLER
 from robot_bridge.launching import full_namespace, launch_values
+from robot_bridge.moveit.parameters import moveit_config
 from robot_bridge.resources import share_path
+from robot_bridge.rviz_view import write_view
 from robot_bridge.scene import make_scene
 from robot_bridge.settings import make_settings
 from robot_bridge.settings.file import write_values
 
+PLAIN_VIEW = share_path("config", "rviz", "robot.rviz")
 ARGUMENTS = {
     "controller": ("", f"One of {', '.join(CONTROLLERS)}. Empty: as in config, or {DEFAULT_CONTROLLER}."),
     "config": ("", "The settings file. Empty: the controller's simulated robot."),
@@ -39,6 +42,9 @@ ARGUMENTS = {
     "xyz": ("", "Where the arm stands in parent_frame, in m, as in '0 0.5 0'."),
     "rpy": ("", "Its roll, pitch and yaw there, in rad."),
     "pick_and_place": ("false", "With sim: the simulated arm enables, homes, and picks and places."),
+    "ready_sim": ("false", "With sim: the simulated arm enables and homes."),
+    "with_move_group": ("false", "Start MoveIt's move_group too, as moveit.launch.py does."),
+    "srdf": ("", "For move_group: an SRDF or xacro file in place of the derived one."),
     "end_with_bridge": ("true", "End the whole launch when the node or its simulator has ended."),
 }
 
@@ -86,6 +92,8 @@ def start(context: Any) -> list[Any]:
         command = [sys.executable, "-m", "robot_bridge.ros.launched_simulator", config]
         if flag("pick_and_place"):
             command.append(namespace.rstrip("/") or "/")
+        elif flag("ready_sim"):
+            command += [namespace.rstrip("/") or "/", "only_ready"]
         # It outlasts Ctrl-C, so that the node can stop the arm and close its link. The node's end ends it.
         simulators.append(
             ExecuteProcess(
@@ -106,10 +114,10 @@ def start(context: Any) -> list[Any]:
             **common,
         ),
     ]
-    fixed_frame = f"{settings.prefix}base_link"
-    if flag("robot_state_publisher"):
+    scene = moveit = None
+    if flag("robot_state_publisher") or flag("with_move_group"):
         scene = make_scene(settings, **{name: text(name) for name in ("urdf", "parent_frame", "xyz", "rpy")})
-        fixed_frame = scene.root
+    if scene and flag("robot_state_publisher"):
         description = ParameterValue(scene.description, value_type=str)
         estimated = [("joint_states", "robot_bridge/joint_states_estimated")]
         actions.append(
@@ -121,7 +129,17 @@ def start(context: Any) -> list[Any]:
                 **common,
             )
         )
+    if scene and flag("with_move_group"):
+        moveit = moveit_config(settings, scene.description, text("srdf"))
+        parameters = [moveit.robot, moveit.move_group]
+        actions.append(
+            Node(package="moveit_ros_move_group", executable="move_group", parameters=parameters, **common)
+        )
     if flag("rviz"):
-        view = ["-d", str(share_path("config", "rviz", "robot.rviz")), "-f", fixed_frame]
-        actions.append(Node(package="rviz2", executable="rviz2", arguments=view, **common))
+        view = write_view(folder, scene, namespace, moveit) if scene else PLAIN_VIEW
+        arguments = ["-d", str(view), "-f", scene.root if scene else f"{settings.prefix}base_link"]
+        parameters = [moveit.robot] if moveit else []
+        actions.append(
+            Node(package="rviz2", executable="rviz2", arguments=arguments, parameters=parameters, **common)
+        )
     return actions

@@ -22,16 +22,19 @@ class Scene:
     description: str
     root: str
     """The link that all others hang from, and so rviz's fixed frame."""
+    foot: str
+    """The arm's own root, which stands in that."""
 
 
 def make_scene(
     settings: Settings, *, urdf: str = "", parent_frame: str = "", xyz: str = "", rpy: str = ""
 ) -> Scene:
     robot = _own_arm(settings, urdf) if urdf else _shipped_arm(settings)
+    foot = _root(robot)
     if parent_frame or xyz or rpy:
         parent = parent_frame.strip().lstrip("/") or WORLD
-        _mount(robot, parent, settings.prefix, _three("xyz", xyz), _three("rpy", rpy))
-    return Scene(ElementTree.tostring(robot, encoding="unicode"), _root(robot))
+        foot = _mount(robot, parent, settings.prefix, _three("xyz", xyz), _three("rpy", rpy))
+    return Scene(ElementTree.tostring(robot, encoding="unicode"), _root(robot), foot)
 
 
 def _shipped_arm(settings: Settings) -> Element:
@@ -129,7 +132,8 @@ def _root(robot: Element) -> str:
     return roots.pop()
 
 
-def _mount(robot: Element, parent: str, prefix: str, xyz: str, rpy: str) -> None:
+def _mount(robot: Element, parent: str, prefix: str, xyz: str, rpy: str) -> str:
+    """Return the link that is fixed to `parent`."""
     root = _root(robot)
     # Makers call their root `world`. That is the arm's place, and no longer the world once it is mounted.
     if root == WORLD:
@@ -141,6 +145,7 @@ def _mount(robot: Element, parent: str, prefix: str, xyz: str, rpy: str) -> None
         raise SettingsError(f"parent_frame is {parent}, which is a link of the arm itself.")
     SubElement(robot, "link", name=parent)
     _fix(robot, parent, root, xyz, rpy)
+    return root
 
 
 def _rename_links(robot: Element, names: dict[str, str]) -> None:

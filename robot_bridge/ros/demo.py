@@ -27,7 +27,7 @@ from robot_bridge.sim.loopback import private_link
 from robot_bridge.sim.simulator import Simulator
 
 _SPEED = 0.4
-_ROUNDS = 3
+ROUNDS = 3
 # Simulator, node and client share one PC, which may be busy.
 _PATIENT = {"link.timeout_ms": 2560, "parent_timeout": 5.0}
 
@@ -56,7 +56,7 @@ def run_demo(controller: str) -> None:
     print("The demo passed.")
 
 
-def show_pick_and_place(simulator: Simulator, namespace: str, rounds: int = _ROUNDS) -> None:
+def show_pick_and_place(simulator: Simulator, namespace: str, rounds: int = ROUNDS) -> None:
     """For a viewer, through a node that is already started. It commands none but this simulator's."""
     _stay_on_loopback()
     with closing(Client(namespace)) as client:

@@ -11,8 +11,8 @@ from robot_bridge.settings.file import load_settings
 from robot_bridge.sim.simulator import Simulator
 
 
-def main(config: str, namespace: str = "") -> int:
-    """With the node's namespace, the arm picks and places."""
+def main(config: str, namespace: str = "", only_ready: str = "") -> int:
+    """With the node's namespace, the arm enables and homes. Unless `only_ready`, it then picks and places."""
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     signal.signal(signal.SIGTERM, _end)
@@ -22,7 +22,7 @@ def main(config: str, namespace: str = "") -> int:
     with suppress(KeyboardInterrupt), simulator:
         print(f"Simulated {settings.controller} listening on {settings.link.place}.", flush=True)
         if namespace:
-            _show(simulator, namespace, interrupted)
+            _show(simulator, namespace, bool(only_ready), interrupted)
         while True:
             shown = _report_violations(simulator, shown)
             time.sleep(0.2)
@@ -34,12 +34,12 @@ def _end(*_: object) -> None:
     raise KeyboardInterrupt
 
 
-def _show(simulator: Simulator, namespace: str, interrupted: threading.Event) -> None:
-    from robot_bridge.ros.demo import show_pick_and_place
+def _show(simulator: Simulator, namespace: str, only_ready: bool, interrupted: threading.Event) -> None:
+    from robot_bridge.ros.demo import ROUNDS, show_pick_and_place
 
     try:
-        show_pick_and_place(simulator, namespace)
-        print("The arm is enabled and homed, and takes your goals. Ctrl-C ends the demo.", flush=True)
+        show_pick_and_place(simulator, namespace, 0 if only_ready else ROUNDS)
+        print("The arm is enabled and homed, and takes your goals. Ctrl-C ends the launch.", flush=True)
     except (RobotBridgeError, TimeoutError) as error:
         if not interrupted.is_set():
             print(error, file=sys.stderr, flush=True)

@@ -3,11 +3,21 @@ import shutil
 import signal
 import subprocess
 from contextlib import closing, contextmanager
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
 
 import psutil
 import pytest
+import yaml
+from ament_index_python import get_packages_with_prefixes
+from pytest import approx
+from rclpy.action import ActionClient
 
-from robot_bridge.ros.client import Client
+from robot_bridge.msg import RobotStatus
+from robot_bridge.ros.client import Client, Goal, wait_for
+from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.base import make_controller
 from support.cell import next_domain
 from support.rig import CONFIG
 
@@ -66,6 +76,102 @@ def test_demo_starts_a_simulated_robot():
 def test_cell_keeps_two_robots_apart():
     assert joints_after_a_move("/left")[-1] == "left_joint_4"
     assert joints_after_a_move("/right")[-1] == "right_joint_6"
+
+
+def wait_until_ready(client, controller):
+    home = make_controller(load_settings(CONFIG / f"{controller}.yaml")).arm.home
+    wait_for(
+        lambda: client.joint_states and list(client.joint_states[-1].position) == approx(home, abs=2e-4),
+        "the arm to be at home",
+        120,
+    )
+    client.wait_status(motion_possible=RobotStatus.YES, in_motion=RobotStatus.NO)
+
+
+@launch_pytest.fixture
+def moveit_with_a_recorder(tmp_path, monkeypatch):
+    """A script that keeps its arguments stands in for move_group, so launch alone is needed."""
+    package = "moveit_ros_move_group"
+    marker = tmp_path / "share/ament_index/resource_index/packages" / package
+    script = tmp_path / "lib" / package / "move_group"
+    for path in (marker, script):
+        path.parent.mkdir(parents=True)
+        path.touch(0o755)
+    script.write_text(f'#!/bin/sh\necho "$@" > {tmp_path}/new && mv {tmp_path}/new {tmp_path}/arguments\n')
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=os.pathsep)
+    return include("moveit.launch.py", namespace="rehearsal", prefix="a_")
+
+
+@pytest.mark.launch(fixture=moveit_with_a_recorder)
+def test_moveit_makes_the_arm_ready_and_gives_move_group_its_joints(tmp_path):
+    with closing(Client("/rehearsal", DOMAIN)) as client:
+        wait_until_ready(client, "rcx340")
+        wait_for((tmp_path / "arguments").exists, "move_group")
+        words = (tmp_path / "arguments").read_text().split()
+        given = {}
+        for path in (word for before, word in pairwise(words) if before == "--params-file"):
+            (section,) = yaml.load(Path(path).read_text(), yaml.FullLoader).values()
+            given |= section["ros__parameters"]
+        assert "__ns:=/rehearsal" in words
+        assert list(given["moveit_simple_controller_manager.robot_bridge.joints"]) == list(
+            client.fresh_joints()
+        )
+        assert 'tip_link="a_tool0"' in given["robot_description_semantic"]
+
+
+def has_moveit():
+    return find_spec("moveit_msgs") and "moveit_ros_move_group" in get_packages_with_prefixes()
+
+
+needs_moveit = pytest.mark.skipif(not has_moveit(), reason="MoveIt is not installed; PyPI has none")
+
+
+@launch_pytest.fixture
+def moveit():
+    return include("moveit.launch.py", controller="melfa", namespace="planned")
+
+
+@needs_moveit
+@pytest.mark.launch(fixture=moveit)
+def test_move_group_plans_and_executes():
+    from moveit_msgs.action import MoveGroup
+    from moveit_msgs.msg import Constraints, JointConstraint
+
+    target = {f"joint_{number}": 0.1 * number for number in range(1, 7)}
+    near = {"tolerance_above": 1e-4, "tolerance_below": 1e-4, "weight": 1.0}
+    joints = [JointConstraint(joint_name=name, position=value, **near) for name, value in target.items()]
+    goal = MoveGroup.Goal()
+    goal.request.group_name, goal.request.allowed_planning_time = "arm", 30.0
+    goal.request.goal_constraints = [Constraints(joint_constraints=joints)]
+    goal.request.start_state.is_diff = True
+    with closing(Client("/planned", DOMAIN)) as client:
+        wait_until_ready(client, "melfa")
+        planner = ActionClient(client.node, MoveGroup, "/planned/move_action")
+        assert planner.wait_for_server(60)
+        assert Goal(client.in_executor, planner, goal).outcome().result.error_code.val == 1
+        planner.destroy()
+        assert client.fresh_joints() == approx(target, abs=1e-3)
+
+
+@needs_moveit
+@pytest.mark.parametrize("arm", ["scara", "six_axis"])
+def test_moveit_configs_builder_takes_the_shipped_files(arm):
+    from moveit_configs_utils import MoveItConfigsBuilder
+
+    folder = f"config/moveit/{arm}"
+    config = (
+        MoveItConfigsBuilder(arm, package_name="robot_bridge")
+        .robot_description(f"urdf/{arm}.urdf.xacro")
+        .robot_description_semantic(f"{folder}/{arm}.srdf")
+        .robot_description_kinematics(f"{folder}/kinematics.yaml")
+        .joint_limits(f"{folder}/joint_limits.yaml")
+        .trajectory_execution(f"{folder}/moveit_controllers.yaml")
+        .pilz_cartesian_limits(f"{folder}/pilz_cartesian_limits.yaml")
+        .to_dict()
+    )
+    assert 'name="tool0"' in config["robot_description"]
+    assert "kinematics_solver" in config["robot_description_kinematics"]["arm"]
+    assert {"joint_limits", "cartesian_limits"} < set(config["robot_description_planning"])
 
 
 @contextmanager

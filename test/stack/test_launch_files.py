@@ -123,3 +123,50 @@ def test_the_end_of_the_node_ends_the_simulator_and_the_launch():
 def test_a_stack_may_outlive_its_bridge():
     (node,) = Launch("bridge.launch.py", end_with_bridge="false").started["robot_bridge"]
     assert after(node, False) == []
+
+
+def view_of(rviz):
+    return yaml.safe_load(Path(rviz.arguments[1]).read_text())["Visualization Manager"]
+
+
+def test_the_camera_stands_back_for_a_larger_arm_and_follows_its_mounting():
+    def camera(controller):
+        given = {"controller": controller, "rviz": "true", "prefix": "a_", "xyz": "5 0 0"}
+        return view_of(*Launch("bridge.launch.py", **given).started["rviz2"])["Views"]["Current"]
+
+    small, large = camera("rcx340"), camera("melfa")
+    assert 1 < small["Distance"] < large["Distance"] < 3
+    assert small["Target Frame"] == "a_base_link"
+
+
+def test_moveit_alone_makes_a_simulated_arm_ready_on_loopback():
+    launch = Launch("moveit.launch.py")
+    assert launch.started["simulator"][0].cmd[-2:] == ["/", "only_ready"]
+    assert {"robot_bridge", "robot_state_publisher", "moveit_ros_move_group", "rviz2"} < set(launch.started)
+    assert launch.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+
+
+@pytest.mark.parametrize("given", [{"config": str(CONFIG / "melfa.yaml")}, {"host": "127.0.0.9"}])
+def test_moveit_starts_nothing_that_commands_a_real_arm(given):
+    launch = Launch("moveit.launch.py", **given)
+    assert set(launch.started) == {"robot_bridge", "robot_state_publisher", "moveit_ros_move_group", "rviz2"}
+    assert launch.environment == {}
+
+
+def test_move_group_and_the_panel_get_the_namespace_s_robot(tmp_path):
+    robots = {
+        f"/{side}/robot_bridge": yaml.safe_load((CONFIG / f"{controller}.yaml").read_text())["/**"]
+        for side, controller in (("left", "melfa"), ("right", "rcx340"))
+    }
+    config = tmp_path / "cell.yaml"
+    config.write_text(yaml.safe_dump(robots))
+    given = {"config": str(config), "namespace": "right", "prefix": "r_", "xyz": "0 1 0"}
+    started = Launch("moveit.launch.py", robot_state_publisher="false", **given).started
+    (move_group,), (rviz,) = started["moveit_ros_move_group"], started["rviz2"]
+    robot, own = move_group.parameters
+    assert (move_group.namespace, rviz.namespace, rviz.parameters) == ("right", "right", [robot])
+    joints = own["moveit_simple_controller_manager"]["robot_bridge"]["joints"]
+    assert joints == ["r_joint_1", "r_joint_2", "r_joint_3", "r_joint_4"]
+    assert 'name="world"' in robot["robot_description"] and rviz.arguments[-1] == "world"
+    panel = view_of(rviz)["Displays"][-1]
+    assert (panel["Move Group Namespace"], panel["MoveIt_Allow_Approximate_IK"]) == ("/right", True)

@@ -1,0 +1,1 @@
+"""MoveIt's configuration, derived from the settings. It needs no MoveIt, so CI can test it."""
