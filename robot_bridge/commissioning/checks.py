@@ -1,7 +1,9 @@
 """What the doctor asks of a family. The defaults fit a controller with no peculiarity."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Status
 from robot_bridge.settings import Settings
 
@@ -42,6 +44,10 @@ class Checks:
 
     def no_scratch_point(self) -> Finding:
         return Finding("scratch point", "skipped", "None is set. Point-to-point moves need none.")
+
+    def continuous_mode(self, run: Callable[[Request[Finding]], Finding]) -> Finding:
+        """Asked only in that mode. `run` takes requests that read."""
+        return Finding("continuous mode", "skipped", "No reading tells. 'robot-bridge verify' tries it.")
 
     def unreadable_position(self, status: Status) -> Finding | None:
         """Why the joints cannot be held against the pose. None: they can."""

@@ -31,6 +31,7 @@ CHECKS = (
     "homing",
     "heartbeat",
     "scratch point",
+    "continuous mode",
     "geometry",
     "cycle timing",
 )
@@ -122,6 +123,10 @@ def _findings(robot: Robot, reports: "queue.SimpleQueue[CycleReport]") -> Iterat
         yield Finding("scratch point", "ok", f"Moves may overwrite {settings.scratch_point}.")
     else:
         yield checks.no_scratch_point()
+    if settings.trajectory.is_continuous:
+        yield checks.continuous_mode(robot.run)
+    else:
+        yield Finding("continuous mode", "skipped", "trajectory.mode is point_to_point.")
     if axes.verdict != "failed":
         yield _with_limits(settings, _geometry(checks, robot))
     yield _timing(settings, watched)

@@ -12,11 +12,13 @@ from robot_bridge.goals.plan_checks import PathViolated, PlanChecks, stand_until
 from robot_bridge.goals.plan_moves import STEPS_PER_UPDATE, PlanMoves
 from robot_bridge.model import Joints
 from robot_bridge.motion.course import Course, Route
+from robot_bridge.motion.lines import is_near_line
 
 if TYPE_CHECKING:
     from robot_bridge.goals.trajectory import FollowTrajectory
 
-# Of trajectory.time_allowance: waits that add up to this much are worth a stop.
+# Of trajectory.time_allowance: waits that add up to this much are worth a stop. So is any that holds back a
+# stretch below the slowest speed, if the controller can time it.
 _SHORTEST_WAIT = 0.5
 
 
@@ -66,18 +68,19 @@ class Routes:
     def _load_next(self) -> Steps[None]:
         courses: list[Course] = []
         waits: dict[int, float] = {}
-        count, moving, waiting = 0, 0.0, 0.0
+        count, moving, waiting, is_paced = 0, 0.0, 0.0, False
         shortest_wait = _SHORTEST_WAIT * self._driver.settings.trajectory.time_allowance
         while step := self._next_step:
             if step.positions:
                 if len(courses) == self._router.capacity:
                     break
-                if waiting >= shortest_wait:
+                if waiting >= shortest_wait or (is_paced and waiting <= self._router.longest_wait):
                     if not courses or waiting > self._router.longest_wait:
                         break
                     waits[len(courses) - 1], moving, waiting = waiting, moving + waiting, 0.0
                 courses.append(self._moves.course(step))
-                if not step.waits:
+                is_paced = step.waits > 0
+                if step.speed > self._driver.conventions.slowest_speed:
                     waiting = 0.0
             moving, waiting = moving + step.seconds - step.waits, waiting + step.waits
             self._next_step, count = next(self._steps, None), count + 1
@@ -101,7 +104,7 @@ class Routes:
                     driver.motion_started = driver.now  # motion_timeout counts from the planned end.
                 if driver.joints and driver.joints is not judged:
                     judged = driver.joints
-                    while not _is_near(judged.positions, *legs[leg], allowed):
+                    while not is_near_line(judged.positions, *legs[leg], allowed):
                         if (leg := leg + 1) == len(legs):
                             raise PathViolated(
                                 "The arm has left the plan's path by more than is allowed: the controller "
@@ -114,15 +117,3 @@ class Routes:
 def _end(course: Course) -> Joints:
     assert course.target.joints
     return course.target.joints
-
-
-def _is_near(position: Joints, start: Joints, end: Joints, allowed: Joints) -> bool:
-    """Whether one place on the straight move has every joint within what is allowed of the position."""
-    earliest, latest = 0.0, 1.0
-    for here, a, b, near in zip(position, start, end, allowed, strict=True):
-        if a != b:
-            first, last = sorted(((here - near - a) / (b - a), (here + near - a) / (b - a)))
-            earliest, latest = max(earliest, first), min(latest, last)
-        elif abs(here - a) > near:
-            return False
-    return earliest <= latest

@@ -14,7 +14,8 @@ from robot_bridge.errors import Refused
 from robot_bridge.goals.requests import Command, GetVariable, SetVariable
 from robot_bridge.model import MotionStarted
 from robot_bridge.motion import frames
-from robot_bridge.settings.file import load_settings, read_values
+from robot_bridge.settings import make_settings
+from robot_bridge.settings.file import read_values
 from support.rig import CONFIG, Rig
 
 
@@ -125,8 +126,8 @@ def verdicts(outcome, verdict):
     return {result.assumption for result in outcome.results if result.verdict == verdict}
 
 
-def assumptions_of(controller):
-    settings = load_settings(CONFIG / f"{controller}.yaml")
+def assumptions_of(controller, mode="point_to_point"):
+    settings = make_settings(read_values(CONFIG / f"{controller}.yaml") | {"trajectory.mode": mode})
     probes = family_of(controller).probes.load()(settings).in_order()
     return {assumption.name for probe in probes for assumption in probe.tests}
 
@@ -199,6 +200,8 @@ def test_a_false_assumption_is_named_and_ends_the_run(name, controller, how, adv
 def test_each_assumption_is_made_false_somewhere_and_marked_in_the_docs():
     tested = set().union(*map(assumptions_of, CONTROLLERS))
     assert {case[0] for case in FALSE} | {"watchdog"} == tested
+    # Each family's own tests make those of continuous mode false.
+    tested = tested.union(*(assumptions_of(controller, "continuous") for controller in CONTROLLERS))
     page = (CONFIG.parent / "docs" / "assumptions.md").read_text()
     assert set(re.findall(r"\| `([a-z-]+)` \|$", page, re.M)) - {"verify"} == tested
 

@@ -102,6 +102,8 @@ class YamahaArchive(Archive):
             yield from self.write_value(driver, record)
         else:
             number = point_number(self._dialect, name)
+            if driver.continuous and number in driver.continuous.block.points:
+                driver.say_once("Points were written within yamaha.program_points. Moves may overwrite them.")
             yield from driver.slot.execute("define_point", point=number, **_point_arguments(value))
             stored = _writable((yield from driver.points.comment_of(number)))
             if value.get("comment", stored) != stored:

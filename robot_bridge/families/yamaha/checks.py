@@ -1,6 +1,10 @@
 """What the doctor has to know of a Yamaha or Omron."""
 
+from collections.abc import Callable
+
 from robot_bridge.commissioning.checks import Checks, Finding
+from robot_bridge.families.yamaha.resident.inspection import Inspect
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Status
 
 _LINK_ALARMS = {"rcx340": ("12.551", "12.552", "12.600")}
@@ -17,6 +21,9 @@ class YamahaChecks(Checks):
 
     def follows_closed_link(self, alarm_code: str) -> bool:
         return alarm_code in _LINK_ALARMS.get(self.settings.controller, ())
+
+    def continuous_mode(self, run: Callable[[Request[Finding]], Finding]) -> Finding:
+        return run(Inspect())
 
     def unreadable_position(self, status: Status) -> Finding | None:
         for axis in self.settings.axes:

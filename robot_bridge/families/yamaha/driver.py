@@ -84,7 +84,7 @@ class YamahaDriver(Driver):
             from robot_bridge.families.yamaha.resident import mode
 
             self.continuous = mode.ContinuousMode(
-                self, slot, side, position, state, self._programs, self._values, self._moves
+                self, slot, side, position, state, self._programs, self._values, self._signals, self._moves
             )
 
     @classmethod

@@ -11,6 +11,7 @@ from robot_bridge.commissioning.verify.trial import Trial
 from robot_bridge.commissioning.verify.watchdog_probe import WATCHDOG, starve_watchdog
 from robot_bridge.errors import Refused
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
+from robot_bridge.families.yamaha.resident.probes import AFTER_THE_STOP, BEFORE_ANY_MOVE
 from robot_bridge.goals.requests import Command, GetVariable, SetVariable
 from robot_bridge.links.plc_settings import PlcSettings
 
@@ -32,6 +33,12 @@ _JOG_END_SECONDS = 2.0
 
 class YamahaProbes(Probes):
     jog_share = 0.2
+
+    def in_order(self) -> list[Probe]:
+        first, *rest = super().in_order()
+        if self.settings.trajectory.is_continuous:
+            return [first, BEFORE_ANY_MOVE, *rest, AFTER_THE_STOP]
+        return [first, *rest]
 
     def own(self) -> list[Probe]:
         probes = [Probe(_multiply_a_real, (REALS,))]

@@ -21,6 +21,8 @@ class Signals:
         self._wire = wire
         self._slot = slot
         self._dialect = DIALECTS[base.settings.controller]
+        self.last_raised: tuple[str, int] | None = None
+        """The name and the value of the last output that a command has set, unless that was to 0."""
         self._reported = [
             *(Signal(kind, port, bit) for kind in ("SI", "SO") for port in GENERAL_PORTS for bit in range(8)),
             *[_SEQUENCE_ENABLE] * self._dialect.has_sequence_input,
@@ -83,6 +85,7 @@ class Signals:
             self._wire.set_port(signal.port, port & ~(highest << shift) | value << shift)
             yield from self._wire.wait_for_scan()
         else:
+            self.last_raised = (name, int(value)) if value else None
             port = yield from self._slot.errand(self._write_port(name, signal, int(value)))
             if not self._base.status.program_running:
                 confirm(name, int(value), port >> (signal.bit or 0) & highest)

@@ -82,7 +82,9 @@ class Block:
             values.append(leg.blend * _BLEND + leg.percent)
             values += (pulses for pulses, zone in zip(leg.pulses, zones, strict=True) if zone)
             values += [] if leg.blend else [leg.wait_ms]
-        values += [0] * (POSITION_VALUES - len(values) % POSITION_VALUES)
+        values.append(0)
+        # With ones, even the shortest route shows a controller that drops a point's last values.
+        values += [1] * (-len(values) % POSITION_VALUES)
         rows = [values[at : at + POSITION_VALUES] for at in range(0, len(values), POSITION_VALUES)]
         points = dict(zip(self.points[_ZONES : _ZONES + len(rows)], rows, strict=True))
         checksum = 0

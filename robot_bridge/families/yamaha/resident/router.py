@@ -19,6 +19,7 @@ from robot_bridge.families.yamaha.protocol.handshake import SPACING
 from robot_bridge.families.yamaha.resident import block as stages
 from robot_bridge.families.yamaha.resident.blending import blend
 from robot_bridge.families.yamaha.resident.block import Block, Leg
+from robot_bridge.families.yamaha.resident.outputs import OutputWatch
 from robot_bridge.families.yamaha.resident.tidying import Tidying
 from robot_bridge.families.yamaha.resident.witness import Witness
 from robot_bridge.motion.course import Course, Route
@@ -58,6 +59,7 @@ class ProgramRouter:
         programs: Programs,
         block: Block,
         tidying: Tidying,
+        outputs: OutputWatch,
     ) -> None:
         self._base = base
         self._slot = slot
@@ -66,6 +68,7 @@ class ProgramRouter:
         self._programs = programs
         self._block = block
         self._tidying = tidying
+        self._outputs = outputs
         settings = base.settings
         self.capacity = block.capacity(len(settings.axes))
         pause = 0.0 if DIALECTS[settings.controller].addresses_programs else SPACING
@@ -83,6 +86,7 @@ class ProgramRouter:
         """Every point is written each time, since anyone may have changed it at the pendant."""
         base, self._loaded = self._base, None
         yield from self._tidying.run()
+        yield from self._outputs.before_run()
         zones, legs = yield from blend(base.settings, route, keeps_time=keeps_time)
         points, read_at = self._block.pack(zones, legs, math.ceil(1000 * self._delay)), base.now
         for number, values in points.items():
@@ -119,6 +123,7 @@ class ProgramRouter:
         yield from self._judge()
         self._tidying.is_owed = False
         self._state.claim_program(False)
+        yield from self._outputs.after_run()
         if witness.saw_a_leap:
             base.say_once(f"{_NOT_LIVE} joint_states is wrong during a move. {_OTHER_MODE}")
         if witness.saw_no_blending:
@@ -155,7 +160,8 @@ class ProgramRouter:
                 if witness.take(seen, is_due_to_move=base.now > began + self._delay):
                     moved_at = base.now
             has_begun = state.program_starts > starts or base.now > began + _START_SECONDS
-            return (has_begun and not state.any_program_runs) or base.now > moved_at + patience
+            has_ended = has_begun and not state.any_program_runs
+            return has_ended or base.now > moved_at + patience or bool(witness.stray_joint)
 
         while not is_over():
             try:
@@ -165,6 +171,11 @@ class ProgramRouter:
                     f"The position cannot be read while a program runs (assumption 'live-position'). {error} "
                     f"{_OTHER_MODE}"
                 ) from None
+        if witness.stray_joint:
+            raise ControllerError(
+                f"{witness.stray_joint} goes where none of the stored moves leads (assumption 'program'). "
+                "Check that yamaha.program names the shipped program, and that no other moves the arm."
+            )
 
     def _judge(self) -> Steps[None]:
         """SO13 falls at the end, at a stop and at an error alike. The variable tells which it was."""

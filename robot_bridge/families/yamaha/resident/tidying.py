@@ -1,5 +1,6 @@
 """Undoes what a run of the program leaves when it does not reach its end."""
 
+from robot_bridge.errors import InvalidRequest, NotFound
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts.programs import Programs
 from robot_bridge.families.yamaha.parts.side_readings import SideReadings
@@ -49,10 +50,18 @@ class Tidying:
         stage = int((yield from self._values.get_variable(self._block.variable)))
         if TICKET <= stage < WALKING + STAGE:
             if stage >= WALKING:
-                kept = yield from self._slot.execute("read_point", point=stage - WALKING + KEPT_OUTPOS)
-                for joint, pulses in enumerate(kept["position"]):
-                    if pulses:
-                        yield from self._values.set_parameter("OUTPOS", joint, pulses)
+                yield from self._put_back(stage - WALKING + KEPT_OUTPOS)
             yield from self._programs.rewind(self._block.program)
             yield from self._values.set_variable(self._block.variable, DONE)
         self.is_owed = False
+
+    def _put_back(self, point: int) -> Steps[None]:
+        try:
+            kept = yield from self._slot.execute("read_point", point=point)
+            if kept["unit"] != "pulse":
+                raise NotFound("It is in millimetres.")
+            for joint, pulses in enumerate(kept["position"]):
+                if pulses:
+                    yield from self._values.set_parameter("OUTPOS", joint, pulses)
+        except (NotFound, InvalidRequest) as error:
+            self._base.say_once(f"Check OUTPOS by hand: P{point} no longer holds its old values. {error}")

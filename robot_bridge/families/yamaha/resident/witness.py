@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from itertools import islice
 
-from robot_bridge.errors import ControllerError
 from robot_bridge.families.yamaha.resident.block import Leg
 from robot_bridge.families.yamaha.settings import YamahaSettings
 from robot_bridge.settings import Settings, narrow
@@ -32,10 +31,12 @@ class Witness:
         )
         self._corners = [corner for corner in corners if corner.shows_a_cut]
         self._uncut = self._at_the_start = self._on_the_way = 0
+        self.stray_joint = ""
+        """One that has gone where no move leads."""
 
     def take(self, pulses: Sequence[int], *, is_due_to_move: bool) -> bool:
-        """Return whether the arm has got on. Raises when it goes where no move leads."""
-        self._check_range(pulses := pulses[: len(self._ranges)])
+        """Return whether the arm has got on."""
+        self._note_strays(pulses := pulses[: len(self._ranges)])
         at_start, at_end = (not self._differ(pulses, end) for end in self._ends)
         self._at_the_start += at_start and is_due_to_move
         self._on_the_way += not (at_start or at_end)
@@ -61,7 +62,7 @@ class Witness:
     def _differ(self, one: Sequence[int], other: Sequence[int]) -> bool:
         return any(abs(a - b) > self._still for a, b in zip(one, other, strict=True))
 
-    def _check_range(self, pulses: Sequence[int]) -> None:
+    def _note_strays(self, pulses: Sequence[int]) -> None:
         limits = self._settings.trajectory
         for name, axis, here, (low, high) in zip(
             self._settings.joint_names, self._settings.axes, pulses, self._ranges, strict=True
@@ -72,10 +73,7 @@ class Witness:
                 else limits.deviation_rad + limits.goal_tolerance_rad
             )
             if max(low - here, here - high) > allowed * abs(axis.pulses_per_unit) + self._still:
-                raise ControllerError(
-                    f"{name} goes where none of the stored moves leads (assumption 'program'). "
-                    "Check that yamaha.program names the shipped program, and that no other moves the arm."
-                )
+                self.stray_joint = name
 
 
 class _Corner:
