@@ -111,7 +111,7 @@ class Session:
             self._beside[job] = self._run_short(job)
             return
         if self.has_motion:
-            raise Busy(MOTION_RUNS)
+            raise Busy(MOTION_RUNS if job.moves else f"{MOTION_RUNS} {self.driver.busy_reason}".strip())
         if job.effect is Effect.JOG:
             self.keep_jogging()
         self._queue.append(job)

@@ -87,6 +87,8 @@ class Driver(ABC):
     """A continuous jog is safe without a watchdog, because it stops when the host falls silent."""
     joints_need_geometry: ClassVar[bool] = True
     """Joint targets rely on the configured scales or kinematics, so `check_geometry` applies."""
+    busy_reason: ClassVar[str] = ""
+    """Why a short command cannot run beside a motion, for its refusal."""
 
     def __init__(self, settings: Settings, report: Callable[[Event], None]) -> None:
         self.settings = settings

@@ -21,6 +21,7 @@ FAMILY = Family(
     listener=Part(_HERE, "protocol.listener", "EpsonListener"),
     checks=Part(_HERE, "checks", "EpsonChecks"),
     probes=Part(_HERE, "probes", "EpsonProbes"),
+    resident_program=Part(_HERE, "report_task", "program_text"),
     samples=Samples("P100", "P777", "MemW1", "Out8", "Speed"),
     models=Part(_HERE, "models", "MODELS"),
     rehearsal=(

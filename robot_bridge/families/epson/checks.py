@@ -1,6 +1,10 @@
 """What the doctor has to know of an Epson."""
 
+from collections.abc import Callable
+
 from robot_bridge.commissioning.checks import Checks, Finding
+from robot_bridge.families.epson.requests import Inspect
+from robot_bridge.goals.requests import Request
 from robot_bridge.model import Status
 
 
@@ -21,6 +25,9 @@ class EpsonChecks(Checks):
         text = "An Epson moves to stored points only, so poses and joint targets are refused."
         advice = "Set scratch_point to a point that may be overwritten."
         return Finding("scratch point", "warning", f"{text} {advice}")
+
+    def continuous_mode(self, run: Callable[[Request[Finding]], Finding]) -> Finding:
+        return run(Inspect())
 
     def unreadable_position(self, status: Status) -> Finding | None:
         if status.in_error or status.e_stopped or status.program_running or status.alarm_text:

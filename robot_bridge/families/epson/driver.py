@@ -44,6 +44,10 @@ _BESIDE_TASK = " Or it may serve no command beside the background task (assumpti
 
 class EpsonDriver(Driver):
     jog_ends_by_itself = True
+    busy_reason = (
+        "An Epson takes one command at a time, so no signal can be read or set during a move. "
+        "The command add_parallel_output switches an output on the way of a ~/command move."
+    )
 
     def __init__(self, settings: Settings, report: Callable[[Event], None]) -> None:
         super().__init__(settings, report)

@@ -1,8 +1,9 @@
 """What `verify` has to know of an Epson."""
 
 from robot_bridge.commissioning.verify.assumptions import FLAGS, STOP, Assumption, Untested
-from robot_bridge.commissioning.verify.probes import Probes
+from robot_bridge.commissioning.verify.probes import Probe, Probes
 from robot_bridge.commissioning.verify.trial import Trial
+from robot_bridge.families.epson import blend_probes as cp
 from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.goals.requests import TeachPoint
 from robot_bridge.model import ArmFlags, Pose
@@ -15,6 +16,14 @@ _ADVICE = {
 
 
 class EpsonProbes(Probes):
+    def own(self) -> list[Probe]:
+        if not self.settings.trajectory.is_continuous:
+            return []
+        return [
+            Probe(cp.time_cp_moves, (cp.CP_ANSWER, cp.CP_BLEND, cp.CP_CORNER, cp.CP_STOP)),
+            Probe(cp.watch_a_move, (cp.REPORT_TASK,)),
+        ]
+
     def read_flags(self, trial: Trial) -> ArmFlags:
         """No query gives the present J1Flag and J2Flag, but a taught point holds them."""
         if not (scratch := self.settings.scratch_point):

@@ -119,6 +119,7 @@ class JointMoves:
         chain, joints, here = Chain(self._settings), course.target.joints, self._readings.present.joints
         assert joints
         if not chain.is_singular(here, CLEAR_SIDE) and not self._names_sides_of(chain, here):
+            yield from self._readings.read_joints()
             yield from self._readings.read_pose()
         whole = yield from self._furthest_go(chain, _Line(joints, joints, 1, frozenset()), 0, course)
         return whole[1] if whole else None

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from robot_bridge.errors import ControllerError
-from robot_bridge.families.driver import LONGEST_GAP, Driver, Steps
+from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.epson.parts.blending import ACCELERATIONS, Blender, Go, plain_go, unknown_limits
 from robot_bridge.families.epson.parts.joint_moves import JointMoves
 from robot_bridge.families.epson.parts.mailbox import Mailbox
@@ -19,10 +19,12 @@ from robot_bridge.model import Joints, Mode
 from robot_bridge.motion.course import Course, Place, Route
 from robot_bridge.settings import narrow
 
-# Without the background task, a reading slows the loading down by this share at most.
-_SECONDS_BETWEEN_READINGS = 20 * LONGEST_GAP
-# An answer is late when this share of the braking had passed. So many make it the controller's doing.
+# While points are written without the background task. Each reading delays the start.
+_SECONDS_BETWEEN_READINGS = 1.0
+# An answer is late when it has used up this share of the overlap. So many make it the controller's doing.
 _LATE, _LATE_SHARE = 0.6, 0.3
+# In exchanges. A shorter braking is lost in their jitter.
+_PLAIN_BRAKING = 2.5
 
 
 class Stop(NamedTuple):
@@ -193,9 +195,9 @@ class EpsonRouter:
     def _warn_if_late(self, gos: Sequence[Go], seconds: Sequence[float]) -> None:
         """Either a Go with CP was answered only at its end, or it had to wait for the one before."""
         late = [
-            taken > go.until_braking + self._exchange + _LATE * go.braking
+            taken > go.until_braking + self._exchange + _LATE * (go.braking - self._exchange)
             for go, taken in zip(gos, seconds, strict=True)
-            if go.blends and go.braking > 2 * self._exchange
+            if go.blends and go.braking > _PLAIN_BRAKING * self._exchange
         ]
         if sum(late) > max(1, _LATE_SHARE * len(late)) and not self._is_slowed:
             self._driver.say_once(

@@ -1,4 +1,4 @@
-"""The words in which the background task, config/programs/epson_report.prg, reports the joints.
+"""The words in which the background task, report_task.prg, reports the joints.
 
 A counter comes first. Each pair of joints then takes three words: the lower 14 bits of the one, those of
 the other, and the upper 7 bits of both. The top two bits of every such word repeat the counter's lowest

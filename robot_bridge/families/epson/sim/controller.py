@@ -64,6 +64,10 @@ class EpsonController(SimController):
     def image_sizes(self) -> ImageSizes:
         return ImageSizes(self._epson.output_bytes, self._epson.input_bytes)
 
+    @property
+    def brakes_after_answer(self) -> bool:
+        return self._answered is not None
+
     def link_up(self, now: float) -> None:
         """The mailbox does not know about the bus."""
 

@@ -1,4 +1,4 @@
-"""The simulated background task. It does what config/programs/epson_report.prg does."""
+"""The simulated background task. It does what report_task.prg does."""
 
 import math
 
