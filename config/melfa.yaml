@@ -11,7 +11,9 @@
       cycle_ms: 5
     melfa:
       program: BRIDGE
-      pacing_ms: 4
+      mxt_program: BRIDGEMX
+      mxt_gap_ms: 250
+      poll_ms: 8
       linear_speed: 1.0
       writable_parameters: [BZR, HANDDLY]
     kinematics:

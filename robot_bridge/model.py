@@ -166,6 +166,15 @@ class Identity:
 
 
 @dataclass(frozen=True)
+class Progress:
+    """How far a streamed plan has come."""
+
+    time: float
+    """The plan's own, which falls behind the clock wherever the plan is slowed."""
+    target: Joints
+
+
+@dataclass(frozen=True)
 class JointReading:
     positions: Joints
     sampled: float
@@ -174,6 +183,7 @@ class JointReading:
     """Empty unless the controller reports at a steady beat."""
     finger: float | None = None
     """The gripper's joint, by the last reading of its signals. None with no gripper or no such reading."""
+    progress: Progress | None = None
 
 
 @dataclass(frozen=True)

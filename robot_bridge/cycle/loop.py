@@ -10,9 +10,9 @@ import time
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from robot_bridge.controllers import driver_class
+from robot_bridge.controllers import driver_class, family_of
 from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.inbox import Inbox
@@ -21,9 +21,14 @@ from robot_bridge.cycle.outbox import Outbox
 from robot_bridge.cycle.priority import ask_for_short_slices, stay_in_memory
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import RobotBridgeError
+from robot_bridge.families.driver import Driver
 from robot_bridge.links import Link, Received, link_class
 from robot_bridge.model import CycleReport, Notice
+from robot_bridge.parts import load_part
 from robot_bridge.trace.recorder import Recorder
+
+if TYPE_CHECKING:
+    from robot_bridge.links.side_channel import SideChannel
 
 _RETRY_SECONDS = 0.25
 _IDLE_PERIOD = 0.02
@@ -38,6 +43,11 @@ class Cycle:
         self._link_class = link_class(settings.link)
         self._sizes = driver_class(settings.controller).image_sizes(settings)
         self._link: Link | None = None
+        self._side_class: type[SideChannel] | None = None
+        self._side: SideChannel | None = None
+        if settings.trajectory.is_continuous and family_of(settings.controller).stream_filter:
+            self._side_class = load_part("links", "side_channel", "SideChannel")
+            importlib.import_module("robot_bridge.goals.streamed")  # As in `main`.
         self._trace = Recorder(settings, self._emit) if settings.trace.file else None
         self._opener = ThreadPoolExecutor(1)
         self._opening: Future[Link] | None = None
@@ -76,6 +86,7 @@ class Cycle:
                 self._link = self._opening.result()
             if self._link:
                 self._link.close()
+            self._close_side()
             if self._trace:
                 self._trace.event("closed")
                 self._trace.close()
@@ -91,6 +102,8 @@ class Cycle:
         sources: list[Any] = [*self._inbox.channels] if self._parent_alive else []
         if self._link and (descriptor := self._link.fileno()) is not None:
             sources.append(descriptor)
+        if self._side:
+            sources.append(self._side)
         has_more = self._parent_alive and self._inbox.has_more
         ready, _, _ = select.select(
             sources, [], [], 0 if has_more else max(0.0, self._beat.due - time.monotonic())
@@ -123,6 +136,8 @@ class Cycle:
         if session is None:
             self._start_up(link)
             return
+        if self._side:
+            self._exchange_datagrams(self._side, session.driver)
         now = time.monotonic()
         if due := now >= self._beat.due:
             self._cycles += 1
@@ -143,6 +158,22 @@ class Cycle:
             session.driver.transmitted()
             if link.fileno() is None:
                 self._scheduler.update(time.monotonic(), self._read(link))
+
+    def _exchange_datagrams(self, side: "SideChannel", driver: Driver) -> None:
+        """Ahead of all else, since the answer to a packet is due within the controller's cycle."""
+        for packet in side.read():
+            driver.receive_datagram(packet.data, packet.arrived)
+            if self._trace:
+                self._trace.traffic("datagram in", packet.data, packet.arrived, cyclic=False)
+        if data := driver.transmit_datagram(now := time.monotonic()):
+            side.write(data, driver.datagram_port)
+            if self._trace:
+                self._trace.traffic("datagram out", data, now, cyclic=False)
+
+    def _close_side(self) -> None:
+        if self._side:
+            self._side.close()
+            self._side = None
 
     def _read(self, link: Link) -> Received | None:
         received = link.read()
@@ -174,6 +205,9 @@ class Cycle:
         self._beat.due = now
         self._scheduler.settings = replace(self._settings, link=link.settings)
         self._scheduler.link_opened(now)
+        if self._side_class and self._scheduler.session and (hosts := link.hosts):
+            self._side = self._side_class(*hosts)
+            self._scheduler.session.driver.local_host = hosts[0]
         if self._trace:
             self._trace.event("opened")
         if adopted := link.details().get("adopted"):
@@ -197,6 +231,7 @@ class Cycle:
             reason = f"Internal error: {error!r}. Please report it with the log."
             self._emit(Notice("".join(traceback.format_exception(error))))
         link, self._link = self._link, None
+        self._close_side()
         if link:
             link.abort()  # Before any answer: what is reported as ended must not arrive later.
         if self._scheduler.session and self._scheduler.session.connected:

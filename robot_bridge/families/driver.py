@@ -23,6 +23,7 @@ from robot_bridge.model import (
     Point,
     Pose,
     PoseReading,
+    Progress,
     Status,
     Value,
 )
@@ -75,6 +76,46 @@ class Router(Protocol):
         """Run the route that was loaded last, report the joints meanwhile, and return at standstill."""
 
 
+class Feed(Protocol):
+    """The targets of a streamed plan."""
+
+    progress: Progress
+
+    @property
+    def is_still(self) -> bool: ...
+
+    @property
+    def is_over(self) -> bool: ...
+
+    def next(self, speed: float) -> Joints:
+        """The target one cycle on, already checked. `speed` scales the plan's, and 0 brakes on the path."""
+
+    def has_stood(self) -> None:
+        """The arm has stood at the last target, so the next ones start from standstill."""
+
+    def start_anew(self, commanded: Joints) -> None:
+        """Likewise, from the last target or the one before: whichever the controller holds."""
+
+
+class Streamer(Protocol):
+    """The part of a driver that sends a target in each of the controller's cycles, in continuous mode."""
+
+    cycle: float
+    longest_lag: float
+    """The most seconds by which the arm may be behind its targets."""
+    path_advice: str
+    """What to check when the arm does not keep to them."""
+
+    def prepare(self) -> Steps[None]:
+        """Get the controller ready. Nothing moves."""
+
+    def open(self) -> Steps[Joints]:
+        """Begin to exchange packets, and return the joints that the controller holds the arm at."""
+
+    def follow(self, feed: Feed) -> Steps[None]:
+        """Report the joints of each cycle, and return at standstill. After `halt` the feed is braked."""
+
+
 class Driver(ABC):
     """Lives for one connection. The scheduler runs one operation at a time, but see `runs_beside_motion`.
 
@@ -108,6 +149,10 @@ class Driver(ABC):
         """Set by the scheduler, if the settings have one."""
         self.last_look: tuple[Present, float] | None = None
         """What a goal has read last, and when. None once a motion or a write may have changed it."""
+        self.datagram_port = 0
+        """The controller's UDP port, once a driver that streams knows it."""
+        self.local_host = ""
+        """This PC's address on the link, set by the cycle for a driver that streams."""
         self._refreshed = -math.inf
         self.status = Status()
         self.joints: JointReading | None = None
@@ -143,6 +188,13 @@ class Driver(ABC):
     def stop_is_unsent(self) -> bool:
         """Whether an extra image should carry a stop now. Never while a request's data has to lead it."""
         return False
+
+    def receive_datagram(self, data: bytes, arrived: float) -> None:  # noqa: B027 (optional hook)
+        """Take a UDP packet from the controller."""
+
+    def transmit_datagram(self, now: float) -> bytes:
+        """Give the UDP packet to send now, or b''. It is asked ahead of each update."""
+        return b""
 
     # The connection's life
 
@@ -182,6 +234,11 @@ class Driver(ABC):
     def writes_beside_motion(self, signal: str) -> bool:
         return self.runs_beside_motion(signal)
 
+    @property
+    def sets_speed_beside_motion(self) -> bool:
+        """Whether `set_speed` scales the motion that is running."""
+        return False
+
     # Readings. Each also calls its `report_` method.
 
     @property
@@ -220,6 +277,10 @@ class Driver(ABC):
     def router(self) -> Router:
         """Raise, with what to set, unless the settings allow continuous mode."""
         raise Unsupported("This controller cannot blend moves. Set trajectory.mode to point_to_point.")
+
+    def streamer(self) -> Streamer:
+        """As `router`, for a family that has a `stream_filter`."""
+        raise Unsupported("This controller takes no stream. Set trajectory.mode to point_to_point.")
 
     @abstractmethod
     def step(self, course: Course, axis: int | str, distance: float) -> Steps[None]:
@@ -343,10 +404,16 @@ class Driver(ABC):
         if any(getattr(self.status, name) != value for name, value in changes.items()):
             self.status = replace(self.status, **changes)
 
-    def report_joints(self, positions: Joints, sampled: float | None = None, velocities: Joints = ()) -> None:
+    def report_joints(
+        self,
+        positions: Joints,
+        sampled: float | None = None,
+        velocities: Joints = (),
+        progress: Progress | None = None,
+    ) -> None:
         sampled = self.received_at if sampled is None else sampled
         self.joints = JointReading(
-            positions, sampled, velocities, self.gripper.position if self.gripper else None
+            positions, sampled, velocities, self.gripper.position if self.gripper else None, progress
         )
         # A planner refuses to start from past a limit, by however little.
         shown = tuple(map(rounded_to_limit, self.settings.axes, positions))

@@ -78,6 +78,11 @@ class Family:
     """The arm that `init` assumes: one of the choices of its --arm."""
     image_sizes: Callable[[Any], tuple[int, int]] = lambda _: (0, 0)
     """The bytes sent and received on a register link, given the family's group of settings."""
+    stream_filter: Callable[[Any], float] | None = None
+    """Set if continuous mode streams a target for each of the controller's cycles, in place of routes.
+
+    Given the family's group of settings: the time constant of the controller's low-pass filter.
+    """
     counts_pulses: bool = False
     """It reports joints in pulses, so each needs its `pulses_per_unit`."""
     code_format: str = "{}"

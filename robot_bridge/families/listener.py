@@ -27,6 +27,13 @@ class Listener(ABC):
     @abstractmethod
     def received(self, data: bytes) -> Iterator[Heard]: ...
 
+    def sent_datagram(self, data: bytes) -> Iterator[Heard]:
+        """A UDP packet beside the link."""
+        yield Heard("problem", "unknown packet", {"bytes": data.hex()})
+
+    def received_datagram(self, data: bytes) -> Iterator[Heard]:
+        yield Heard("problem", "unknown packet", {"bytes": data.hex()})
+
     def ended(self) -> Iterator[Heard]:
         yield from ()
 

@@ -131,6 +131,9 @@ class SetSpeed(Request[None]):
         if not 0.01 <= self.speed <= 1:
             raise InvalidRequest(f"The speed is {self.speed:g}, but must be a fraction from 0.01 to 1.")
 
+    def runs_beside_motion(self, driver: Driver) -> bool:
+        return driver.sets_speed_beside_motion
+
     def run(self, driver: Driver) -> Steps[None]:
         return driver.set_speed(self.speed)
 

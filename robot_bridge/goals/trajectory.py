@@ -1,10 +1,12 @@
 """The request that follows a plan. `goals.waypoints` makes it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from robot_bridge.errors import ToleranceViolated
 from robot_bridge.families.commands import Effect
@@ -21,6 +23,9 @@ from robot_bridge.motion.conventions import Conventions
 from robot_bridge.motion.course import Present
 from robot_bridge.motion.limits import travel
 from robot_bridge.motion.plan import Plan
+
+if TYPE_CHECKING:
+    from robot_bridge.goals.streamed import Smoothed
 
 
 class _Way(Protocol):
@@ -55,6 +60,8 @@ class FollowTrajectory(Request[None]):
     """As it was when the goal arrived. The cycle's own settings do not follow a change."""
     delay: float = 0.0
     time_limit: float = math.inf
+    smoothed: Smoothed | None = None
+    """For a controller that is streamed to, in continuous mode. No waypoint is `kept` then."""
     usual_effect = Effect.MOTION
 
     def run(self, driver: Driver) -> Steps[None]:
@@ -82,6 +89,11 @@ class FollowTrajectory(Request[None]):
                     yield
 
     def _way(self, driver: Driver, start: Present, checks: PlanChecks) -> _Way:
+        if self.smoothed:
+            # Its module came with the field. Only those who stream hold it.
+            from robot_bridge.goals.streamed import Streamed
+
+            return Streamed(self, self.smoothed, driver, start.joints, checks)
         moves = PlanMoves(self, driver, start)
         if driver.settings.trajectory.is_continuous:
             return Routes(self, driver, moves, checks)

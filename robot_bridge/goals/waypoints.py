@@ -6,11 +6,13 @@ Its work grows with the plan and it needs NumPy, so the cycle never imports it.
 import math
 from array import array
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from robot_bridge.controllers import family_of
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.goals.trajectory import FollowTrajectory
 from robot_bridge.motion.limits import MAX_ANGLE, ROUNDING, check_joints
@@ -35,6 +37,7 @@ class Waypoint(NamedTuple):
     time: float
     positions: Sequence[float]
     velocities: Sequence[float] = ()
+    accelerations: Sequence[float] = ()
 
 
 def trajectory_request(
@@ -54,7 +57,8 @@ def trajectory_request(
     if not delay <= MAX_DELAY:
         raise InvalidRequest(f"The header stamp is over {MAX_DELAY:g} s ahead. Send stamp 0 to start now.")
     joints, limits = _joints(settings, names), settings.trajectory
-    times, positions, velocities = _table(waypoints, len(joints))
+    times, values = _table(waypoints, len(joints))
+    positions, velocities = values[0], values[1] if len(values) > 1 else times[:0]
     extremes = _extremes(positions, positions)
     # The limits depend on where the arm stands. Only what would overflow the thinning is refused here.
     for index, ends in zip(joints, extremes, strict=True):
@@ -71,9 +75,16 @@ def trajectory_request(
     arrival = tuple(asked or usual for usual, asked in zip(usual_goal, at_goal, strict=True))
     corner = _CORNER if limits.is_continuous else 0.0
     thinning = [deviation * (1 - _SAME_PLACE - corner) for deviation in deviations]
+    kept, smoothed = [], None
+    if limits.is_continuous and (stream_filter := family_of(settings.controller).stream_filter):
+        from robot_bridge.goals.curves import smooth  # Only those who stream hold it.
+
+        smoothed = smooth(settings, joints, times, values, deviations, stream_filter(settings.family))
+    else:
+        kept = thin_in_time(positions, times, thinning, limits.time_allowance)
     return FollowTrajectory(
         Plan(joints, _flat(times), _flat(positions), _flat(velocities)),
-        kept=array("I", thin_in_time(positions, times, thinning, limits.time_allowance)),
+        kept=array("I", kept),
         extremes=extremes,
         outward_extremes=_outward_extremes(positions),
         same_place=tuple(min(d * _SAME_PLACE, a / 2) for d, a in zip(deviations, arrival, strict=True)),
@@ -87,6 +98,7 @@ def trajectory_request(
         default_speed=settings.default_speed,
         delay=max(0.0, delay),
         time_limit=float(times[-1]) + time_tolerance if time_tolerance else math.inf,
+        smoothed=smoothed,
     )
 
 
@@ -110,19 +122,26 @@ def _joints(settings: Settings, names: Sequence[str]) -> tuple[int, ...]:
     return tuple(joints)
 
 
-def _table(waypoints: Sequence[Waypoint], count: int) -> tuple[NDArray[np.float64], ...]:
-    """The times, positions and velocities, without the waypoints that only repeat the one before."""
-    places, speeds = array("d"), array("d")
-    for number, (_, place, speed) in enumerate(waypoints):
-        if len(place) != count or len(speed) not in (0, count):
+def _table(
+    waypoints: Sequence[Waypoint], count: int
+) -> tuple[NDArray[np.float64], list[NDArray[np.float64]]]:
+    """The times, and the positions, velocities and accelerations as far as every waypoint has them.
+
+    Waypoints that only repeat the one before are left out.
+    """
+    places, speeds, pushes = array("d"), array("d"), array("d")
+    for number, (_, place, speed, push) in enumerate(waypoints):
+        if len(place) != count or len(speed) not in (0, count) or len(push) not in (0, count):
             raise InvalidRequest(f"Point {number} does not have one value for each of the {count} joints.")
         places.extend(place)
         speeds.extend(speed)
+        pushes.extend(push)
     times = np.array([waypoint.time for waypoint in waypoints], dtype=float)
-    positions, velocities = (np.frombuffer(each).reshape(-1, count) for each in (places, speeds))
-    if not all(np.isfinite(each).all() for each in (times, positions, velocities)):
-        for number, (time, place, speed) in enumerate(waypoints):
-            if not all(map(math.isfinite, (time, *place, *speed))):
+    values = [np.frombuffer(each).reshape(-1, count) for each in (places, speeds, pushes)]
+    positions = values[0]
+    if not all(np.isfinite(each).all() for each in (times, *values)):
+        for number, (time, place, speed, push) in enumerate(waypoints):
+            if not all(map(math.isfinite, (time, *place, *speed, *push))):
                 raise InvalidRequest(f"Point {number} holds NaN or infinity.")
     intervals = np.diff(times, prepend=-1.0)
     with np.errstate(over="ignore"):
@@ -132,7 +151,7 @@ def _table(waypoints: Sequence[Waypoint], count: int) -> tuple[NDArray[np.float6
             f"time_from_start must rise from 0 or more, and does not at point {is_wrong.argmax()}."
         )
     is_new = intervals > 0
-    return times[is_new], positions[is_new], velocities[is_new] if len(speeds) == len(places) else times[:0]
+    return times[is_new], [each[is_new] for each in takewhile(lambda each: len(each) == len(times), values)]
 
 
 def _tolerances(given: Mapping[str, float], names: Sequence[str]) -> list[float]:

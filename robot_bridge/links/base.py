@@ -102,6 +102,11 @@ class Link(ABC):
         return None
 
     @property
+    def hosts(self) -> tuple[str, str] | None:
+        """This PC's address and the controller's, if the open link leads straight to it over IP."""
+        return None
+
+    @property
     def notices_dead_host(self) -> bool:
         """Whether the controller's inputs drop when this PC dies. Behind a PLC that takes its watchdog."""
         return True

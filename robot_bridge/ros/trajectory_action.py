@@ -46,6 +46,8 @@ class TrajectoryAction(Action):
         super().__init__(host)
         self._starts: WeakKeyDictionary[FollowTrajectory, tuple[float, Joints]] = WeakKeyDictionary()
         """When and where each running plan starts, noted at its first feedback."""
+        self._progress: WeakKeyDictionary[FollowTrajectory, tuple[float, Joints]] = WeakKeyDictionary()
+        """The latest time and target of each streamed plan."""
 
     @property
     def replaces_running(self) -> bool:
@@ -78,9 +80,12 @@ class TrajectoryAction(Action):
     def feedback(self, request: FollowTrajectory, positions: Joints, measured: bool) -> Any:
         plan, names, now = request.plan, self.host.settings.joint_names, time.monotonic()
         actual = tuple(float(positions[index]) for index in plan.joints)
-        began, start = self._starts.setdefault(request, (now + request.delay, actual))
-        elapsed = max(0.0, now - began)
-        desired = plan.at(elapsed, start)
+        if request.smoothed:
+            elapsed, desired, actual = self._streamed(request, actual)
+        else:
+            began, start = self._starts.setdefault(request, (now + request.delay, actual))
+            elapsed = max(0.0, now - began)
+            desired = plan.at(elapsed, start)
         feedback = self.kind.Feedback(joint_names=[names[index] for index in plan.joints])
         feedback.header.stamp = self.host.node.get_clock().now().to_msg()
         feedback.desired.positions = desired
@@ -91,6 +96,20 @@ class TrajectoryAction(Action):
             feedback.actual.time_from_start = feedback.desired.time_from_start
             feedback.error.positions = [a - b for a, b in zip(desired, actual, strict=True)]
         return feedback
+
+    def _streamed(self, request: FollowTrajectory, actual: Joints) -> tuple[float, Joints, Joints]:
+        """The plan's time, the target and the joints, all of one cycle."""
+        plan, reading = request.plan, self.host.robot.joints if self.host.robot else None
+        # A reading from before this goal's first feedback may belong to the goal before it.
+        since, _ = self._starts.setdefault(request, (time.monotonic(), actual))
+        if reading and reading.progress and reading.sampled > since:
+            actual, target = (
+                tuple(each[index] for index in plan.joints)
+                for each in (reading.positions, reading.progress.target)
+            )
+            if reading.progress.time:
+                self._progress[request] = reading.progress.time, target
+        return *self._progress.get(request, (0.0, plan.at(0.0, actual))), actual
 
     def _delay(self, stamp: float, duration: float) -> float:
         if stamp == 0:
@@ -118,19 +137,19 @@ def _check_shape(goal: Any) -> None:
     ):
         raise InvalidRequest("This robot has no multi-DOF joint. Leave those parts of the goal empty.")
     if any(each.velocity > 0 or each.acceleration > 0 for each in goal.path_tolerance):
-        raise InvalidRequest(
-            "No velocity or acceleration is measured, so path_tolerance can limit position only."
-        )
+        raise InvalidRequest("path_tolerance can limit position only, not velocity or acceleration.")
 
 
 def _waypoints(points: list[Any]) -> list[Waypoint]:
     for number, point in enumerate(points):
-        for unused in (point.accelerations, point.effort):
-            if unused and len(unused) != len(point.positions):
-                raise InvalidRequest(f"Point {number} does not have one value for each joint.")
-            if unused and not all(map(math.isfinite, unused)):
-                raise InvalidRequest(f"Point {number} holds NaN or infinity.")
-    return [Waypoint(_seconds(point.time_from_start), point.positions, point.velocities) for point in points]
+        if point.effort and len(point.effort) != len(point.positions):
+            raise InvalidRequest(f"Point {number} does not have one value for each joint.")
+        if not all(map(math.isfinite, point.effort)):
+            raise InvalidRequest(f"Point {number} holds NaN or infinity.")
+    return [
+        Waypoint(_seconds(point.time_from_start), point.positions, point.velocities, point.accelerations)
+        for point in points
+    ]
 
 
 def _tolerances(given: list[Any]) -> dict[str, float]:

@@ -93,11 +93,13 @@ class Arm:
         self.gripper: Gripper | None = None
         self._motions: list[_Motion] = []
         """The newest last. Those before it were blended into, and are not at their ends."""
+        self.is_led = False
+        """Its latest `lead` has moved it."""
         self._now: float | None = None
 
     @property
     def moving(self) -> bool:
-        return bool(self._motions)
+        return bool(self._motions) or self.is_led
 
     @property
     def destination(self) -> Joints:
@@ -193,6 +195,13 @@ class Arm:
             return self.start(legs, speed)
         self._motions.append(_Motion(deque(legs), speed, self.destination, legs[-1].points[-1]))
 
+    def lead(self, position: Joints, now: float, cycle: float) -> None:
+        """One cycle of a controller that plans nothing. The caller counts `starts`."""
+        if not self.is_led:
+            self._note(now - cycle)
+        self.is_led, self.position = position != self.position, position
+        self._note(now)
+
     def brake(self) -> None:
         """The ordinary stop: decelerate on the path."""
         for motion in self._motions:
@@ -201,6 +210,7 @@ class Arm:
     def freeze(self) -> None:
         """The emergency stop."""
         self._motions.clear()
+        self.is_led = False
 
     def advance(self, now: float) -> None:
         left = 0.0 if self._now is None else now - self._now
@@ -210,9 +220,12 @@ class Arm:
         while self._motions and left > _NO_TIME:
             self._step(min(left, _STEP))
             left -= _STEP
-            self.trail.append(self.position)
-            if self.watcher:
-                self.watcher(now - max(left, 0.0), self.position)
+            self._note(now - max(left, 0.0))
+
+    def _note(self, time: float) -> None:
+        self.trail.append(self.position)
+        if self.watcher:
+            self.watcher(time, self.position)
 
     def _step(self, seconds: float) -> None:
         for motion in self._motions:

@@ -1,6 +1,7 @@
 """The interface of a simulated controller. It has no socket, clock or thread."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from robot_bridge.controllers import family_of
 from robot_bridge.links import ImageSizes
@@ -9,8 +10,34 @@ from robot_bridge.sim.arm import Arm
 from robot_bridge.sim.contrary import ContraryArm
 from robot_bridge.sim.gripper import Gripper
 
+Addressed = tuple[bytes, tuple[str, int]]
+"""A UDP packet, with the host's address and port."""
+
+
+class DatagramPeer(ABC):
+    """The part of a controller that takes UDP packets beside its link, at a control cycle of its own."""
+
+    period: float
+    port: int
+    """Where it wants to listen."""
+
+    @abstractmethod
+    def listens_at(self, number: int) -> None:
+        """The server has got this port, which is another if the wanted one was taken."""
+
+    @property
+    @abstractmethod
+    def is_cycling(self) -> bool:
+        """Whether `run_cycle` has to be called each period."""
+
+    @abstractmethod
+    def run_cycle(self, packets: Sequence[Addressed], now: float) -> Addressed | None:
+        """Take what has arrived since the last cycle, and return the reply."""
+
 
 class SimController(ABC):
+    datagrams: DatagramPeer | None = None
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.arm = (ContraryArm if settings.sim.contrary else Arm)(settings)

@@ -8,6 +8,7 @@ from robot_bridge.parts import load_part
 from robot_bridge.settings import Settings
 from robot_bridge.sim.base import SimController, make_controller
 from robot_bridge.sim.servers.base import Port, Server
+from robot_bridge.sim.servers.side_channel import SideChannelServer
 
 _TICK = 0.005
 
@@ -20,6 +21,7 @@ class Simulator:
         self._controller = make_controller(settings)
         self.port = Port(self._controller)
         self._server: Server | None = None
+        self._side: SideChannelServer | None = None
         self._ending = threading.Event()
         self._clock = threading.Thread(target=self._keep_time, name="simulator", daemon=True)
 
@@ -32,6 +34,8 @@ class Simulator:
         self.unplug()
         self._ending.set()
         self._clock.join()
+        if self._side:
+            self._side.stop()
 
     @contextmanager
     def paused(self) -> Iterator[SimController]:
@@ -44,8 +48,14 @@ class Simulator:
         server: Server = load_part("sim.servers", link.type, "SERVER")(link, self.port)
         server.start()
         self._server = server
+        if self._controller.datagrams and not self._side:
+            self._side = SideChannelServer(link.host, self._controller.datagrams, self.port)
+        if self._side:
+            self._side.is_plugged = True
 
     def unplug(self) -> None:
+        if self._side:
+            self._side.is_plugged = False
         if self._server is not None:
             self._server.stop()
             self._server = None

@@ -84,7 +84,14 @@ class _Player:
             self.listener = type(self.listener)(self.listener.settings)
             yield Heard("link", kind, {"text": text} if text else {})
         else:
-            yield from {"out": self.listener.sent, "in": self.listener.received}[kind](bytes.fromhex(text))
+            listener = self.listener
+            takers = {
+                "out": listener.sent,
+                "in": listener.received,
+                "datagram out": listener.sent_datagram,
+                "datagram in": listener.received_datagram,
+            }
+            yield from takers[kind](bytes.fromhex(text))
 
     def _begin(self, header: dict[str, Any]) -> None:
         if header["version"] != VERSION:

@@ -51,5 +51,6 @@ TARGETS = {
     "melfa-tcp-none": Target(
         "melfa", {"melfa.terminator": "none", "sim.terminator": "none", "sim.old_controller": True}
     ),
+    "melfa-continuous": Target("melfa", {"trajectory.mode": "continuous", "melfa.mxt_gap_ms": 2000}),
     "melfa-serial": Target("melfa", {"link.type": "serial"}),
 }

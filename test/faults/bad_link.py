@@ -62,9 +62,36 @@ class Lane:
         return found
 
 
+class DatagramLane:
+    """UDP beside the link. Any packet may be doubled or overtaken, and they outlast a connection."""
+
+    def __init__(self, choice):
+        self._choice, self._under_way, self._order = choice, [], itertools.count()
+
+    def send(self, data, now, weather, *, from_robot):
+        choice = self._choice
+        if from_robot and choice.random() < weather.nonsense:
+            data = choice.randbytes(len(data))
+        if from_robot and choice.random() < weather.noise:
+            data = data[: choice.randrange(len(data))]
+        for _ in range((choice.random() >= weather.loss) * (1 + (choice.random() < weather.copies))):
+            due = now + weather.delay + choice.random() * weather.jitter
+            heapq.heappush(self._under_way, (due, next(self._order), data))
+
+    def arrivals(self, now):
+        found = []
+        while self._under_way and self._under_way[0][0] <= now:
+            found.append(heapq.heappop(self._under_way)[2])
+        return found
+
+
 class BadLinkRig(Rig):
+    """`datagram_weather`, unless it is None, replaces `weather` for the UDP packets."""
+
     def __init__(self, *arguments, **options):
         self.weather, self.choice = CALM, random.Random(0)
+        self.datagram_weather = None
+        self._datagrams_out, self._datagrams_in = DatagramLane(self.choice), DatagramLane(self.choice)
         super().__init__(*arguments, **options)
 
     def connect(self):
@@ -89,3 +116,14 @@ class BadLinkRig(Rig):
         if self.now - min(self._in.heard, self._out.heard) > self.settings.link.timeout:
             raise LinkError("No data for link.timeout_ms.")
         return arrived[-1] if arrived else b""
+
+    def datagram_to_robot(self, data):
+        self._datagrams_out.send(data, self.now, self.datagram_weather or self.weather, from_robot=False)
+
+    def datagrams_at_robot(self):
+        return self._datagrams_out.arrivals(self.now)
+
+    def datagrams_from_robot(self, reply):
+        if reply:
+            self._datagrams_in.send(reply, self.now, self.datagram_weather or self.weather, from_robot=True)
+        return self._datagrams_in.arrivals(self.now)

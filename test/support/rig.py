@@ -7,6 +7,7 @@ from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, Stop, Submi
 from robot_bridge.cycle.parcel import admit
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import LinkError, RobotBridgeError
+from robot_bridge.families.family import TEXT_LINKS
 from robot_bridge.goals import motions, requests
 from robot_bridge.links import Received
 from robot_bridge.model import Notice, Status
@@ -15,6 +16,7 @@ from robot_bridge.settings.file import read_values
 from robot_bridge.sim.base import make_controller
 
 CONFIG = Path(__file__).parents[2] / "config"
+HOST = "127.0.0.1", 50000
 
 
 class _Steps(requests.Request):
@@ -40,6 +42,8 @@ class Rig:
         self.strict = strict
         self.scheduler = Scheduler(self.settings, self.take)
         self.numbers = itertools.count()
+        self._control_cycle = self.now
+        self._datagrams = []
         self.sim.advance(self.now)
         if connect:
             self.connect()
@@ -67,12 +71,11 @@ class Rig:
     def tick(self):
         half = self.settings.link.cycle / 2
         for writes in (True, False):
-            self.now += half
-            self.sim.advance(self.now)
+            self._pass_time(self.now + half)
             self.carry()
             if self.scheduler.session:
                 try:
-                    self._write() if writes else self._read()
+                    self._exchange(writes)
                 except LinkError as error:
                     self.disconnect(str(error))
         assert not (self.strict and self.sim.violations), self.sim.violations
@@ -133,6 +136,50 @@ class Rig:
 
     def carry(self):
         pass
+
+    def datagram_to_robot(self, data):
+        self._datagrams.append(data)
+
+    def datagrams_at_robot(self):
+        arrived, self._datagrams = self._datagrams, []
+        return arrived
+
+    def datagrams_from_robot(self, reply):
+        """Send the robot's reply, if it has one, and return those that arrive now."""
+        return [reply] if reply else []
+
+    def _pass_time(self, end):
+        """A control cycle has a beat of its own, and its reply wakes the host."""
+        peer = self.sim.datagrams
+        while peer and peer.is_cycling and self._control_cycle <= end:
+            self.now = max(self.now, self._control_cycle)
+            self._control_cycle = self.now + peer.period
+            self.sim.advance(self.now)
+            reply = peer.run_cycle([(data, HOST) for data in self.datagrams_at_robot()], self.now)
+            self._exchange_datagrams(reply and reply[0])
+        self.now = end
+        self.sim.advance(self.now)
+        if peer:
+            self._exchange_datagrams(None)
+            if not peer.is_cycling:
+                self.datagrams_at_robot()
+
+    def _exchange_datagrams(self, reply):
+        arrived = self.datagrams_from_robot(reply)
+        if self.scheduler.session:
+            self.driver.local_host = HOST[0]
+            for data in arrived:
+                self.driver.receive_datagram(data, self.now)
+            if data := self.driver.transmit_datagram(self.now):
+                self.datagram_to_robot(data)
+
+    def _exchange(self, writes):
+        """Images go out and come in by turns. Text does both whenever there is some, as in the cycle."""
+        if self.settings.link.type in TEXT_LINKS:
+            self._read()
+            self._send()
+        else:
+            self._write() if writes else self._read()
 
     def _write(self):
         self.scheduler.update(self.now, None)

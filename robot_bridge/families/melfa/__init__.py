@@ -21,4 +21,5 @@ FAMILY = Family(
     samples=Samples("P100", "P777", "M1", "OUT8", "HANDDLY", program="DEMO"),
     models=Part(_HERE, "models", "MODELS"),
     usual_arm="six_axis",
+    stream_filter=lambda own: own.mxt_filter_ms / 1000,
 )

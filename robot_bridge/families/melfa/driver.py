@@ -1,9 +1,9 @@
 """Wires the parts of the MELFA driver, and hands each operation to its part."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from robot_bridge.errors import ControllerError, LinkError
+from robot_bridge.errors import ControllerError, LinkError, Unsupported
 from robot_bridge.families.commands import CommandInfo
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.melfa.parts.commands import Commands
@@ -28,11 +28,14 @@ from robot_bridge.families.melfa.parts.starter import Starter
 from robot_bridge.families.melfa.parts.stopper import Stopper
 from robot_bridge.families.melfa.parts.variables import Variables
 from robot_bridge.families.melfa.protocol.codec import CATALOG
-from robot_bridge.families.melfa.settings import MelfaSettings
+from robot_bridge.families.melfa.settings import MelfaSettings, mxt_obstacle
 from robot_bridge.model import Alarm, Event, Identity, Joints, PalletCell, Point, Pose, Value
 from robot_bridge.motion.course import Course, Stored
 from robot_bridge.settings import Settings
 from robot_bridge.settings.core import narrow
+
+if TYPE_CHECKING:
+    from robot_bridge.families.melfa.parts.streamer import Streamer
 
 
 class MelfaDriver(Driver):
@@ -64,6 +67,12 @@ class MelfaDriver(Driver):
         self._programs = Programs(self, line, editor)
         self._starter = starter = Starter(self, own, slots, line, monitor, editor)
         self._commands = Commands(self, slots, line, readings, motion, jogger, editor, starter, pace)
+        self._streamer: Streamer | None = None
+        if settings.trajectory.is_continuous and not mxt_obstacle(settings):
+            from robot_bridge.families.melfa.parts import mxt_program, streamer  # Only this mode holds them.
+
+            program = mxt_program.MxtProgram(self, own, line, monitor, editor, self._programs)
+            self._streamer = streamer.Streamer(self, own, line, readings, monitor, override, stopper, program)
 
     @classmethod
     def catalog(cls, controller: str) -> Mapping[str, CommandInfo]:
@@ -75,17 +84,28 @@ class MelfaDriver(Driver):
     def transmit(self) -> bytes:
         return self.line.transmit()
 
+    def receive_datagram(self, data: bytes, arrived: float) -> None:
+        if self._streamer and (stream := self._streamer.stream) and not stream.has_ended:
+            stream.receive(data, arrived)
+
+    def transmit_datagram(self, now: float) -> bytes:
+        return self._streamer.stream.transmit(now) if self._streamer and self._streamer.stream else b""
+
     def take_over(self, previous: Driver) -> None:
         if isinstance(previous, MelfaDriver):
             self._slots.take_over(previous._slots)
             self._pace.take_over(previous._pace)
             self.line.take_over(previous.line)
+            if self._streamer and previous._streamer:
+                self._streamer.program.take_over(previous._streamer.program)
 
     def connect(self) -> Steps[None]:
         yield from self.line.open()
         try:
             yield from self._monitor.read_state()
             yield from self._monitor.read_calibration()
+            if self._streamer:
+                yield from self._streamer.connect()
         except ControllerError as error:
             raise LinkError(str(error)) from None
 
@@ -93,26 +113,32 @@ class MelfaDriver(Driver):
         return self.line.close()
 
     def poll(self) -> Steps[None]:
-        return self._poller.poll()
+        yield from self._poller.poll()
+        if self._streamer and not self.work_waiting:
+            yield from self._streamer.program.leave_slot()
 
     def halt(self) -> None:
-        self._stopper.halt()
+        (self._streamer or self._stopper).halt()
 
     def stop(self) -> Steps[None]:
-        return self._stopper.stop()
+        return (self._streamer or self._stopper).stop()
 
     def runs_beside_motion(self, signal: str | None) -> bool:
         return signal is not None
+
+    @property
+    def sets_speed_beside_motion(self) -> bool:
+        return bool(self._streamer and self._streamer.is_engaged)
 
     def obstacle(self, *, needs_origin: bool = True) -> str:
         own = self._monitor.own_obstacle(needs_origin=needs_origin)
         return own or super().obstacle(needs_origin=needs_origin)
 
     def read_joints(self) -> Steps[Joints]:
-        return self._readings.read_joints()
+        return self._motion.read_joints()
 
     def read_pose(self) -> Steps[Pose]:
-        return self._readings.read_pose()
+        return self._motion.read_pose()
 
     def identify(self) -> Steps[Identity]:
         return self._readings.identify()
@@ -132,6 +158,11 @@ class MelfaDriver(Driver):
 
     def follow(self, course: Course) -> Steps[None]:
         return self._motion.follow(course)
+
+    def streamer(self) -> "Streamer":
+        if not self._streamer:
+            raise Unsupported(mxt_obstacle(self.settings))
+        return self._streamer
 
     def jog(self, axis: int | str, direction: int, speed: float) -> Steps[None]:
         return self._jogger.jog(axis, direction, speed)

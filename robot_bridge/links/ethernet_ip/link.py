@@ -5,8 +5,8 @@ import time
 from contextlib import suppress
 
 from robot_bridge.errors import LinkError
+from robot_bridge.links import udp
 from robot_bridge.links.base import ImageSizes, Link, Received, claim
-from robot_bridge.links.ethernet_ip import udp
 from robot_bridge.links.ethernet_ip.negotiation import adopted, negotiate
 from robot_bridge.links.ethernet_ip.packets import (
     FIRST_PACKET_SECONDS,

@@ -64,6 +64,14 @@ class TcpLink(Link):
     def fileno(self) -> int | None:
         return self._socket.fileno() if self._socket else None
 
+    @property
+    def hosts(self) -> tuple[str, str]:
+        assert self._socket
+        try:
+            return self._socket.getsockname()[0], self._socket.getpeername()[0]
+        except OSError as error:
+            raise self._lost(error) from None
+
     def details(self) -> dict[str, str]:
         return {"peer": f"{self.settings.host}:{self.settings.port}"}
 

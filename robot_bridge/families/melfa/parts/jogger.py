@@ -94,6 +94,7 @@ class Jogger:
 
     def _watch(self) -> Steps[None]:
         while True:
+            yield from self._line.await_round()
             yield from self._monitor.read_state()
             self._monitor.check_faults()
             yield from self._readings.read_joints()

@@ -16,6 +16,7 @@ from robot_bridge.families.melfa.settings import TERMINATORS, MelfaSettings
 Answer = dict[str, Any]
 _NO_SUCH_PROGRAM = 4140
 _DEFAULT_TASKS = 8
+_SIGNAL_WRITES = ("out_set", "hnd")
 
 
 class Line:
@@ -32,6 +33,9 @@ class Line:
         """When the answer that was last handed out began to arrive."""
         self._took_right = self._right_is_shown = False
         self._side_readings = SideReadings(driver)
+        self._next_round = -math.inf
+        self.may_have_changed = True
+        """Since this was cleared, something has run or was written, beside the outputs."""
 
     def take_over(self, previous: "Line") -> None:
         self._side_readings.take_over(previous._side_readings, previous._exchange.unanswered)
@@ -46,12 +50,25 @@ class Line:
         self._exchange.pacing = pacing / 1000
         return self._exchange.transmit(self._driver.now)
 
+    def await_round(self, unless: Callable[[], bool] = lambda: False) -> Steps[bool]:
+        """Call it before each round of polling. False if `unless` has come true first."""
+        while self._driver.now < self._next_round:
+            yield
+            if unless():
+                return False
+        self.begin_round()
+        return True
+
+    def begin_round(self) -> None:
+        self._next_round = self._driver.now + self._own.poll_ms / 1000
+
     def ticket(self, command_name: str, /, **arguments: Any) -> Ticket:
         """Check and encode a request, without sending it."""
         command = COMMANDS[command_name]
         slot = self.edit_slot if command.edits else self._own.slot
         request = command.encode(self._driver.settings.robot, slot, arguments, self._own.encoding)
         ticket = Ticket(command, request, urgent=command_name in ("stop", "jog"))
+        self.may_have_changed |= command.info.effect is not Effect.READ and command_name not in _SIGNAL_WRITES
         # Without the state or the joints there is no robot to keep.
         is_vital = command_name == "dstate" or (command_name == "pos" and request.endswith(b"JPOSF"))
         if command.info.effect is Effect.READ and not is_vital:

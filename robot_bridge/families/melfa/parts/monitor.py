@@ -36,6 +36,7 @@ class Monitor:
         if code and not state["fault"]:
             self._driver.say_once(f"The controller shows caution {code} {text}. It does not block motion.")
         self.state = state
+        self._line.may_have_changed |= any(state[bit] for bit in ("running", "waiting", "teach", "fault"))
         self._line.saw_right(held=state["operation_right"])
         self._driver.update_status(
             e_stopped=state["emergency_stop"],
@@ -54,6 +55,7 @@ class Monitor:
         while not condition((yield from self.read_state())):
             if self._driver.now > deadline:
                 return False
+            yield from self._line.await_round()
             yield from self._readings.read_joints()
         return True
 

@@ -12,6 +12,8 @@ class Override:
         self._line = line
         self._to_restore: int | None = None
         self._lowered: set[int] = set()
+        self.fraction = 1.0
+        """As it was last read."""
 
     def take_over(self, previous: "Override") -> None:
         self._to_restore, self._lowered = previous._to_restore, previous._lowered
@@ -20,14 +22,19 @@ class Override:
         yield from self._set(units.percent(speed))
         self._to_restore = None
 
+    def read(self) -> Steps[int]:
+        override = int((yield from self._line.ask("ovrd"))["override"])
+        self.fraction = min(max(override, 1), 100) / 100
+        return override
+
     def scaled(self, speed: float) -> Steps[int]:
-        usual = self._to_restore or (yield from self._line.ask("ovrd"))["override"]
+        usual = self._to_restore or (yield from self.read())
         return units.percent(speed * usual / 100)
 
     def slow_down(self, override: int) -> Steps[None]:
         """JOG and MOVSP have no speed of their own, so the override is lowered for as long as they last."""
         if self._to_restore is None:
-            self._to_restore = int((yield from self._line.ask("ovrd"))["override"])
+            self._to_restore = yield from self.read()
             self._lowered = set()
         self._lowered.add(override)
         yield from self._set(override)
@@ -37,7 +44,7 @@ class Override:
         if self._to_restore is None:
             return
         try:
-            if (yield from self._line.ask("ovrd"))["override"] in self._lowered:
+            if (yield from self.read()) in self._lowered:
                 yield from self._line.ask("ovrd_set", override=self._to_restore)
         except ControllerError as error:
             self._driver.say_once(f"The override stays lowered. Call set_speed. {error}")
@@ -45,5 +52,5 @@ class Override:
 
     def _set(self, override: int) -> Steps[None]:
         yield from self._line.ask("ovrd_set", override=override)
-        if (found := (yield from self._line.ask("ovrd"))["override"]) != override:
+        if (found := (yield from self.read())) != override:
             raise ControllerError(f"The override stays at {found} %. Look for an input that selects it.")

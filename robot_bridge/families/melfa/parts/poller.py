@@ -25,6 +25,8 @@ class Poller:
         self._joints_at_pose: Joints | None = None
 
     def poll(self) -> Steps[None]:
+        if not (yield from self._line.await_round(unless=lambda: self._driver.work_waiting)):
+            return
         self._polls += 1
         joints = yield from self._readings.read_joints()
         if not self._driver.work_waiting:

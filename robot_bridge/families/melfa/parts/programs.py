@@ -52,8 +52,15 @@ class Programs:
         return [name.rsplit(".", 1)[0] for name in names]
 
     def read_program(self, name: str) -> Steps[list[str]]:
-        name = yield from self._editor.existing_program(name)
-        return (yield from self._editor.within(name, self._list_lines()))
+        return (yield from self.read_lines((yield from self._editor.existing_program(name))))
+
+    def read_lines(self, existing: str) -> Steps[list[str]]:
+        return self._editor.within(existing, self._list_lines())
+
+    def replace_lines(self, name: str, lines: Sequence[str]) -> Steps[None]:
+        """Only for a program that a setting gives to the bridge."""
+        edits = [self._line.ticket("eclr"), *(self._line.ticket("edata", line=line) for line in lines)]
+        return self._editor.within(name, self._send_all(edits), save=True)
 
     def read_positions(self, name: str) -> Steps[list[str]]:
         return [each.line for each in (yield from self._positions(name))]

@@ -57,8 +57,12 @@ class Readings:
         self._driver.report_joints(joints, self._line.sampled)
         return joints
 
-    def read_pose(self) -> Steps[Pose]:
-        if pose := (yield from self.update_pose(with_base=True)):
+    def stands(self) -> None:
+        """The arm has moved with no reading here, so the next one is not to be compared with the last."""
+        self.latest.pop("J", None)
+
+    def read_pose(self, *, with_base: bool = True) -> Steps[Pose]:
+        if pose := (yield from self.update_pose(with_base=with_base)):
             return pose
         raise ControllerError(
             "The pose is unknown, since the controller gives no usable answer to PPOSF or PARMEXBS. "

@@ -48,6 +48,7 @@ class Stopper:
         deadline = self._driver.now + self._own.settle_timeout
         resting, since = (yield from self._readings.read_position("J")), self._driver.now
         while True:
+            yield from self._line.await_round()
             running = (yield from self._monitor.read_state())["running"]
             asked = self._driver.now
             joints = yield from self._readings.read_position("J")

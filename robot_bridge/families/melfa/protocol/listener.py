@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from robot_bridge.errors import ProtocolError
 from robot_bridge.families.listener import Heard, Listener
+from robot_bridge.families.melfa.protocol import mxt
 from robot_bridge.families.melfa.protocol.answers import Failure
 from robot_bridge.families.melfa.protocol.codec import Command, command_of
 from robot_bridge.families.melfa.protocol.exchange import MAX_ANSWER
@@ -40,6 +41,18 @@ class MelfaListener(Listener):
             yield from map(self._name_answer, filter(None, whole))
         if len(self._buffer) > MAX_ANSWER:
             yield from self.ended()
+
+    def sent_datagram(self, data: bytes) -> Iterator[Heard]:
+        if request := mxt.decode_request(data):
+            yield Heard("request", "mxt", request._asdict())
+        else:
+            yield from super().sent_datagram(data)
+
+    def received_datagram(self, data: bytes) -> Iterator[Heard]:
+        if reply := mxt.decode_reply(data):
+            yield Heard("answer", "mxt", reply._asdict())
+        else:
+            yield from super().received_datagram(data)
 
     def ended(self) -> Iterator[Heard]:
         rest, self._buffer = self._buffer, b""

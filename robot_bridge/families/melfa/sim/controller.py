@@ -34,6 +34,7 @@ from robot_bridge.families.melfa.sim.mechanism import Mechanism
 from robot_bridge.families.melfa.sim.motion import Motion
 from robot_bridge.families.melfa.sim.panel import Panel
 from robot_bridge.families.melfa.sim.parameters import Parameters
+from robot_bridge.families.melfa.sim.real_time import RealTime
 from robot_bridge.families.melfa.sim.signals import Signals
 from robot_bridge.families.melfa.sim.slots import EDIT_SLOT, Slots, Task
 from robot_bridge.families.melfa.sim.status import FIXED_READINGS, Status
@@ -95,7 +96,18 @@ class MelfaController(SimController):
         self.motion = Motion(
             settings, switches, self.mechanisms, self.clock, self.alarms, self.panel, self.parameters
         )
-        self.interpreter = Interpreter(switches, self.clock, self.signals, self.motion)
+        self.real_time = RealTime(
+            settings,
+            self.alarms,
+            self.parameters,
+            self.signals,
+            self.motion,
+            self.mechanism,
+            self.violations,
+            self._shut_down,
+        )
+        self.datagrams = self.real_time if settings.link.type == "tcp" else None
+        self.interpreter = Interpreter(switches, self.clock, self.signals, self.motion, self.real_time)
         self.tasks = Tasks(
             switches,
             self.slots,
@@ -207,6 +219,7 @@ class MelfaController(SimController):
 
     def _take(self, request: bytes) -> None:
         text = request.decode(self._encoding, errors="replace")
+        self.real_time.note_request()
         if self._exec2 and text.endswith(";STOP"):
             self._end_exec2()
         elif self._exec2 or self._line.is_answering:

@@ -4,7 +4,12 @@
 EMERGENCY, NO_PROGRAM = 60, 4140
 SYNTAX, ERROR_ACTIVE, RUNNING, UNKNOWN_COMMAND, NO_RIGHT = 4220, 5600, 5640, 6010, 6020
 INJECTED, NOT_READY, OUT_OF_RANGE, UNDEFINED, NOT_OPEN, PROTECTED, CAUTION = range(9000, 9007)
+# Recalled from the error list, and not verified. The axis's number is added to the first.
+TOO_FAST, PACKET_TIMEOUT, BAD_PACKET = 2130, 7820, 7840
 TEXTS = {
+    **{TOO_FAST + axis: f"J{axis} was commanded too fast" for axis in range(1, 9)},
+    PACKET_TIMEOUT: "No MXT packet in time",
+    BAD_PACKET: "Malformed MXT packet",
     EMERGENCY: "Emergency stop at the panel",
     NO_PROGRAM: "No such program",
     SYNTAX: "Syntax error",

@@ -8,6 +8,7 @@ from robot_bridge.families.melfa.sim.errors import SYNTAX, UNDEFINED, Rejected
 from robot_bridge.families.melfa.sim.files import NAME, NUMBER, File, variable_class
 from robot_bridge.families.melfa.sim.mechanism import Mechanism
 from robot_bridge.families.melfa.sim.motion import Motion, Written
+from robot_bridge.families.melfa.sim.real_time import RealTime
 from robot_bridge.families.melfa.sim.signals import Signals
 from robot_bridge.families.melfa.sim.slots import Task
 
@@ -22,17 +23,24 @@ def _position(operand: str, scope: File) -> Written:
 
 
 class Interpreter:
-    def __init__(self, switches: MelfaSimSettings, clock: Clock, signals: Signals, motion: Motion) -> None:
+    def __init__(
+        self, switches: MelfaSimSettings, clock: Clock, signals: Signals, motion: Motion, real_time: RealTime
+    ) -> None:
         self._switches = switches
         self._clock = clock
         self._signals = signals
         self._motion = motion
+        self._real_time = real_time
+
+    def close_files(self) -> None:
+        self._real_time.close()
 
     def run_line(self, mechanism: Mechanism, task: Task, program: File) -> bool:
         """Return False at the program's end."""
         number = task.next_line(program.lines)
         if number is None or program.lines[number].strip().upper() == "END":
             task.line_no = 0
+            self.close_files()
             return False
         task.line_no = number + 1
         self.execute(mechanism, task, program.lines[number], program)
@@ -48,6 +56,12 @@ class Interpreter:
             self._motion.move(mechanism, task, "MVR", [_position(each, scope) for each in match.groups()])
         elif match := re.fullmatch(rf"(JOVRD|SPD|DLY) +({NUMBER})", text):
             self._set_timing(task, match[1], float(match[2]))
+        elif match := re.fullmatch(r'OPEN *"ENET: *([\d.]+)" *AS *#1', text):
+            self._real_time.open(match[1])
+        elif match := re.fullmatch(r"MXT +1 *, *([012])(?: *, *(\d{1,5}))?", text):
+            self._real_time.begin(mechanism, task, int(match[1]), float(match[2] or 0))
+        elif text == "SERVO ON":
+            self._motion.do_srv("ON")
         elif match := re.fullmatch(r"H(OPEN|CLOSE) +([1-8])", text):
             self._signals.do_hnd("ON" if match[1] == "OPEN" else "OFF", int(match[2]))
         elif match := re.fullmatch(r"M_OUT\((\d{1,4})\) *= *([01])", text):

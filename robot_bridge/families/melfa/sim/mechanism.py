@@ -38,6 +38,8 @@ class Mechanism:
         """An accepted move that shows no sign yet: when it starts, its legs and its speed."""
         self.jogging: tuple[object, float] | None = None
         """What is jogged, and until when."""
+        self.is_external = False
+        """MXT has it."""
         self.slot = 0
         """The task slot that moved it last."""
         self.tool_number = 0
@@ -47,7 +49,7 @@ class Mechanism:
 
     @property
     def moves(self) -> bool:
-        return self.arm.moving or self.starting is not None
+        return self.arm.moving or self.starting is not None or self.is_external
 
     def advance(self, now: float) -> None:
         self.arm.advance(now)
@@ -60,6 +62,7 @@ class Mechanism:
     def brake(self) -> None:
         self.arm.brake()
         self.starting = self.jogging = None
+        self.is_external = False
 
     @property
     def mask(self) -> int:

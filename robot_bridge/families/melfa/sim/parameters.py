@@ -19,6 +19,8 @@ class Parameters:
             "MEJAR": ", ".join(f"{low:.2f}, {high:.2f}" for low, high in zip(lows, highs, strict=True)),
             "BZR": "1",
             "HANDDLY": "0",
+            "MXTTOUT": "-1",
+            "MONMODE": "0",
             "TASKMAX": "8",
             "MEXTL": ", ".join(f"{value:.2f}" for value in tool),
             **{f"MEXTL{number}": ", ".join(["0.00"] * 6) for number in range(1, 17)},
@@ -27,6 +29,9 @@ class Parameters:
         }
         self.values = dict(self._factory)
         self._after_restart: dict[str, str] = {}
+
+    def build_in(self, name: str, value: str) -> None:
+        self._factory[name] = self.values[name] = value
 
     def pose(self, name: str) -> Pose:
         try:

@@ -133,6 +133,8 @@ class Tasks:
             task.joint_speed = task.path_speed = 1.0
 
     def do_stop(self, task: Task) -> None:
+        if task.mechanism.is_external and not self._switches.mxt_obeys_stop:
+            return
         if self._switches.stop_reaches_all_slots:
             self.stop_all()
         else:
@@ -155,11 +157,13 @@ class Tasks:
             raise Rejected(RUNNING)
         for each in self._slots:
             each.paused, each.line_no = False, 0
+        self._interpreter.close_files()
 
     def do_rstprg(self, task: Task) -> None:
         if task.running:
             raise Rejected(RUNNING)
         task.paused, task.line_no = False, 0
+        self._interpreter.close_files()
 
     def do_prgload(self, task: Task, program: str) -> None:
         if task.running or task.paused:
@@ -208,5 +212,7 @@ class Tasks:
         self._parameters.set_at_restart(f"SLT{task.slot}", f"{program},{mode},{condition},{priority}")
 
     def _stop_slot(self, task: Task) -> None:
+        if task.running and task.mechanism.is_external and task.mechanism.slot == task.slot:
+            task.line_no -= 1  # A restart would take MXT up again.
         task.stop()
         self._motion.brake_for(task.slot)

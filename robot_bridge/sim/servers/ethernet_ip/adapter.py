@@ -10,7 +10,8 @@ from contextlib import suppress
 from functools import partial
 
 from robot_bridge.errors import LinkError
-from robot_bridge.links.ethernet_ip import udp
+from robot_bridge.links import udp
+from robot_bridge.links.ethernet_ip.packets import IO_PORT
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
 from robot_bridge.settings.core import LinkSettings, narrow
 from robot_bridge.sim.servers.base import Port, Server
@@ -37,7 +38,7 @@ class Adapter(Server):
         host, port = self.settings.host, self.settings.port
         try:
             self._listener = socket.create_server((host, port))
-            self._udp = udp.open_socket(host)
+            self._udp = udp.open_socket(host, IO_PORT)
             if self._manager.multicast:
                 # By the interface of its own address, so that on loopback the packets stay on this PC.
                 own = socket.inet_aton(self._udp.getsockname()[0])

@@ -16,7 +16,7 @@ from robot_bridge.links.ethernet_ip.packets import (
     Producer,
 )
 from robot_bridge.links.ethernet_ip.settings import EthernetIpSettings
-from robot_bridge.links.ethernet_ip.udp import Datagram
+from robot_bridge.links.udp import Datagram
 from robot_bridge.sim.servers.base import Port
 
 CLASS, INSTANCE, CONNECTION_POINT, ATTRIBUTE, KEY, DATA = 0x20, 0x24, 0x2C, 0x30, 0x34, 0x80

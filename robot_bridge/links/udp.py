@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from robot_bridge.links.ethernet_ip.packets import IO_PORT
-
 _SO_TIMESTAMPNS = 35  # Linux; the socket module has no name for it.
 _TIMESPEC = struct.Struct("ll")
 _MAX_PACKET = 1500
@@ -20,9 +18,11 @@ class Datagram(NamedTuple):
     sender: str
     arrived: float
     """On the clock of `time.monotonic`."""
+    port: int
+    """The sender's."""
 
 
-def open_socket(host: str, port: int = IO_PORT, *, shared: bool = False) -> socket.socket:
+def open_socket(host: str, port: int, *, shared: bool = False) -> socket.socket:
     """Bind to the port, or to any free one if it is taken."""
     try:
         return _bound(host, port, shared=shared and port != 0)
@@ -61,7 +61,7 @@ def waiting(udp: socket.socket) -> Iterator[Datagram]:
     """Yield the packets that wait, oldest first."""
     for _ in range(_MAX_BATCH):
         try:
-            data, notes, _, (sender, _) = udp.recvmsg(_MAX_PACKET, socket.CMSG_SPACE(_TIMESPEC.size))
+            data, notes, _, (sender, port) = udp.recvmsg(_MAX_PACKET, socket.CMSG_SPACE(_TIMESPEC.size))
         except BlockingIOError:
             return
         except OSError:
@@ -72,7 +72,7 @@ def waiting(udp: socket.socket) -> Iterator[Datagram]:
         if notes:
             seconds, nanoseconds = _TIMESPEC.unpack(notes[0][2])
             age = max(0.0, wall - seconds - nanoseconds / 1e9)
-        yield Datagram(data, sender, now - age)
+        yield Datagram(data, sender, now - age, port)
 
 
 def _clocks() -> tuple[float, float]:

@@ -1,0 +1,232 @@
+"""One run of MXT, packet by packet. Each reply is answered with the next target, so replies set the pace."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from robot_bridge.errors import ControllerError, RobotBridgeError
+from robot_bridge.families.driver import Feed
+from robot_bridge.families.melfa.parts import units
+from robot_bridge.families.melfa.protocol import mxt
+from robot_bridge.families.melfa.settings import MelfaSettings
+from robot_bridge.model import JointReading, Joints
+from robot_bridge.settings import Settings
+
+# In cycles: a reply that takes longer is late, and then lost. One that comes sooner than the beat is early.
+_LATE, _LOST, _EARLY = 1.5, 2.5, 0.8
+_SHORTEST_CYCLE, _DRIFT = 0.75, 0.95
+_LONGEST_DELAY = 0.12
+_SETTLE_SECONDS = 0.5
+_SAME_RAD, _SAME_M = 2e-5, 2e-6
+
+
+class Layout:
+    """Where the configured joints are in a packet's eight."""
+
+    def __init__(self, settings: Settings, names: Sequence[str]) -> None:
+        self._places = [
+            (units.JOINT_AXES.index(name), 1000.0 if axis.is_prismatic else 1.0, axis.offset)
+            for name, axis in zip(names, settings.axes, strict=True)
+        ]
+        self._same = tuple(_SAME_M if axis.is_prismatic else _SAME_RAD for axis in settings.axes)
+
+    def read(self, block: Sequence[float]) -> Joints:
+        return tuple(block[place] / scale + offset for place, scale, offset in self._places)
+
+    def write(self, joints: Joints, rest: Sequence[float]) -> list[float]:
+        block = list(rest)
+        for (place, scale, offset), position in zip(self._places, joints, strict=True):
+            block[place] = (position - offset) * scale
+        return block
+
+    def is_same(self, first: Joints, second: Joints) -> bool:
+        return all(abs(a - b) <= near for a, b, near in zip(first, second, self._same, strict=True))
+
+
+class Stream:
+    """It looks, with packets that hold no target, until it is in step: at first, and after a lost packet."""
+
+    def __init__(self, own: MelfaSettings, layout: Layout, counter: int, now: float) -> None:
+        self._own = own
+        self._cycle = own.mxt_cycle_ms / 1000
+        self._layout = layout
+        self.counter = counter
+        self.feed: Feed | None = None
+        self.speed = 0.0
+        self.start: Joints | None = None
+        """What the controller commanded when the stream was first in step."""
+        self.failure: RobotBridgeError | None = None
+        self.has_ended = False
+        self.readings: deque[JointReading] = deque(maxlen=64)
+        self.intervals: deque[float] = deque(maxlen=256)
+        """Between the latest replies."""
+        self.late_replies = self.unusable = self.repeats = 0
+        self.silent_until = -math.inf
+        """Nothing is sent before this time, which is how `verify` misses cycles on purpose."""
+        self._reply: mxt.Reply | None = None
+        self._reading: JointReading | None = None
+        self._target: Sequence[float] = ()
+        self._target_before: Sequence[float] = ()
+        self._shows_at_once = False
+        self._is_fresh = self._is_in_step = self._was_late = self._is_answered = self._owes_end = False
+        self._sent = self._target_sent = self._beat = -math.inf
+        self._last_good = now
+        self._settle_by = math.inf
+
+    @property
+    def usual_interval(self) -> float:
+        return sorted(self.intervals)[len(self.intervals) // 2]
+
+    def receive(self, data: bytes, arrived: float) -> None:
+        if (reply := mxt.decode_reply(data)) is None:
+            self.unusable += 1
+            return
+        if self._reply and not reply.follows(self._reply):
+            self.repeats += 1
+            return
+        positions, before = self._layout.read(reply.encoder), self._reading
+        velocities = (0.0,) * len(positions)
+        if before:
+            arrived = max(arrived, before.sampled)
+            self.intervals.append(arrived - before.sampled)
+            seconds = self._cycle * max(1, round(self.intervals[-1] / self._cycle))
+            velocities = tuple((b - a) / seconds for a, b in zip(before.positions, positions, strict=True))
+        self._reading = JointReading(
+            positions, arrived, velocities, progress=self.feed.progress if self.feed else None
+        )
+        self._reply, self._is_fresh = reply, True
+        self.readings.append(self._reading)
+
+    def transmit(self, now: float) -> bytes:
+        if now < self.silent_until:
+            return b""
+        packet = b""
+        if not self.has_ended:
+            is_fresh, self._is_fresh = self._is_fresh, False
+            try:
+                packet = self._keep_step(now, is_fresh) if self._is_in_step else self._look(now, is_fresh)
+                self._check_silence(now)
+            except RobotBridgeError as error:
+                self.failure = error
+                self.end()
+        if self.has_ended:
+            packet, self._owes_end = mxt.encode(mxt.END, 0) if self._owes_end else b"", False
+        return packet
+
+    def end(self, *, tells: bool = True) -> None:
+        if not self.has_ended:
+            self.has_ended, self._owes_end = True, tells
+
+    def _keep_step(self, now: float, is_fresh: bool) -> bytes:
+        assert self._reading
+        cycle, arrived = self._cycle, self._reading.sampled
+        if not (is_fresh and self._answers_last_target()):
+            return self._lose_step(now) if now - self._sent > _LOST * cycle else b""
+        self._beat = max(self._beat + _DRIFT * cycle, arrived)
+        if self._beat - arrived > _EARLY * cycle or arrived - self._sent > _LOST * cycle:
+            return self._lose_step(now)
+        is_late = arrived - self._sent > _LATE * cycle
+        self.late_replies += is_late
+        self._last_good = self._last_good if is_late else arrived
+        # After one late reply the arm has taken the step and is at speed: a halt would be a second jolt.
+        if self.feed and (now - arrived > cycle or (is_late and self._was_late)):
+            self.feed.has_stood()
+        self._was_late = is_late
+        return self._next_target(now)
+
+    def _answers_last_target(self) -> bool:
+        """A controller whose replies show a target at once is held to that. Another may show it later."""
+        shows_it = self._shows(self._target)
+        self._shows_at_once |= shows_it and not self._shows(self._target_before)
+        return shows_it or not self._shows_at_once
+
+    def _shows(self, target: Sequence[float]) -> bool:
+        assert self._reply
+        return self._layout.is_same(self._layout.read(self._reply.commanded), self._layout.read(target))
+
+    def _lose_step(self, now: float) -> bytes:
+        self.late_replies += 1
+        self._is_in_step = self._is_answered = False
+        return self._send(mxt.encode(mxt.LOOK, self.counter), now)
+
+    def _look(self, now: float, is_fresh: bool) -> bytes:
+        if is_fresh and self.start is None:
+            self._is_answered |= self._has_seen_the_cycle
+        elif is_fresh:
+            if not (self._shows(self._target) or self._shows(self._target_before)):
+                raise ControllerError(
+                    "After a missed cycle the controller does not hold the last target (assumption "
+                    "mxt-hold), or it took a packet out of turn. Check the network, and run "
+                    "'robot-bridge verify'."
+                )
+            # A target that was not taken may still be under way, and would pull the arm back later.
+            patience = min(_LONGEST_DELAY, self._own.mxt_gap_ms / 2000)
+            self._is_answered |= self._shows(self._target) or now - self._target_sent > patience
+        if not self._is_answered:
+            is_due = is_fresh or now - self._sent > _LOST * self._cycle
+            return self._send(mxt.encode(mxt.LOOK, self.counter), now) if is_due else b""
+        assert self._reply and self._reading
+        # More replies may be due, to packets that were held up.
+        if now - self._reading.sampled < _LATE * self._cycle:
+            return b""
+        self._target, commanded = self._reply.commanded, self._layout.read(self._reply.commanded)
+        if self.start is None:
+            self.start, self._last_good = commanded, now
+        elif self.feed:
+            self.feed.start_anew(commanded)
+        self._is_in_step, self._was_late, self._beat = True, False, -math.inf
+        return self._next_target(now)
+
+    @property
+    def _has_seen_the_cycle(self) -> bool:
+        latest = list(self.intervals)[-2:]
+        return len(latest) == 2 and all(_SHORTEST_CYCLE < each / self._cycle < _LATE for each in latest)
+
+    def _next_target(self, now: float) -> bytes:
+        self._target_before, self._target_sent = self._target, now
+        if feed := self.feed:
+            if (feed.is_over or (feed.is_still and not self.speed)) and self._has_settled(now):
+                self.end()
+                return b""
+            self._target = self._layout.write(feed.next(self.speed), self._target)
+        return self._send(mxt.encode(mxt.MOVE, self.counter, self._target), now)
+
+    def _has_settled(self, now: float) -> bool:
+        """An arm that never does is left to the check of its arrival."""
+        assert self._reply and self._reading
+        layout = self._layout
+        self._settle_by = min(self._settle_by, now + _SETTLE_SECONDS + 15 * self._own.mxt_filter_ms / 1000)
+        steps = tuple(velocity * self._cycle for velocity in self._reading.velocities)
+        has_arrived = layout.is_same(layout.read(self._reply.filtered), layout.read(self._target))
+        return (has_arrived and layout.is_same(steps, (0.0,) * len(steps))) or now > self._settle_by
+
+    def _send(self, packet: bytes, now: float) -> bytes:
+        self.counter, self._sent = self.counter + 1, now
+        return packet
+
+    def _check_silence(self, now: float) -> None:
+        if self.start is None:
+            if now - self._last_good > self._own.start_timeout:
+                raise ControllerError(f"MXT did not get in step, so nothing has moved. {self._diagnosis()}")
+        elif now - self._last_good > self._own.mxt_gap_ms / 1000 and not self.has_ended:
+            raise ControllerError(
+                f"The trajectory was ended, because no packet was answered in time for melfa.mxt_gap_ms, "
+                f"{self._own.mxt_gap_ms:g} ms. Check the network and this PC's load."
+            )
+
+    def _diagnosis(self) -> str:
+        if self._is_answered:
+            return "The controller replies without being asked (assumption mxt-replies)."
+        if self.repeats > len(self.intervals):
+            return "The counter in the replies does not rise (assumption mxt-counter)."
+        if self.intervals:
+            return (
+                f"Its replies come every {self.usual_interval * 1000:.2f} ms, but melfa.mxt_cycle_ms is "
+                f"{self._own.mxt_cycle_ms:g} (assumption mxt-cycle). Set that, or check the network."
+            )
+        if self.unusable:
+            return "Its replies do not have the expected form (assumption mxt-packets)."
+        return (
+            "No reply came (assumption mxt-program). Check melfa.mxt_port and the firewall, and that the "
+            "controller sees this PC under its own address."
+        )
