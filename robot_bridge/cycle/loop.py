@@ -165,7 +165,7 @@ class Cycle:
             driver.receive_datagram(packet.data, packet.arrived)
             if self._trace:
                 self._trace.traffic("datagram in", packet.data, packet.arrived, cyclic=False)
-        if data := driver.transmit_datagram(now := time.monotonic()):
+        while data := driver.transmit_datagram(now := time.monotonic()):
             side.write(data, driver.datagram_port)
             if self._trace:
                 self._trace.traffic("datagram out", data, now, cyclic=False)

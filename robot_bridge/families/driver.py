@@ -193,7 +193,7 @@ class Driver(ABC):
         """Take a UDP packet from the controller."""
 
     def transmit_datagram(self, now: float) -> bytes:
-        """Give the UDP packet to send now, or b''. It is asked ahead of each update."""
+        """Give a UDP packet to send now. Ahead of each update, it is asked until it gives b''."""
         return b""
 
     # The connection's life

@@ -170,7 +170,7 @@ class Rig:
             self.driver.local_host = HOST[0]
             for data in arrived:
                 self.driver.receive_datagram(data, self.now)
-            if data := self.driver.transmit_datagram(self.now):
+            while data := self.driver.transmit_datagram(self.now):
                 self.datagram_to_robot(data)
 
     def _exchange(self, writes):

@@ -9,6 +9,8 @@ from robot_bridge.settings.fields import setting
 
 TERMINATORS = {"cr": b"\r", "crlf": b"\r\n", "none": b""}
 USUAL_MXT_PORT = 10000
+LEAST_MXT_TIMEOUT = 10
+"""In cycles. Getting in step after a lost packet leaves several without one."""
 
 
 def stem(program: str) -> str:

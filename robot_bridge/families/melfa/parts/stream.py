@@ -60,10 +60,10 @@ class Stream:
         self.readings: deque[JointReading] = deque(maxlen=64)
         self.intervals: deque[float] = deque(maxlen=256)
         """Between the latest replies."""
-        self.late_replies = self.unusable = self.repeats = 0
-        self.silent_until = -math.inf
-        """Nothing is sent before this time, which is how `verify` misses cycles on purpose."""
-        self._reply: mxt.Reply | None = None
+        self.replies = self.late_replies = self._unusable = self._repeats = 0
+        self.by_hand: deque[bytes] | None = None
+        """While `verify` sets it, only these packets are sent."""
+        self.reply: mxt.Reply | None = None
         self._reading: JointReading | None = None
         self._target: Sequence[float] = ()
         self._target_before: Sequence[float] = ()
@@ -79,10 +79,11 @@ class Stream:
 
     def receive(self, data: bytes, arrived: float) -> None:
         if (reply := mxt.decode_reply(data)) is None:
-            self.unusable += 1
+            self._unusable += 1
             return
-        if self._reply and not reply.follows(self._reply):
-            self.repeats += 1
+        self.replies += 1
+        if self.reply and not reply.follows(self.reply):
+            self._repeats += 1
             return
         positions, before = self._layout.read(reply.encoder), self._reading
         velocities = (0.0,) * len(positions)
@@ -94,12 +95,12 @@ class Stream:
         self._reading = JointReading(
             positions, arrived, velocities, progress=self.feed.progress if self.feed else None
         )
-        self._reply, self._is_fresh = reply, True
+        self.reply, self._is_fresh = reply, True
         self.readings.append(self._reading)
 
     def transmit(self, now: float) -> bytes:
-        if now < self.silent_until:
-            return b""
+        if self.by_hand is not None and not self.has_ended:
+            return self.by_hand.popleft() if self.by_hand else b""
         packet = b""
         if not self.has_ended:
             is_fresh, self._is_fresh = self._is_fresh, False
@@ -113,9 +114,10 @@ class Stream:
             packet, self._owes_end = mxt.encode(mxt.END, 0) if self._owes_end else b"", False
         return packet
 
-    def end(self, *, tells: bool = True) -> None:
+    def end(self) -> None:
         if not self.has_ended:
-            self.has_ended, self._owes_end = True, tells
+            self.has_ended = self._owes_end = True
+            self.feed = None  # A long plan is large.
 
     def _keep_step(self, now: float, is_fresh: bool) -> bytes:
         assert self._reading
@@ -123,7 +125,7 @@ class Stream:
         if not (is_fresh and self._answers_last_target()):
             return self._lose_step(now) if now - self._sent > _LOST * cycle else b""
         self._beat = max(self._beat + _DRIFT * cycle, arrived)
-        if self._beat - arrived > _EARLY * cycle or arrived - self._sent > _LOST * cycle:
+        if self._beat - arrived > _EARLY * cycle or max(arrived - self._sent, now - arrived) > _LOST * cycle:
             return self._lose_step(now)
         is_late = arrived - self._sent > _LATE * cycle
         self.late_replies += is_late
@@ -141,8 +143,8 @@ class Stream:
         return shows_it or not self._shows_at_once
 
     def _shows(self, target: Sequence[float]) -> bool:
-        assert self._reply
-        return self._layout.is_same(self._layout.read(self._reply.commanded), self._layout.read(target))
+        assert self.reply
+        return self._layout.is_same(self._layout.read(self.reply.commanded), self._layout.read(target))
 
     def _lose_step(self, now: float) -> bytes:
         self.late_replies += 1
@@ -165,11 +167,11 @@ class Stream:
         if not self._is_answered:
             is_due = is_fresh or now - self._sent > _LOST * self._cycle
             return self._send(mxt.encode(mxt.LOOK, self.counter), now) if is_due else b""
-        assert self._reply and self._reading
+        assert self.reply and self._reading
         # More replies may be due, to packets that were held up.
         if now - self._reading.sampled < _LATE * self._cycle:
             return b""
-        self._target, commanded = self._reply.commanded, self._layout.read(self._reply.commanded)
+        self._target, commanded = self.reply.commanded, self._layout.read(self.reply.commanded)
         if self.start is None:
             self.start, self._last_good = commanded, now
         elif self.feed:
@@ -193,11 +195,11 @@ class Stream:
 
     def _has_settled(self, now: float) -> bool:
         """An arm that never does is left to the check of its arrival."""
-        assert self._reply and self._reading
+        assert self.reply and self._reading
         layout = self._layout
         self._settle_by = min(self._settle_by, now + _SETTLE_SECONDS + 15 * self._own.mxt_filter_ms / 1000)
         steps = tuple(velocity * self._cycle for velocity in self._reading.velocities)
-        has_arrived = layout.is_same(layout.read(self._reply.filtered), layout.read(self._target))
+        has_arrived = layout.is_same(layout.read(self.reply.filtered), layout.read(self._target))
         return (has_arrived and layout.is_same(steps, (0.0,) * len(steps))) or now > self._settle_by
 
     def _send(self, packet: bytes, now: float) -> bytes:
@@ -217,14 +219,14 @@ class Stream:
     def _diagnosis(self) -> str:
         if self._is_answered:
             return "The controller replies without being asked (assumption mxt-replies)."
-        if self.repeats > len(self.intervals):
+        if self._repeats > len(self.intervals):
             return "The counter in the replies does not rise (assumption mxt-counter)."
         if self.intervals:
             return (
                 f"Its replies come every {self.usual_interval * 1000:.2f} ms, but melfa.mxt_cycle_ms is "
                 f"{self._own.mxt_cycle_ms:g} (assumption mxt-cycle). Set that, or check the network."
             )
-        if self.unusable:
+        if self._unusable:
             return "Its replies do not have the expected form (assumption mxt-packets)."
         return (
             "No reply came (assumption mxt-program). Check melfa.mxt_port and the firewall, and that the "

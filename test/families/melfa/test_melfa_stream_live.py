@@ -1,0 +1,52 @@
+"""MXT over real sockets."""
+
+import socket
+from collections import Counter
+
+import pytest
+from pytest import approx
+
+from robot_bridge import Robot
+from robot_bridge.goals.waypoints import Waypoint, trajectory_request
+from robot_bridge.links.side_channel import SideChannel
+from robot_bridge.ros.client import wait_for
+from robot_bridge.settings.file import load_settings
+from robot_bridge.sim.loopback import private_link
+from robot_bridge.sim.simulator import Simulator
+from robot_bridge.trace.replay import replay
+from support.rig import CONFIG
+from support.streaming import CONTINUOUS
+from support.workshop import PATIENT
+
+
+@pytest.mark.timeout(60)
+def test_bridge_finds_a_simulator_whose_usual_port_is_taken_and_traces_the_packets(tmp_path):
+    link, trace = private_link("tcp", tmp_path), tmp_path / "wire.trace"
+    patient = PATIENT | {"melfa.mxt_gap_ms": 5000, "melfa.start_timeout": 10}
+    settings = load_settings(CONFIG / "melfa.yaml", CONTINUOUS | patient | link | {"trace.file": str(trace)})
+    with socket.socket(type=socket.SOCK_DGRAM) as squatter:
+        squatter.bind((settings.link.host, settings.link.port - 1))
+        with Simulator(settings) as simulator, Robot(settings) as robot:
+            robot.enable()
+            robot.run(trajectory_request(settings, ["joint_1"], [Waypoint(0.3, [0.4])]))
+            with simulator.paused() as sim:
+                assert (sim.arm.position[0], sim.arm.starts, sim.violations) == (approx(0.4), 1, [])
+                answered = sim.real_time.cycles_in_time
+    heard = Counter((each.heard.kind, each.heard.name == "mxt") for each in replay(trace))
+    assert heard["request", True] > heard["answer", True] >= answered > 40
+    assert not heard["problem", False]
+
+
+def test_side_channel_drops_what_other_hosts_send(tmp_path):
+    link = private_link("tcp", tmp_path)
+    channel = SideChannel(link["link.local_host"], link["link.host"])
+    with socket.socket(type=socket.SOCK_DGRAM) as robot, socket.socket(type=socket.SOCK_DGRAM) as stranger:
+        robot.bind((link["link.host"], 0))
+        stranger.bind((link["link.local_host"], 0))
+        robot.settimeout(10)
+        channel.write(b"target", robot.getsockname()[1])
+        _, bridge = robot.recvfrom(100)
+        stranger.sendto(b"foreign", bridge)
+        robot.sendto(b"reply", bridge)
+        assert wait_for(lambda: [each.data for each in channel.read()], "the reply") == [b"reply"]
+    channel.close()
