@@ -6,14 +6,14 @@ import numpy as np
 
 from robot_bridge.errors import InvalidRequest, Unsupported
 from robot_bridge.goals.streamed import Smoothed
-from robot_bridge.motion.curve import CELL_SIZE, Cell, Limits
+from robot_bridge.motion.curve import Curve, Limits
 from robot_bridge.motion.fitting import Array, fit
 from robot_bridge.settings import Joint, Settings
 
 # Shares of the deviation: for smoothing a plan that has positions only, and for the controller's filter.
 _ROUNDING, _FILTERING = 0.5, 0.4
 _LEAST_ROUNDING = 1e-9
-_LEAST_COMPUTABLE = 1e-60
+_ABSURD = 1e12
 # About the last digit of a reading. A waypoint keeps this far from a limit, so that none shows it outside.
 _DIGIT_RAD, _DIGIT_M = 1e-4, 1e-5
 
@@ -25,7 +25,7 @@ def smooth(
     values: list[Array],
     deviations: Sequence[float],
     lag: float,
-) -> Smoothed:
+) -> tuple[Smoothed, Curve]:
     """`values` is as for `fit`. `lag` is the time constant of the controller's low-pass filter."""
     axes = [settings.axes[index] for index in joints]
     _check_limits_are_set(axes)
@@ -37,20 +37,17 @@ def smooth(
         tuple(np.minimum([axis.max_acceleration for axis in axes], bearable).tolist()),
         tuple(max(_ROUNDING * deviation, _LEAST_ROUNDING) for deviation in deviations),
     )
+    # The cycle leads up to the first waypoint in plain floats, which would overflow.
+    if any(np.abs(each[0]).max() > _ABSURD for each in values[1:]):
+        raise InvalidRequest("The first point's velocities or accelerations are beyond any arm's.")
     positions = values[0]
     for limit, inward in (([axis.min for axis in axes], digits), ([axis.max for axis in axes], -digits)):
         positions = np.where(np.abs(positions - limit) < digits, limit + inward, positions)
     values = [positions, *values[1:]]
     with np.errstate(all="ignore"):
         curve, lows, highs = fit(times, values, limits)
-    cells = Cell(*np.asarray(curve.cells).reshape(-1, CELL_SIZE).T)
-    is_finite = all(np.isfinite(each).all() for each in (curve.pieces, curve.cells, lows, highs))
-    if not (is_finite and (np.minimum(cells.top, cells.seconds) > _LEAST_COMPUTABLE).all()):
-        raise InvalidRequest(
-            "The plan's times, velocities or accelerations are beyond any arm's. Check their units."
-        )
     first = tuple(tuple(each[0].tolist()) for each in values)
-    return Smoothed(curve, limits, first, tuple(zip(lows.tolist(), highs.tolist(), strict=True)))
+    return Smoothed(curve.terms, limits, first, tuple(zip(lows.tolist(), highs.tolist(), strict=True))), curve
 
 
 def _check_limits_are_set(axes: Sequence[Joint]) -> None:

@@ -26,7 +26,8 @@ _NO_TIME = 1e-9
 class Smoothed(NamedTuple):
     """What the node has made of a plan. Each tuple of floats has one value for each of the plan's joints."""
 
-    curve: Curve
+    terms: int
+    """Of each polynomial of the curve."""
     limits: Limits
     first: tuple[Joints, ...]
     """The first waypoint's positions, then its velocities and accelerations if the curve uses them."""
@@ -53,7 +54,8 @@ class Streamed:
         """The lead-in begins at what the controller commands, which is finer than any reading."""
         driver, streamer = self._driver, self._streamer
         start = yield from streamer.open()
-        lead_in = LeadIn(self._smoothed.curve, self._smoothed.limits)
+        curve = Curve(len(self._joints), self._smoothed.terms, self._request.pieces, self._request.cells)
+        lead_in = LeadIn(curve, self._smoothed.limits)
         yield from self._lead(lead_in, tuple(start[index] for index in self._joints))
         # The first waypoint was checked against the rounded reading, so either may be the outer one.
         outer = tuple(map(self._outer, range(len(start)), start, self._start))

@@ -26,6 +26,7 @@ from robot_bridge.motion.plan import Plan
 
 if TYPE_CHECKING:
     from robot_bridge.goals.streamed import Smoothed
+    from robot_bridge.motion.curve import Blocks
 
 
 class _Way(Protocol):
@@ -62,6 +63,9 @@ class FollowTrajectory(Request[None]):
     time_limit: float = math.inf
     smoothed: Smoothed | None = None
     """For a controller that is streamed to, in continuous mode. No waypoint is `kept` then."""
+    pieces: Blocks = ()
+    cells: Blocks = ()
+    """The tables of its curve. As fields of the request itself, they cross the pipe in parts."""
     usual_effect = Effect.MOTION
 
     def run(self, driver: Driver) -> Steps[None]:

@@ -75,11 +75,11 @@ def trajectory_request(
     arrival = tuple(asked or usual for usual, asked in zip(usual_goal, at_goal, strict=True))
     corner = _CORNER if limits.is_continuous else 0.0
     thinning = [deviation * (1 - _SAME_PLACE - corner) for deviation in deviations]
-    kept, smoothed = [], None
+    kept, smoothed, curve = [], None, None
     if limits.is_continuous and (stream_filter := family_of(settings.controller).stream_filter):
         from robot_bridge.goals.curves import smooth  # Only those who stream hold it.
 
-        smoothed = smooth(settings, joints, times, values, deviations, stream_filter(settings.family))
+        smoothed, curve = smooth(settings, joints, times, values, deviations, stream_filter(settings.family))
     else:
         kept = thin_in_time(positions, times, thinning, limits.time_allowance)
     return FollowTrajectory(
@@ -99,6 +99,8 @@ def trajectory_request(
         delay=max(0.0, delay),
         time_limit=float(times[-1]) + time_tolerance if time_tolerance else math.inf,
         smoothed=smoothed,
+        pieces=curve.pieces if curve else (),
+        cells=curve.cells if curve else (),
     )
 
 

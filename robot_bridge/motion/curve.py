@@ -20,6 +20,9 @@ Number = Any
 """A float, or a NumPy array with one value for each piece or cell."""
 Polynomial = Sequence[Number]
 """Its coefficients, lowest first, over the fraction of a piece or a cell."""
+Blocks = tuple[Sequence[float], ...]
+"""A table as flat arrays of a few rows each, which are small and cross the pipe a few at a time."""
+_BLOCK_ROWS = 32
 SHORTEST_PAUSE = 0.1
 """A plan that stands for this many seconds is followed to a standstill there."""
 _QUICKEST_CHANGE = 200.0
@@ -70,24 +73,32 @@ CELL_SIZE = len(Cell._fields)
 
 @dataclass(frozen=True)
 class Curve:
-    """Flat arrays keep it small, and quick to pass between processes."""
-
     joints: int
     terms: int
-    pieces: Sequence[float]
+    pieces: Blocks
     """For each: its start and length in the plan's time, then each joint's polynomial."""
-    cells: Sequence[float]
+    cells: Blocks
 
     def __len__(self) -> int:
-        return len(self.cells) // CELL_SIZE
+        return (len(self.cells) - 1) * _BLOCK_ROWS + len(self.cells[-1]) // CELL_SIZE if self.cells else 0
 
     def cell(self, number: int) -> Cell:
-        return Cell(*self.cells[number * CELL_SIZE : (number + 1) * CELL_SIZE])
+        return Cell(*_row(self.cells, number, CELL_SIZE))
 
     def piece(self, number: float) -> tuple[float, float, list[Polynomial]]:
         size = 2 + self.joints * self.terms
-        row = self.pieces[int(number) * size : (int(number) + 1) * size]
+        row = _row(self.pieces, int(number), size)
         return row[0], row[1], [row[first : first + self.terms] for first in range(2, size, self.terms)]
+
+
+def in_blocks(table: Sequence[float], row_size: int) -> Blocks:
+    step = _BLOCK_ROWS * row_size
+    return tuple(table[first : first + step] for first in range(0, len(table), step))
+
+
+def _row(blocks: Blocks, number: int, size: int) -> Sequence[float]:
+    block, row = divmod(number, _BLOCK_ROWS)
+    return blocks[block][row * size : (row + 1) * size]
 
 
 def value(polynomial: Polynomial, fraction: Number) -> Number:

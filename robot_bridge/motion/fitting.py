@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from robot_bridge.errors import InvalidRequest
 from robot_bridge.motion import curve
-from robot_bridge.motion.curve import CELL_SIZE, SHORTEST_PAUSE, Compare, Curve, Limits
+from robot_bridge.motion.curve import CELL_SIZE, SHORTEST_PAUSE, Cell, Compare, Curve, Limits
 
 Array = NDArray[np.float64]
 _ARRAYS = Compare(np.minimum, np.maximum)
@@ -22,6 +23,7 @@ _MERGING = 0.2
 _LONGEST_MERGED = 0.04
 _MERGING_PASSES = 32
 _STANDING = 1e-9
+_TINY = 1e-60
 
 
 class _Pieces(NamedTuple):
@@ -45,12 +47,15 @@ def fit(times: Array, values: list[Array], limits: Limits) -> tuple[Curve, Array
     rows = np.column_stack(
         [pieces.starts, pieces.seconds, pieces.coefficients.reshape(count, joints * terms)]
     )
-    ends = values[0][0]
-    return (
-        Curve(joints, terms, array("d", rows.tobytes()), cells),
-        np.minimum(lows, ends),
-        np.maximum(highs, ends),
-    )
+    table = np.asarray(cells).reshape(-1, CELL_SIZE)
+    sizes = Cell(*table.T).top, Cell(*table.T).seconds
+    if not (all(np.isfinite(each).all() for each in (rows, table)) and np.all(np.minimum(*sizes) > _TINY)):
+        raise InvalidRequest(
+            "The plan's times, velocities or accelerations are beyond any arm's. Check their units."
+        )
+    blocks = curve.in_blocks(array("d", rows.tobytes()), rows.shape[1]), curve.in_blocks(cells, CELL_SIZE)
+    first = values[0][0]
+    return Curve(joints, terms, *blocks), np.minimum(lows, first), np.maximum(highs, first)
 
 
 def _splines(times: Array, values: list[Array]) -> _Pieces:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from robot_bridge.model import Joints
 from robot_bridge.motion import curve
-from robot_bridge.motion.curve import FLOATS, SHORTEST_PAUSE, Cell, Curve, Limits, Polynomial
+from robot_bridge.motion.curve import CELL_SIZE, FLOATS, SHORTEST_PAUSE, Cell, Curve, Limits, Polynomial
 from robot_bridge.motion.playhead import Leg
 
 _SPLINE_CELLS, _BLEND_CELLS = 16, 4
@@ -27,7 +27,7 @@ class LeadIn:
 
     def legs(self) -> list[Leg]:
         curve.brake_backwards(self._cells, self._following)
-        own = Curve(self._plan.joints, self._terms, self._pieces, self._cells)
+        own = Curve(self._plan.joints, self._terms, (self._pieces,), curve.in_blocks(self._cells, CELL_SIZE))
         return [Leg(own), Leg(self._plan, self._skipped)] if len(self._plan) else [Leg(own)]
 
     def spline(self, start: Joints, first: Sequence[Joints], seconds: float) -> Iterator[None]:

@@ -9,6 +9,8 @@ import pytest
 from pytest import approx
 
 from bench.curve import closed_curve
+from robot_bridge.cycle.channel import encode
+from robot_bridge.cycle.parcel import pack
 from robot_bridge.errors import Busy, InvalidRequest, Stopped, Unsupported
 from robot_bridge.goals.bounds import Bounds
 from robot_bridge.goals.motions import Move
@@ -18,6 +20,7 @@ from robot_bridge.goals.targets import Targets
 from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import JointReading
 from robot_bridge.motion.conventions import Conventions
+from robot_bridge.motion.curve import Curve
 from robot_bridge.motion.playhead import Leg
 from robot_bridge.settings.file import load_settings
 from support.rig import CONFIG
@@ -127,7 +130,11 @@ def test_plan_to_a_limit_reads_within_it_and_can_leave_it():
 
 def test_absurd_plans_and_missing_limits_are_refused():
     settings = load_settings(CONFIG / "melfa.yaml", CONTINUOUS | {"joint.joint_2.max_acceleration": 0})
-    for waypoints in ([Waypoint(0, [0]), Waypoint(1e-300, [1])], [Waypoint(n, [0], [1e300]) for n in (0, 1)]):
+    for waypoints in (
+        [Waypoint(0, [0]), Waypoint(1e-300, [1])],
+        [Waypoint(n, [0], [1e300 * n]) for n in (0, 1)],
+        [Waypoint(1, [0], [1e300])],
+    ):
         with pytest.raises(InvalidRequest, match="beyond any arm's"):
             trajectory_request(settings, ["joint_1"], waypoints)
     with pytest.raises(Unsupported, match=r"Set joint\.joint_2\.max_acceleration"):
@@ -223,6 +230,13 @@ def test_step_that_breaks_a_limit_is_not_sent():
     assert rig.sim.arm.position == approx(rig.start, abs=1e-3)
 
 
+def test_long_curve_crosses_the_pipe_in_parts():
+    settings = load_settings(CONFIG / "melfa.yaml", CONTINUOUS)
+    waypoints = [Waypoint(n / 20, [math.sin(n / 20)], [math.cos(n / 20)]) for n in range(5000)]
+    parcel = pack(trajectory_request(settings, ["joint_1"], waypoints), settings)
+    assert len(encode(parcel.rest)) < 200_000 and len(parcel.pieces) > 1_000_000
+
+
 def random_plan(random, count):
     columns, time, place = random.randint(1, 3), 0.0, np.zeros(2)
     for _ in range(count):
@@ -245,7 +259,8 @@ def test_no_plan_and_no_change_of_speed_makes_a_step_break_a_limit(seed):
         }
     settings = load_settings(CONFIG / "melfa.yaml", CONTINUOUS | values)
     waypoints = list(random_plan(random, random.randint(2, 9)))
-    curve = trajectory_request(settings, ["joint_1", "joint_2"], waypoints).smoothed.curve
+    request = trajectory_request(settings, ["joint_1", "joint_2"], waypoints)
+    curve = Curve(2, request.smoothed.terms, request.pieces, request.cells)
     bounds, start = Bounds(Conventions(settings), ()), (0.0,) * 6
     targets = Targets(settings, (0, 1), [Leg(curve)], start, bounds, cycle=CYCLE, longest_lag=0)
     speed, time = 1.0, 0.0

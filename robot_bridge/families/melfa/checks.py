@@ -31,7 +31,9 @@ class _ReadTimeout(Request[Finding]):
             text = f"MXTTOUT is {timeout}, so the controller raises no error if this PC dies in a trajectory."
             return Finding(_CHECK, "warning", f"{text} {advice}")
         if timeout < LEAST_MXT_TIMEOUT:
-            return Finding(_CHECK, "warning", f"MXTTOUT is {timeout}, so one lost packet can trip it. {advice}")
+            return Finding(
+                _CHECK, "warning", f"MXTTOUT is {timeout}, so one lost packet can trip it. {advice}"
+            )
         text = f"MXTTOUT is {timeout} cycles. Trajectories may overwrite the program {own.mxt_program}."
         return Finding(_CHECK, "ok", text)
 
@@ -47,8 +49,12 @@ class MelfaChecks(Checks):
     def continuous_mode(self, run: Callable[[Request[Finding]], Finding]) -> Finding:
         if obstacle := mxt_obstacle(self.settings):
             return Finding(_CHECK, "failed", obstacle)
-        if unset := [axis.name for axis in self.settings.axes if not axis.max_velocity * axis.max_acceleration]:
+        if unset := [
+            axis.name for axis in self.settings.axes if not axis.max_velocity * axis.max_acceleration
+        ]:
             return Finding(
-                _CHECK, "failed", f"Set joint.<name>.max_velocity and max_acceleration for {', '.join(unset)}."
+                _CHECK,
+                "failed",
+                f"Set joint.<name>.max_velocity and max_acceleration for {', '.join(unset)}.",
             )
         return run(_ReadTimeout())

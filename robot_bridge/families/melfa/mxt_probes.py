@@ -22,7 +22,9 @@ PROGRAM = Assumption(
     "Check melfa.mxt_port and the firewall.",
 )
 PACKETS = Assumption("mxt-packets", "A packet holds each joint in the place of its axis.", _GIVE_UP)
-CYCLE = Assumption("mxt-cycle", "The controller takes one target in each cycle.", "Correct melfa.mxt_cycle_ms.")
+CYCLE = Assumption(
+    "mxt-cycle", "The controller takes one target in each cycle.", "Correct melfa.mxt_cycle_ms."
+)
 COUNTER = Assumption("mxt-counter", "The counter in its replies rises.", _GIVE_UP)
 REPLIES = Assumption("mxt-replies", "It gives a new reply only to a packet.", _GIVE_UP)
 UNDISTURBED = Assumption("mxt-undisturbed", "Requests on the text line cost MXT no cycle.", _GIVE_UP)
@@ -121,7 +123,9 @@ def _silence(trial: Trial) -> None:
     if timeout >= 0:
         trial.confirm("Hold the packets back until the controller raises an error.")
     running, error = _run(trial, AtStandstill(trials.fall_silent, (max(0, timeout),)))
-    observed = f"With MXTTOUT at {timeout}, the program {'ran on' if running else 'ended'}, with error {error}."
+    observed = (
+        f"With MXTTOUT at {timeout}, the program {'ran on' if running else 'ended'}, with error {error}."
+    )
     if running != (timeout < 0):
         raise Contradiction(TIMEOUT, observed)
     trial.held(TIMEOUT, observed)
@@ -138,7 +142,9 @@ def _slow_moves(trial: Trial) -> None:
         trial.run(SetSpeed(1.0))
         lags = {joint: _there_and_back(trial, joint) for joint in trial.reaches}
         trial.held(PACKETS, "JPOSF showed each joint where its packets had sent it.")
-        observed = f"The arm was {max(lags.values()) * 1000:.0f} ms behind, with a filter of {own.mxt_filter_ms}."
+        observed = (
+            f"The arm was {max(lags.values()) * 1000:.0f} ms behind, with a filter of {own.mxt_filter_ms}."
+        )
         if max(lags.values()) > own.mxt_filter_ms / 1000 + _SERVO_LAG:
             raise Contradiction(FOLLOWS, observed)
         trial.held(FOLLOWS, observed)

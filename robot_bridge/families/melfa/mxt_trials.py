@@ -83,7 +83,9 @@ def outlasts_stop(driver: MelfaDriver, stream: Stream, cycle: float) -> Steps[bo
     yield from driver.line.ask("stop")
     stream.by_hand = deque()
     yield from _wait(driver, _SECONDS_TO_SHOW)
-    return bool((yield from _look(driver, stream, 1, 4 * cycle)) or (yield from driver.line.ask("dstate"))["running"])
+    return bool(
+        (yield from _look(driver, stream, 1, 4 * cycle)) or (yield from driver.line.ask("dstate"))["running"]
+    )
 
 
 def outlasts_end(driver: MelfaDriver, stream: Stream, cycle: float) -> Steps[bool]:

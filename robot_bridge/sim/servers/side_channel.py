@@ -11,8 +11,8 @@ from robot_bridge.sim.base import DatagramPeer
 from robot_bridge.sim.servers.base import Port
 
 _IDLE_SECONDS = 0.05
-# In periods. A simulator that has stalled gives the host at least this long to answer, as a controller would.
-_LEAST_WAIT = 0.75
+# In periods. A simulator that is late still gives the host this long to answer.
+_LEAST_WAIT = 0.5
 
 
 class SideChannelServer:

@@ -19,7 +19,9 @@ def only_those_of_mxt(monkeypatch):
         trial.reaches[1] = 0.005
         trial.held(JOINT_MOVES, "")
 
-    monkeypatch.setattr(MelfaProbes, "in_order", lambda self: [Probe(as_if_joints_had_moved, ()), *self.own()])
+    monkeypatch.setattr(
+        MelfaProbes, "in_order", lambda self: [Probe(as_if_joints_had_moved, ()), *self.own()]
+    )
 
 
 def verify(timeout, switches):
