@@ -26,8 +26,8 @@ from robot_bridge.ros.client import wait_for
 from robot_bridge.ros.spawn import keep_ros_on_loopback
 
 # The fewest cycles that the handshake allows for a joint reading, and for a call that interrupts the
-# polling. A MELFA's are requests, each of which takes melfa.pacing_ms. docs/architecture.md counts them.
-FLOORS = {"rcx340": (1, 3.0), "rcx240": (1, 2.5), "yrc": (1, 2.5), "epson": (12, 3.0), "melfa": (1, 4.0)}
+# polling. docs/architecture.md counts them. A MELFA's readings go by melfa.poll_ms; its calls wait for none.
+FLOORS = {"rcx340": (1, 3.0), "rcx240": (1, 2.5), "yrc": (1, 2.5), "epson": (12, 3.0), "melfa": (2, 0.0)}
 HANDSHAKE_CYCLES = FLOORS["rcx340"][1]
 Figures = dict[str, Any]
 
@@ -151,7 +151,7 @@ def basics(controller: str) -> Figures:
         station.start_node()
         with station.client() as client:
             settings = station.settings
-            beat_ms = getattr(settings.family, "pacing_ms", settings.link.cycle_ms)
+            beat_ms = settings.link.cycle_ms
             figures = {
                 "cycle_ms": settings.link.cycle_ms,
                 "joint_states_hz": station.reading_rate(client),

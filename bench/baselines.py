@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import struct
 import sys
 import time
 from types import SimpleNamespace
@@ -41,6 +42,38 @@ def minimal_loop(config: str) -> None:
         link.read()
         due = max(due + settings.cycle, time.monotonic())
         time.sleep(max(0.0, due - time.monotonic()))
+
+
+def minimal_mxt(config: str) -> None:
+    """Start the bridge's MXT program, and send each reported position back as the next target."""
+    from robot_bridge.families.melfa.settings import MelfaSettings
+    from robot_bridge.settings import narrow
+    from robot_bridge.settings.file import load_settings
+
+    settings = load_settings(config)
+    link = settings.link
+    line = socket.create_connection((link.host, link.port), source_address=(link.local_host, 0))
+
+    def ask(request: str) -> str:
+        time.sleep(0.2)
+        line.sendall(f"1;1;{request}\r".encode())
+        return line.recv(4096).decode()
+
+    port = int(ask("PARNETPORT").split(";")[1].split(",")[0])
+    for request in (
+        "CNTLON",
+        "SRVON",
+        "SLOTINIT",
+        f"RUN{narrow(settings.family, MelfaSettings).mxt_program};1",
+    ):
+        ask(request)
+    time.sleep(0.2)
+    udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    udp.bind((link.local_host, 0))
+    udp.connect((link.host, port))
+    udp.send(struct.pack("<4H188x", 0, 0, 2, 0))
+    while True:
+        udp.send(struct.pack("<4H40s148x", 1, 2, 2, 0, udp.recv(196)[8:48]))
 
 
 def ethernetip_scanner(config: str) -> None:
@@ -132,5 +165,5 @@ def largest_goals(namespace: str) -> None:
 
 
 if __name__ == "__main__":
-    programs = (minimal_node, minimal_loop, ethernetip_scanner, flood, largest_goals)
+    programs = (minimal_node, minimal_loop, minimal_mxt, ethernetip_scanner, flood, largest_goals)
     {each.__name__: each for each in programs}[sys.argv[1]](*sys.argv[2:])

@@ -13,17 +13,19 @@ from control_msgs.action import FollowJointTrajectory
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bench import curve
-from bench.station import Station, require
+from bench.station import SECONDS, Station, require
 from robot_bridge.action import Move
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.goals.waypoints import MAX_POINTS, Waypoint, trajectory_request
 from robot_bridge.resources import share_path
+from robot_bridge.robot import Robot
 from robot_bridge.ros.client import Client
 from robot_bridge.settings.file import load_settings
 
 Figures = dict[str, Any]
 _CURVES = 3
 _SHORT_MOVES = 12
+_STREAM_SECONDS = 30.0
 
 
 def trajectories() -> Figures:
@@ -32,6 +34,7 @@ def trajectories() -> Figures:
             controller: {mode: in_mode(controller, mode) for mode in ("point_to_point", "continuous")}
             for controller in CONTROLLERS
         },
+        "mxt_percent_in_time": mxt_under_flood(),
         "plan_preparation_seconds": {
             controller: preparation(controller) for controller in ("rcx340", "melfa")
         },
@@ -46,19 +49,40 @@ def in_mode(controller: str, mode: str) -> Figures:
             if mode == "point_to_point":
                 return _curve(station, client) | {"standing_cycles": _standing_cycles(station, client)}
             runs = [_curve(station, client) for _ in range(_CURVES)]
-            return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+            medians = {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+            return medians | {"first_result_ratio": runs[0]["result_ratio"]}
+
+
+def mxt_under_flood() -> Figures:
+    """The bridge and a bare loop answer a simulated MELFA each, at the same time."""
+    continuous = {"trajectory.mode": "continuous"}
+    with Station("melfa", continuous) as station, Station("melfa", continuous) as bare:
+        names = station.settings.joint_names[:1]
+        with Robot(bare.settings) as robot:  # It leaves its program there, for the bare loop to start.
+            robot.enable()
+            robot.submit(trajectory_request(bare.settings, names, [Waypoint(0.5, [0.0])])).result()
+        bare.start_baseline("minimal_mxt", bare.config)
+        station.start_node()
+        with station.client() as client:
+            station.make_ready(client)
+            station.start_baseline("flood", station.namespace)
+            time.sleep(SECONDS)
+            bare.sim.take_cycles()
+            follow(client, names, [Waypoint(_STREAM_SECONDS, [2.0])])
+            counts = {"bridge": station.sim.take_cycles(), "minimal_loop": bare.sim.take_cycles()}
+    return {name: 100 * in_time / (in_time + missed) for name, (in_time, missed) in counts.items()}
 
 
 def preparation(controller: str) -> Figures:
     """The CPU time to check and prepare so many points of one circle after another, in continuous mode."""
     settings = load_settings(share_path("config", f"{controller}.yaml"), {"trajectory.mode": "continuous"})
-    seconds = {}
+    seconds: Figures = {}
     for count in (MAX_POINTS // 10, MAX_POINTS):
         angles = [number / 20 for number in range(count)]
         waypoints = [Waypoint(angle, (0.4 * math.sin(angle), 0.4 * math.cos(angle))) for angle in angles]
         began = time.thread_time()
         trajectory_request(settings, settings.joint_names[:2], waypoints)
-        seconds[count] = time.thread_time() - began
+        seconds[str(count)] = time.thread_time() - began
     return seconds
 
 
@@ -68,7 +92,7 @@ def follow(client: Client, names: Sequence[str], waypoints: Sequence[Waypoint]) 
         JointTrajectoryPoint(
             positions=positions, time_from_start=Duration(sec=int(when), nanosec=int(when % 1 * 1e9))
         )
-        for when, positions, _ in waypoints
+        for when, positions, *_ in waypoints
     ]
     goal = FollowJointTrajectory.Goal(trajectory=JointTrajectory(joint_names=names, points=points))
     result, seconds = _in_a_row(client, "follow_joint_trajectory", [goal])

@@ -1,9 +1,11 @@
 """A simulator in a process of its own, which notes when each packet passed its socket."""
 
+import gc
 import multiprocessing
 import time
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
+from typing import Any
 
 from robot_bridge.model import Joints
 from robot_bridge.settings import Settings
@@ -52,6 +54,12 @@ class WatchedSim:
         traffic: Traffic = self._pipe.recv()
         return traffic
 
+    def take_cycles(self) -> tuple[int, int]:
+        """A MELFA's MXT cycles since the last call: those with a packet, and those without."""
+        self._pipe.send("cycles")
+        counts: tuple[int, int] = self._pipe.recv()
+        return counts
+
     def plug(self, plugged: bool) -> None:
         self._pipe.send("plug_in" if plugged else "unplug")
         self._pipe.recv()
@@ -73,11 +81,17 @@ def _serve(settings: Settings, watched: bool, pipe: Connection) -> None:
             simulator.port = port
         else:
             controller.arm.watcher = None
+    gc.freeze()  # A full collection would silence the simulated controller.
     with simulator:
         while order := pipe.recv():
             if order == "traffic":
                 traffic, port.traffic = port.traffic, Traffic()
                 pipe.send(traffic)
+            elif order == "cycles":
+                with simulator.paused() as controller:
+                    mxt: Any = controller.datagrams
+                    pipe.send((mxt.cycles_in_time, mxt.cycles_missed))
+                    mxt.cycles_in_time = mxt.cycles_missed = 0
             elif order in ("speak", "silence"):
                 simulator.port.silent = order == "silence"
                 pipe.send(None)

@@ -4,6 +4,7 @@ The subcommands here import their work when they run: the node is not to carry a
 commands are to start without rclpy.
 """
 
+import gc
 import signal
 import sys
 from typing import Any
@@ -93,6 +94,7 @@ def sim(settings: Settings) -> None:
 
     ending = {signal.SIGINT, signal.SIGTERM}
     signal.pthread_sigmask(signal.SIG_BLOCK, ending)
+    gc.freeze()  # A full collection would silence the simulated controller.
     shown = 0
     with Simulator(settings) as simulator:
         place = settings.link.place

@@ -1,6 +1,7 @@
 """Starts a simulator and the node, then works the arm as any ROS client would, and checks what it did."""
 
 import copy
+import gc
 import math
 import os
 import secrets
@@ -46,6 +47,7 @@ def run_demo(controller: str) -> None:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         settings = load_settings(config, private_link(load_settings(config).link.type, folder) | _PATIENT)
         print(f"Simulated {CONTROLLERS[controller].title} over {settings.link.type}, node in {namespace}")
+        gc.freeze()  # A full collection would silence the simulated controller.
         simulator = stack.enter_context(Simulator(settings))
         stack.callback(end_node, spawn_node(settings.values, folder, namespace, domain))
         client = stack.enter_context(closing(Client(namespace, domain)))

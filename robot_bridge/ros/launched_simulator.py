@@ -1,5 +1,6 @@
 """The simulator of bridge.launch.py. Ctrl-C leaves it running for the node's last stop; SIGTERM ends it."""
 
+import gc
 import signal
 import sys
 import threading
@@ -18,6 +19,7 @@ def main(config: str, namespace: str = "", only_ready: str = "") -> int:
     signal.signal(signal.SIGTERM, _end)
     settings = load_settings(config)
     simulator = Simulator(settings)
+    gc.freeze()  # A full collection would silence the simulated controller.
     shown = 0
     with suppress(KeyboardInterrupt), simulator:
         print(f"Simulated {settings.controller} listening on {settings.link.place}.", flush=True)

@@ -287,6 +287,8 @@ def long_plan(joint, start):
 def prepared_cell(controller, link, mode, fault, folder, monkeypatch):
     overrides = {**LINKS[link], "link.type": link, "link.timeout_ms": 1280, "parent_timeout": 2.0}
     overrides |= {**private_link(link, folder), "trajectory.mode": mode}
+    if controller == "melfa":
+        overrides["melfa.mxt_gap_ms"] = 1280
     (clock_file := folder / "clock").write_text("+0")
     if fault is clock_jump:
         if not FAKETIME:

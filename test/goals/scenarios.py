@@ -53,6 +53,8 @@ class Scenario:
     def continuous(self):
         """A streamed plan moves at the bridge's own limits, so those are quick too."""
         quick = {"trajectory.mode": "continuous"}
+        if self.controller == "melfa":
+            quick["melfa.mxt_program"] = "BRIDGEMX"
         for axis in self._axes(self.both):
             quick[f"joint.{axis.name}.max_velocity"] = axis.max_velocity or 1.0
             quick[f"joint.{axis.name}.max_acceleration"] = 20 * (axis.max_velocity or 1.0)
