@@ -1,6 +1,7 @@
 """Runs a command that moves the arm, and stops it."""
 
 import math
+from functools import partial
 from typing import Any
 
 from robot_bridge.errors import ControllerError, LinkError
@@ -37,7 +38,7 @@ class Motion:
         yield from self._slot.reserve()
         self._base.begin_motion(target, speed)
         self._is_in_slot = True
-        answer = yield from self._slot.run(name, arguments, self._position.while_moving)
+        answer = yield from self._slot.run(name, arguments, partial(self._position.watch_move, target))
         self.note_end()
         return answer
 

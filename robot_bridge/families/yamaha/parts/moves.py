@@ -53,9 +53,7 @@ class Moves:
             stay = {key: value for key, value in arguments.items() if key != "point"}
             position = list((yield from self._position.read_pulses()))
             yield from self._motion.drive("move_pulse", stay | {"position": position}, None, course.speed)
-        answer = yield from self._motion.drive(name, arguments, course.shown, course.speed)
-        if place.joints and answer.get("unit") == "pulse":
-            self._position.note_end(answer["position"], place.joints)
+        yield from self._motion.drive(name, arguments, course.shown, course.speed)
         if pulses:
             yield from self._confirm_pulses(pulses)
 

@@ -14,7 +14,7 @@ from robot_bridge.families.yamaha.parts.slot import CommandSlot
 from robot_bridge.families.yamaha.parts.wire import Wire
 from robot_bridge.families.yamaha.protocol.codec import Command
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
-from robot_bridge.families.yamaha.protocol.handshake import FAILED, READY
+from robot_bridge.families.yamaha.protocol.handshake import FAILED, READY, RUNNING, SUCCEEDED
 from robot_bridge.families.yamaha.settings import YamahaSettings
 from robot_bridge.model import Event, Joints, Notice, Pose
 from robot_bridge.settings import narrow
@@ -113,22 +113,32 @@ class Position:
         gaps = (abs(a - b) for a, b in zip(pulses, self.pulses, strict=False))
         return not pulses or max(gaps, default=0) > self._options.standstill_pulses
 
-    def note_end(self, pulses: Sequence[int], target: Joints) -> None:
-        """A move's last answer holds the position, which saves a reading if the arm has settled there."""
-        wanted = units.to_pulses(self._base.settings, target)
-        is_there = all(abs(a - b) <= _SETTLED for a, b in zip(wanted, pulses, strict=False))
+    def watch_move(
+        self,
+        target: Joints | Pose | None,
+        command: Command,
+        words: Sequence[int],
+        arguments: Mapping[str, Any],
+    ) -> bool:
+        """Whether this answer shows the move ended and the arm at the target, which saves a reading."""
+        is_wanted = words[0] == SUCCEEDED or (words[0] == RUNNING and self._options.position_while_moving)
         # Zeros may be a status without data.
-        if is_there and any(pulses):
-            self._note_pulses([*pulses, *self.pulses[len(pulses) :]])
+        if not (is_wanted and arguments.get("report_position") and any(words[4:]) and self._is_news):
+            return False
+        answer = command.decode(words, arguments)
+        if answer["unit"] != "pulse":
+            return False
+        pulses = [*answer["position"], *self.pulses[len(answer["position"]) :]]
+        if words[0] == RUNNING:
+            self._note_pulses(pulses)
+            return False
+        if not target or isinstance(target, Pose):
+            return False
+        ends = zip(units.to_pulses(self._base.settings, target), pulses, strict=False)
+        if is_there := all(abs(a - b) <= _SETTLED for a, b in ends):
+            self._note_pulses(pulses)
             self._ended_at = self._base.now
-
-    def while_moving(self, command: Command, words: Sequence[int], arguments: Mapping[str, Any]) -> None:
-        is_wanted = self._options.position_while_moving and arguments.get("report_position")
-        # Zeros under a running status are no position.
-        if is_wanted and any(words[4:]) and self._is_news:
-            answer = command.decode(words, arguments)
-            if answer["unit"] == "pulse":
-                self._note_pulses(answer["position"])
+        return is_there
 
     def _read_cartesian(self, *, gives_way: bool) -> Steps[Pose | None]:
         """Report and return the pose, unless its frame is in doubt."""

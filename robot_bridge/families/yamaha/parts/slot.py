@@ -17,8 +17,8 @@ from robot_bridge.families.yamaha.protocol.table import SUB_ROBOT, commands
 
 _PROBE = (0x0505, *[0] * (WORDS - 1))
 _PROGRAM_CODES = range(0x0401, 0x0409)
-Watcher = Callable[[Command, Sequence[int], Mapping[str, Any]], None]
-"""Gets a running motion command, its answer so far and its arguments."""
+Watcher = Callable[[Command, Sequence[int], Mapping[str, Any]], bool]
+"""Gets a running motion command, its answer so far and its arguments. True: that answer is surely its end."""
 
 
 class CommandSlot:
@@ -129,9 +129,7 @@ class CommandSlot:
             except GeneratorExit:
                 self.withdraw()
                 raise
-            while not slot.surely_ended:
-                if watch and not slot.ended:
-                    watch(command, slot.answer, arguments)
+            while not (slot.surely_ended or (watch and watch(command, slot.answer, arguments))):
                 yield
         else:
             streams = arguments.get("continuous")
