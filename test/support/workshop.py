@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+from robot_bridge.controllers import family_of
 from robot_bridge.settings.file import load_settings, write_values
 from robot_bridge.sim.loopback import private_link
 from robot_bridge.sim.simulator import Simulator
@@ -31,7 +32,12 @@ class Workshop(ExitStack):
         shipped, both = CONFIG / f"{controller}.yaml", both or {}
         link = private_link(load_settings(shipped, both).link.type, folder)
         self.settings = load_settings(shipped, {**PATIENT, **link, **both})
-        values = {name: value for name, value in self.settings.values.items() if not name.startswith("sim.")}
+        # A file that names another maker's controller cannot hold this maker's own settings.
+        family, named = family_of(controller), family_of((ours or {}).get("controller", controller))
+        left_out = ("sim.",) if named is family else ("sim.", f"{family.name}.")
+        values = {
+            name: value for name, value in self.settings.values.items() if not name.startswith(left_out)
+        }
         self.config = write_values(folder / "robot.yaml", {**values, **(ours or {})})
         self.simulator = self.enter_context(Simulator(self.settings))
 
