@@ -24,7 +24,7 @@ def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) ->
     checks = for_joints and settings.check_geometry and driver.joints_need_geometry
     joints = () if driver.joints_unavailable else (yield from driver.read_joints())
     needs_pose = for_pose or checks or driver.conventions.moves_by_pose
-    pose = _pose_in_hand(driver, joints) if needs_pose else None
+    pose = _pose_in_hand(driver, joints) if needs_pose and not for_pose else None
     if pose is None:
         pose = (yield from driver.read_pose()) if needs_pose else None
         driver.last_look = Present(joints, pose), driver.now
@@ -40,7 +40,7 @@ def look(driver: Driver, *, for_joints: bool = False, for_pose: bool = False) ->
 
 
 def _pose_in_hand(driver: Driver, joints: Joints) -> Pose | None:
-    """The pose that a goal has just read, if a new reading of the joints shows that it still holds."""
+    """For a joint target: the pose that a goal has just read, if the new joints show that it holds."""
     if not (driver.last_look and joints):
         return None
     last, when = driver.last_look
