@@ -1,21 +1,25 @@
 """Lets a new trajectory take over from the running one, for `trajectory.replace_running`.
 
 A plan that starts at time 0 starts where the arm was when it was planned, and the arm brakes past that place.
-So it goes back there the way that it came, which is known to be free, and then follows the whole plan.
+So it goes back there the way that it came, and then follows the whole plan.
 """
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from robot_bridge.errors import InvalidRequest
 from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.goals.motions import Move
+from robot_bridge.goals.plan_checks import PlanChecks
+from robot_bridge.goals.plan_moves import PlanMoves
 from robot_bridge.goals.requests import Request
 from robot_bridge.goals.trajectory import FollowTrajectory
+from robot_bridge.goals.travel import look
 from robot_bridge.model import JointReading, Joints
+from robot_bridge.motion.course import Present
 from robot_bridge.motion.lines import is_near_line
 
 TRAIL_SECONDS = 2.0
@@ -40,34 +44,63 @@ class _Trail:
             readings.popleft()
 
 
+class _Passage(NamedTuple):
+    """The readings on either side of a plan's first point, until the plan arrived."""
+
+    before: JointReading
+    after: Sequence[JointReading]
+    """Empty if the point lies on the straight move that the arm was on."""
+
+
 @dataclass(frozen=True, eq=False)
 class _Takeover(Request[None]):
     trajectory: FollowTrajectory
     starts_at: float
     trail: _Trail
-    passed: Sequence[JointReading] | None
-    """The readings between the plan's first point and its arrival. None: there is no way back to take."""
+    passage: _Passage | None
+    """None: there is no way back to take."""
     usual_effect = Effect.MOTION
 
     def run(self, driver: Driver) -> Steps[None]:
+        request = self.trajectory
+        if self.passage and driver.joints and not _is_at_start(request, driver.joints.positions):
+            yield from self._go_back(driver, self.passage)
+        yield from replace(request, delay=max(0.0, self.starts_at - driver.now)).run(driver)
+
+    def _go_back(self, driver: Driver, passage: _Passage) -> Steps[None]:
         request, names = self.trajectory, driver.settings.joint_names
-        for place in (yield from self._way_back(driver)):
+        readings = list(passage.after)
+        if readings:
+            readings += [each for each in self.trail.readings if each.sampled > readings[-1].sampled]
+        driver.check_ready()
+        present = yield from look(driver, for_joints=True)
+        yield from self._check(driver, present, [passage.before, *readings])
+        for place in (yield from self._way_back(_place(request, present.joints), readings)):
             target = {names[index]: each for index, each in zip(request.plan.joints, place, strict=True)}
             yield from Move(target, speed=request.default_speed).run(driver)
             driver.motion_started = None
-        yield from replace(request, delay=max(0.0, self.starts_at - driver.now)).run(driver)
 
-    def _way_back(self, driver: Driver) -> Steps[list[Joints]]:
-        """As few straight moves as keep to the trail."""
+    def _check(self, driver: Driver, present: Present, readings: Sequence[JointReading]) -> Steps[None]:
+        """Raise unless the plan's joints alone can retrace the readings, and its steps can run."""
         request = self.trajectory
-        if self.passed is None or driver.joints is None:
-            return []
-        here, first = _place(request, driver.joints.positions), request.plan.waypoint(0)
-        if is_near_line(here, first, first, request.start_tolerance):
-            return []
-        readings = list(self.passed)
-        if readings:
-            readings += [each for each in self.trail.readings if each.sampled > readings[-1].sampled]
+        checks = PlanChecks(request, driver, present.joints)
+        for count, each in enumerate(readings, 1):
+            if gap := checks.gap(each.positions, _place(request, each.positions)):
+                raise InvalidRequest(
+                    f"The first point is at time 0, but a joint that the plan leaves out has moved since: "
+                    f"{gap}. Name that joint too, or give the first point a later time."
+                )
+            if count % _PLACES_PER_UPDATE == 0:
+                yield
+        if not request.smoothed:
+            is_continuous = driver.settings.trajectory.is_continuous
+            check_course = driver.router().check if is_continuous else driver.check_course
+            yield from PlanMoves(request, driver, present).check(check_course)
+
+    def _way_back(self, here: Joints, readings: Sequence[JointReading]) -> Steps[list[Joints]]:
+        """As few straight moves as keep to the readings."""
+        request = self.trajectory
+        first = request.plan.waypoint(0)
         corners, skipped = [here], list[Joints]()
         places = [*(_place(request, each.positions) for each in reversed(readings)), first]
         for count, place in enumerate(places, 1):
@@ -89,14 +122,14 @@ class Replacer:
 
     def watch(self, motions: Sequence[Request[Any]]) -> None:
         """Call it in every update, with the motions that run or wait."""
-        driver = self._driver
-        if motions and _are_trajectories(motions):
-            self._trail.add(driver.joints)
-            if driver.motion_started is not None and not driver.settings.trajectory.is_continuous:
-                self._ahead = driver.motion_target if isinstance(driver.motion_target, tuple) else None
-        else:
+        driver, self._ahead = self._driver, None
+        if not (motions and _are_trajectories(motions)):
             self._trail.readings.clear()
-            self._ahead = None
+            return
+        self._trail.add(driver.joints)
+        is_on_a_move = driver.motion_started is not None and not driver.settings.trajectory.is_continuous
+        if is_on_a_move and isinstance(driver.motion_target, tuple):
+            self._ahead = driver.motion_target
 
     def takeover(self, request: Request[Any], motions: Sequence[Request[Any]]) -> Request[None] | None:
         """What to run once the motions are ended, if they have to give way. Raises if it could not run."""
@@ -105,28 +138,39 @@ class Replacer:
             isinstance(request, FollowTrajectory) and (motions or readings) and _are_trajectories(motions)
         ):
             return None
-        passed = None
         if driver.joints:
-            request.check_extremes(driver.conventions, driver.joints.positions)
-        if readings and request.plan.times[0] == 0:
-            passed = self._passed_since_start_of(request)
-        return _Takeover(request, driver.now + request.delay, self._trail, passed)
+            _check_limits(request, driver, driver.joints.positions)
+        passage = self._passage(request) if readings and request.plan.times[0] == 0 else None
+        return _Takeover(request, driver.now + request.delay, self._trail, passage)
 
-    def _passed_since_start_of(self, request: FollowTrajectory) -> list[JointReading]:
-        """Empty if its first point lies on the straight move that the arm is on."""
+    def _passage(self, request: FollowTrajectory) -> _Passage:
         first, near, readings = request.plan.waypoint(0), request.start_tolerance, list(self._trail.readings)
         later = _place(request, readings[-1].positions)
         if self._ahead and is_near_line(first, later, _place(request, self._ahead), near):
-            return []
+            return _Passage(readings[-1], [])
         for number in reversed(range(len(readings))):
             earlier = _place(request, readings[number].positions)
             if is_near_line(first, earlier, later, near):
-                return readings[min(number + 1, len(readings) - 1) :]
+                return _Passage(readings[number], readings[min(number + 1, len(readings) - 1) :])
             later = earlier
         raise InvalidRequest(
             f"The first point is at time 0, but the arm has not been there in the last {TRAIL_SECONDS:g} s. "
             "Plan from the present position, or give the first point a later time."
         )
+
+
+def _check_limits(request: FollowTrajectory, driver: Driver, present: Joints) -> None:
+    request.check_extremes(driver.conventions, present)
+    if request.smoothed:
+        try:
+            replace(request, extremes=request.smoothed.extremes).check_extremes(driver.conventions, present)
+        except InvalidRequest as error:
+            raise InvalidRequest(f"Between two waypoints, {error} Correct the plan's velocities.") from None
+
+
+def _is_at_start(request: FollowTrajectory, joints: Joints) -> bool:
+    first = request.plan.waypoint(0)
+    return is_near_line(_place(request, joints), first, first, request.start_tolerance)
 
 
 def _are_trajectories(motions: Sequence[Request[Any]]) -> bool:

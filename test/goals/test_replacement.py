@@ -5,8 +5,11 @@ import pytest
 from pytest import approx
 
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.errors import Busy, ControllerError, InvalidRequest, OutcomeUnknown, Stopped
+from robot_bridge.cycle.messages import ShutDown
+from robot_bridge.errors import Busy, ControllerError, InvalidRequest, LinkError, OutcomeUnknown, Stopped
+from robot_bridge.goals import plan_moves
 from robot_bridge.goals.motions import Jog, Move
+from robot_bridge.goals.requests import Disable
 from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from support.rig import Rig
 
@@ -113,6 +116,82 @@ def test_a_stop_or_a_cancel_during_the_braking_is_final(controller, by_stop):
     assert not rig.arm.moving
     rig.wait(0.5)
     assert rig.arm.starts == starts
+
+
+ENDINGS = {
+    "stop": lambda rig, job: rig.submit_stop(),
+    "cancel": lambda rig, job: rig.cancel(job),
+    "disable": lambda rig, job: rig.submit(Disable()),
+    "silence": lambda rig, job: rig.scheduler.client_fell_silent(),
+    "shutdown": lambda rig, job: rig.scheduler.handle(ShutDown(), rig.now),
+    "lost link": lambda rig, job: (rig.disconnect(), rig.connect()),
+}
+
+
+@pytest.mark.parametrize(("controller", "mode"), [("rcx340", MODES[0]), ("melfa", MODES[1])])
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("is_going_back", [False, True])
+def test_every_ending_is_final_during_the_braking_and_the_way_back(controller, mode, ending, is_going_back):
+    rig = Planner(controller, mode)
+    old, starts = rig.start(), rig.arm.starts
+    new = rig.plan((0, (0, 0)), (0.5, (0, 0.2)))
+    rig.until(lambda: rig.arm.starts == starts + is_going_back)
+    ENDINGS[ending](rig, new)
+    rig.until(lambda: old in rig.answers and new in rig.answers)
+    assert isinstance(rig.answers[new].error, (LinkError, OutcomeUnknown) if ending == "lost link" else Stopped)
+    assert not rig.arm.moving
+    rig.wait(0.3)
+    assert rig.arm.starts == starts + is_going_back
+
+
+@every_controller
+def test_there_is_no_way_back_for_a_plan_that_leaves_out_a_joint_that_has_moved(controller):
+    rig = Planner(controller)
+    rig.plan((0, (0, 0)), (2, (-0.8, 0.8)))
+    rig.until(lambda: rig.place[0] < -0.1)
+    starts, waypoints = rig.arm.starts, [Waypoint(0, rig.zero[:1]), Waypoint(1, rig.zero[:1] + 0.1)]
+    with pytest.raises(InvalidRequest, match="joint_2"):
+        rig.run(trajectory_request(rig.settings, ["joint_1"], waypoints))
+    assert (rig.arm.starts, rig.arm.moving) == (starts, False)
+
+
+@every_controller
+def test_a_joint_that_the_new_plan_does_not_name_stays_where_it_has_braked(controller):
+    rig = Planner(controller)
+    old = rig.start()
+    waypoints = [Waypoint(0, rig.zero[1:]), Waypoint(0.3, rig.zero[1:] + 0.1)]
+    new = rig.submit(trajectory_request(rig.settings, ["joint_2"], waypoints))
+    rig.until(lambda: old in rig.answers)
+    rig.assert_ends_at(new, (rig.place[0], 0.1))
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_arm_does_not_go_back_for_a_plan_that_cannot_run(mode, monkeypatch):
+    rig = Planner("rcx340", mode)
+    rig.start()
+    monkeypatch.setattr(plan_moves, "MAX_STEPS", 2)
+    starts = rig.arm.starts
+    with pytest.raises(InvalidRequest, match="steps"):
+        rig.result(rig.plan((0, (0, 0)), (1, (0, 0.2)), (2, (0.2, 0.2)), (3, (0.2, 0))))
+    assert rig.arm.starts == starts
+
+
+def test_a_curve_that_swings_past_a_limit_leaves_the_running_plan_alone():
+    rig = Planner("melfa", "continuous")
+    old, near_limit = rig.start(), rig.settings.axes[0].max - 0.01
+    waypoints = [Waypoint(4, [near_limit], [0.3]), Waypoint(6, [near_limit], [0.0])]
+    with pytest.raises(InvalidRequest, match="Between two waypoints"):
+        rig.run(trajectory_request(rig.settings, ["joint_1"], waypoints))
+    rig.assert_ends_at(old, (-0.8, 0))
+
+
+def test_the_rest_of_a_move_that_was_braked_is_no_place_to_start_from():
+    rig = Planner("rcx340")
+    old = rig.start()
+    rig.plan((1, (0.3, 0)), delay=1.0)
+    rig.until(lambda: old in rig.answers)
+    with pytest.raises(InvalidRequest, match="has not been there"):
+        rig.result(rig.plan((0, (-0.7, 0)), (0.3, (-0.7, 0.1))))
 
 
 def test_nothing_takes_over_after_a_stop_that_is_not_confirmed(monkeypatch):
