@@ -89,7 +89,7 @@ class CycleProcess:
     def submit(self, parcel: Parcel[T], stops_before: int) -> Job[T]:
         """`stops_before` is `stops` from when the client asked, since packing may have taken a while."""
         with self._lock:
-            if parcel.moves and self.stops != stops_before:
+            if (parcel.moves or parcel.rest.drives_gripper) and self.stops != stops_before:
                 return Job.refused(Stopped(STOPPED_BY_REQUEST))
             if not self._accepting:
                 return Job.refused(LinkError("The cycle process is not running, so nothing was sent."))

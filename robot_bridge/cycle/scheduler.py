@@ -110,10 +110,11 @@ class Scheduler:
         self._owe_stop_to_a_program()
         session = self._connected_session
         if session and not self.settings.read_only:
-            driver = session.driver
-            if session.arm_may_move or session.has_motion or driver.status.program_running:
-                timeout = self.settings.parent_timeout
-                session.stop(Stopped(f"The motion was stopped: the node was silent for {timeout:g} s."))
+            timeout = self.settings.parent_timeout
+            cause = Stopped(f"The motion was stopped: the node was silent for {timeout:g} s.")
+            session.end_grip(cause)
+            if session.arm_may_move or session.has_motion or session.driver.status.program_running:
+                session.stop(cause)
 
     def update(self, now: float, received: Received | None) -> None:
         """Raises when the connection has to go; call `link_lost` then."""

@@ -1,11 +1,11 @@
 """Decides what the driver does next during one connection. It has no socket and no clock."""
 
-import traceback
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from robot_bridge.cycle.chores import Chores
 from robot_bridge.cycle.messages import (
     CANCELLED_EARLY,
     MOTION_RUNS,
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from robot_bridge.goals.replacement import Replacer
 
 MAX_QUEUED = 64
-_OUTPUTS_STAY = "The gripper's outputs stay as they are."
-_POLL_RETRY = 0.5
 
 
 @dataclass(eq=False)
@@ -61,8 +59,8 @@ class Session:
         if driver.settings.gripper.is_configured:
             driver.gripper = load_part("goals", "gripper", "Gripper")(driver)
         self._closing = False
-        self._jog_deadline = self._watch_due = 0.0
-        self._last_complaint = ""
+        self._jog_deadline = 0.0
+        self._chores = Chores(driver, emit)
         self._steps = self._live()
 
     @property
@@ -96,8 +94,9 @@ class Session:
                 "A continuous jog is refused, because nothing on this link would stop it if the PC died: "
                 "the PLC does not echo the heartbeat. Set the heartbeat up, or jog in steps."
             )
-        if request.stops_first and self.has_motion:
-            self.stop(Stopped(STOPPED_TO_DISABLE))
+        if request.stops_first:
+            end = self.stop if self.has_motion else self.end_grip
+            end(Stopped(STOPPED_TO_DISABLE))
         if self.queued >= MAX_QUEUED:
             raise Busy(f"Busy: {MAX_QUEUED} requests are waiting already. Send fewer at a time.")
         if request.drives_gripper:
@@ -120,18 +119,21 @@ class Session:
         """A short command that has started runs to its end."""
         if self._running and self._running.number == number and self._running.moves:
             self._halt(Stopped("The motion was cancelled."))
-        if self.driver.gripper and number == self._last_grip:
-            self.driver.gripper.end(f"The goal was cancelled. {_OUTPUTS_STAY}")
+        if number == self._last_grip:
+            self.end_grip(Stopped("The goal was cancelled."))
         self._drop_queued(lambda job: job.number == number, Stopped(CANCELLED_EARLY))
 
     def stop(self, cause: RobotBridgeError, waiter: int | None = None) -> None:
         """Stop the arm, and drop any motion that has not started."""
         self._drop_queued(lambda job: job.moves, cause)
-        if self.driver.gripper:
-            self.driver.gripper.end(f"{cause} {_OUTPUTS_STAY}")
+        self.end_grip(cause)
         if waiter is not None:
             self._stop_waiters[waiter] = None
         self._halt(cause)
+
+    def end_grip(self, cause: RobotBridgeError) -> None:
+        if self.driver.gripper:
+            self.driver.gripper.end(f"{cause} The gripper's outputs stay as they are.")
 
     def owe_stop(self) -> None:
         """While connecting: the stop comes before the connection counts as made."""
@@ -160,7 +162,7 @@ class Session:
         if driver.gripper:
             motion_runs = bool(self._running and self._running.moves and not self._stop_cause)
             driver.gripper.work_beside(motion_runs=motion_runs)
-        is_due = self._watch_is_due() or self._gripper_is_due()
+        is_due = self._chores.watch_is_due or (driver.gripper and driver.gripper.is_due)
         driver.work_waiting = bool(self._queue or self._stop_cause or self._closing or is_due)
         for job, steps in list(self._beside.items()):
             try:
@@ -217,9 +219,6 @@ class Session:
         self._beside[job] = self._run_short(job)
         next(self._beside[job])  # From here on, a stop finds it.
 
-    def _gripper_is_due(self) -> bool:
-        return bool(self.driver.gripper and self.driver.gripper.is_due)
-
     def _halt(self, cause: RobotBridgeError) -> None:
         self._stop_owed = True
         if self._stop_cause is None:
@@ -238,9 +237,6 @@ class Session:
                 )
         elif started is not None and self.driver.now - started > settings.motion_timeout:
             self._halt(Stopped(f"The move did not end within motion_timeout, {settings.motion_timeout:g} s."))
-
-    def _watch_is_due(self) -> bool:
-        return bool(self.driver.settings.watch_io) and self.driver.now >= self._watch_due
 
     def _live(self) -> Steps[None]:
         driver = self.driver
@@ -263,11 +259,12 @@ class Session:
                 yield from self._serve(self._queue.popleft())
                 if driver.now == began and self._queue:
                     yield  # A queue full of refusals would otherwise be worked off in one update.
-            elif self._watch_is_due():
-                yield from self._read_watched()
+            elif self._chores.watch_is_due:
+                yield from self._chores.read_watched()
+                driver.work_waiting = bool(self._queue or self._stop_cause or self._closing)
             else:
-                yield from self._poll()
-        yield from self._attempt(driver.disconnect())
+                yield from self._chores.poll()
+        yield from self._chores.attempt(driver.disconnect())
         self.finished = True
 
     def _serve(self, job: _Job) -> Steps[None]:
@@ -278,7 +275,7 @@ class Session:
         self.driver.feeds_joints = not job.request.is_bulk
         yield from self._run_short(job)
         self._running = None
-        yield from self._attempt(self.driver.refresh_joints())
+        yield from self._chores.attempt(self.driver.refresh_joints())
         self.driver.feeds_joints = False
 
     def _run_short(self, job: _Job) -> Steps[None]:
@@ -287,7 +284,7 @@ class Session:
         except LinkError:
             raise
         except Exception as error:
-            answer = Answer(job.number, error=self._explain(error))
+            answer = Answer(job.number, error=self._chores.explain(error))
         if job.effect is not Effect.READ:
             self.driver.last_look = None
         self._emit(answer)
@@ -304,11 +301,11 @@ class Session:
         except StopIteration as end:
             answer = Answer(job.number, end.value)
             self._stop_owed = False  # An earlier stop that stayed unconfirmed is not meant for this motion.
-            yield from self._read_position()
+            yield from self._chores.read_position()
         except LinkError:
             raise
         except Exception as error:
-            answer = Answer(job.number, error=self._explain(error))
+            answer = Answer(job.number, error=self._chores.explain(error))
             if answer.error and self.driver.motion_started is not None:
                 self._halt(answer.error)
                 return
@@ -322,11 +319,11 @@ class Session:
         except LinkError:
             raise
         except Exception as error:
-            doubt = OutcomeUnknown(f"{cause} Standstill could not be confirmed: {self._explain(error)}")
+            doubt = OutcomeUnknown(f"{cause} Standstill could not be confirmed: {self._chores.explain(error)}")
             self._emit(Notice(str(doubt)))
         while self.driver.gripper and self.driver.gripper.is_switching:
             yield
-        yield from self._read_position()
+        yield from self._chores.read_position()
         self._stop_cause = None
         self._stop_owed = self._stop_owed and doubt is not None
         if self._running:
@@ -340,60 +337,3 @@ class Session:
     def _finish(self, answer: Answer) -> None:
         self._running = self.driver.motion_started = None
         self._emit(answer)
-
-    def _read_position(self) -> Steps[None]:
-        """So that a client holds the final position before it gets the result."""
-        driver = self.driver
-        seen = driver.last_look[0] if driver.last_look and driver.last_look[1] == driver.now else None
-        if not (seen or driver.joints_unavailable):
-            yield from self._attempt(driver.read_joints())
-        if not (seen and seen.pose):
-            yield from self._attempt(driver.read_pose())
-
-    def _read_watched(self) -> Steps[None]:
-        driver = self.driver
-        driver.feeds_joints = True
-        for name in driver.settings.watch_io:
-            yield from self._attempt(self._report_signal(name), f"watch_io '{name}': ")
-            yield from self._attempt(driver.refresh_joints())
-        driver.feeds_joints = False
-        self._watch_due = driver.now + driver.settings.watch_io_period
-        driver.work_waiting = bool(self._queue or self._stop_cause or self._closing)
-
-    def _report_signal(self, name: str) -> Steps[None]:
-        """A generator, so that `_attempt` also catches a driver that refuses the name at once."""
-        self.driver.report_io({name: (yield from self.driver.get_io(name))})
-
-    def _poll(self) -> Steps[None]:
-        driver = self.driver
-        driver.work_waiting = False
-        began = driver.now
-        try:
-            yield from driver.poll()
-        except LinkError:
-            raise
-        except Exception as error:
-            self._complain(f"Polling failed: {self._explain(error)}")
-            yield from driver.wait_until(lambda: driver.work_waiting, _POLL_RETRY)
-        if driver.now == began and not driver.work_waiting:
-            yield
-
-    def _attempt(self, steps: Steps[Any], subject: str = "") -> Steps[Any]:
-        """Run housekeeping that no client waits for. A failure goes to the log."""
-        try:
-            return (yield from steps)
-        except LinkError:
-            raise
-        except Exception as error:
-            self._complain(f"{subject}{self._explain(error)}")
-
-    def _complain(self, text: str) -> None:
-        if text != self._last_complaint:
-            self._last_complaint = text
-            self._emit(Notice(text))
-
-    def _explain(self, error: Exception) -> RobotBridgeError:
-        if isinstance(error, RobotBridgeError):
-            return error
-        self._complain("".join(traceback.format_exception(error)))
-        return RobotBridgeError(f"Internal error: {error!r}. Please report it with the log.")

@@ -6,7 +6,8 @@ import pytest
 
 from robot_bridge import Robot
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.cycle.messages import Stop, Submit
+from robot_bridge.cycle.messages import ShutDown, Stop, Submit
+from robot_bridge.cycle.parcel import pack
 from robot_bridge.cycle.trial import try_settings
 from robot_bridge.errors import (
     Busy,
@@ -20,7 +21,7 @@ from robot_bridge.errors import (
 )
 from robot_bridge.goals.gripper import Grip
 from robot_bridge.goals.motions import Move
-from robot_bridge.goals.requests import GetIo, SetIo
+from robot_bridge.goals.requests import Disable, GetIo, SetIo
 from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import Grasp, JointReading, Path, Pose
 from robot_bridge.settings.file import load_settings
@@ -146,7 +147,7 @@ def test_refusals_switch_nothing():
 @pytest.mark.parametrize("by_stop", [True, False])
 def test_nothing_is_switched_once_a_stop_or_a_cancel_is_answered(controller, by_stop):
     rig, seen = Gripping(controller), set()
-    for cycles in (0, 2, 5, 9, 14, 24):
+    for cycles in (0, 1, 2, 5, 9, 14, 24):
         rig.run(Grip(CLOSED))
         job = rig.submit(Grip(OPEN))
         for _ in range(cycles):
@@ -161,6 +162,25 @@ def test_nothing_is_switched_once_a_stop_or_a_cancel_is_answered(controller, by_
         assert was_released or rig.fingers.opening == 0
         seen.add(tuple(levels))
     assert {(1, 0), (0, 0)} <= seen
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        pytest.param(lambda rig: rig.submit(Disable()), id="disable"),
+        pytest.param(lambda rig: rig.scheduler.client_fell_silent(), id="silence"),
+        pytest.param(lambda rig: rig.scheduler.handle(ShutDown(), rig.now), id="shutdown"),
+    ],
+)
+def test_whatever_would_stop_the_arm_ends_a_goal_while_the_arm_stands(end):
+    rig = Gripping("rcx340")
+    rig.run(Grip(CLOSED))
+    job = rig.submit(Grip(OPEN))
+    end(rig)
+    with pytest.raises(Stopped):
+        rig.result(job)
+    rig.wait(0.2)
+    assert rig.levels() == [1, 0]
 
 
 def test_a_stop_that_overtakes_a_goal_ends_it():
@@ -280,8 +300,17 @@ def test_right_signals_pass_the_trial(controller):
     assert try_settings(Gripping(controller).settings)
 
 
-def test_robot_grips_through_the_real_cycle(tmp_path):
+def test_robot_grips_through_the_real_cycle(tmp_path, monkeypatch):
     wiring = {"gripper.close_output": "OUT8", "gripper.closed_sensor": "IN8"}
     with Workshop(tmp_path, "melfa", wiring) as shop, Robot.from_file(shop.config) as robot:
         assert robot.grip(CLOSED) == Grasp(CLOSED, stalled=False, reached_goal=True)
+        assert shop.look(lambda sim: sim.arm.gripper.opening) == 0
+
+        def pack_during_a_stop(request, settings):
+            robot.stop()
+            return pack(request, settings)
+
+        monkeypatch.setattr("robot_bridge.robot.pack", pack_during_a_stop)
+        with pytest.raises(Stopped):
+            robot.grip(OPEN)
         assert shop.look(lambda sim: sim.arm.gripper.opening) == 0
