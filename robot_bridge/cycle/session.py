@@ -319,7 +319,9 @@ class Session:
         except LinkError:
             raise
         except Exception as error:
-            doubt = OutcomeUnknown(f"{cause} Standstill could not be confirmed: {self._chores.explain(error)}")
+            doubt = OutcomeUnknown(
+                f"{cause} Standstill could not be confirmed: {self._chores.explain(error)}"
+            )
             self._emit(Notice(str(doubt)))
         while self.driver.gripper and self.driver.gripper.is_switching:
             yield

@@ -138,7 +138,9 @@ def test_every_ending_is_final_during_the_braking_and_the_way_back(controller, m
     rig.until(lambda: rig.arm.starts == starts + is_going_back)
     ENDINGS[ending](rig, new)
     rig.until(lambda: old in rig.answers and new in rig.answers)
-    assert isinstance(rig.answers[new].error, (LinkError, OutcomeUnknown) if ending == "lost link" else Stopped)
+    assert isinstance(
+        rig.answers[new].error, (LinkError, OutcomeUnknown) if ending == "lost link" else Stopped
+    )
     assert not rig.arm.moving
     rig.wait(0.3)
     assert rig.arm.starts == starts + is_going_back

@@ -29,7 +29,9 @@ class Topic:
         """Each maps the time of sending to a joint's name, or to STOP."""
         for queue, messages in zip(self._queues, (reliable, best_effort), strict=True):
             for sent, name in (messages or {}).items():
-                message = JointTrajectory(joint_names=[name], points=[JointTrajectoryPoint()] * (name != STOP))
+                message = JointTrajectory(
+                    joint_names=[name], points=[JointTrajectoryPoint()] * (name != STOP)
+                )
                 queue.append((serialize_message(message), {"source_timestamp": sent}))
         self._topic._serve()
 
