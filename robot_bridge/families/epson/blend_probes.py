@@ -53,7 +53,7 @@ def time_cp_moves(trial: Trial) -> None:
         raise Untested(str(refusal)) from None
     if plain.first.braking < 3 * plain.exchange:
         raise Untested("So small a move brakes too briefly to be timed at this link.cycle_ms.")
-    alone = trial.run(TimedGos(((out, True),)))
+    alone = _end_with_cp(trial, TimedGos(((out, True),)), plain)
     trial.go_back()
     _judge_answer(trial, plain, alone)
     _judge_blend(trial, plain, alone, trial.run(TimedGos(((out, True), (back, False)))), joint)
@@ -84,6 +84,16 @@ def watch_a_move(trial: Trial) -> None:
         )
     gap = max(b.sampled - a.sampled for a, b in pairwise(readings))
     trial.held(REPORT_TASK, f"{under_way} positions came on the way, at most {gap * 1000:.0f} ms apart.")
+
+
+def _end_with_cp(trial: Trial, move: TimedGos, plain: Timing) -> Timing:
+    """The command after it comes epson.stop_time after its answer, and may halt the interface if too soon."""
+    try:
+        return trial.run(move)
+    except OutcomeUnknown as doubt:
+        trial.power_up_again()
+        expected = f"The braking was estimated at {plain.first.braking * 1000:.0f} ms."
+        raise Contradiction(CP_STOP, f"{doubt} {expected}") from None
 
 
 def _judge_answer(trial: Trial, plain: Timing, alone: Timing) -> None:

@@ -64,7 +64,9 @@ class EpsonDriver(Driver):
         self._status = status = StatusReader(self, wire, mailbox, readings, known_frames, conventions, points)
         self._polling = Polling(self, mailbox, readings, status)
 
-        self._tuning = tuning = Tuning(mailbox, conventions, speed_values(epson, settings.default_speed))
+        has_routes = settings.trajectory.is_continuous and bool(epson.route_point)
+        speeds = speed_values(epson, settings.default_speed)
+        self._tuning = tuning = Tuning(mailbox, conventions, speeds, has_routes=has_routes)
         self._motion = motion = Motion(self, wire, mailbox, readings, status, tuning)
         self._programs = Programs(self, wire, readings, known_frames, tuning, motion)
         self._targets = Targets(settings, mailbox, points, known_frames)
@@ -72,7 +74,7 @@ class EpsonDriver(Driver):
         self._jogs = jogs = Jogs(self, conventions, readings, known_frames, tuning, motion, moves)
         self._joint_moves = JointMoves(self, conventions, readings, known_frames, points, moves, jogs)
         self._router: EpsonRouter | None = None
-        if settings.trajectory.is_continuous and epson.route_point:
+        if has_routes:
             router = load_part("families.epson", "parts.router", "EpsonRouter")
             self._router = router(self, mailbox, readings, points, tuning, motion, moves, self._joint_moves)
 
@@ -111,6 +113,9 @@ class EpsonDriver(Driver):
 
     def take_over(self, previous: Driver) -> None:
         self._tuning.take_over(narrow(previous, EpsonDriver)._tuning)
+
+    def halt_before_connecting(self) -> None:
+        self._tuning.doubt_accel()
 
     def connect(self) -> Steps[None]:
         return self._status.read()

@@ -21,9 +21,9 @@ Function BgMain
             EndIf
         Next rbJoint
         If rbMisfits = 0 Then
-            ' Each word carries two bits of the counter, so that a half-written report shows.
-            rbCounter = (rbCounter + 1) Mod 65536
-            rbMark = (rbCounter Mod 4) * 16384
+            ' Each word carries a mark that is never 0, so that a half-written or cleared report shows.
+            rbCounter = (rbCounter Mod 65535) + 1
+            rbMark = ((rbCounter Mod 3) + 1) * 16384
             rbPort = RB_FIELDBUS_WORD + RB_REPORT_WORD
             OutW rbPort, rbCounter, Forced
             For rbJoint = 1 To RB_JOINTS Step 2

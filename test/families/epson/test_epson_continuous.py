@@ -64,8 +64,8 @@ class Station(Rig):
     def arc(self):
         """The middle of the curve, where the moves are short and the corners plain."""
         curve = closed_curve((0.0, 0.0))[8:19]
-        (began, (x, y), _) = curve[0]
-        return self.plan(*((time - began, a - x, b - y) for time, (a, b), _ in curve[1:]))
+        (began, (x, y), *_) = curve[0]
+        return self.plan(*((time - began, a - x, b - y) for time, (a, b), *_ in curve[1:]))
 
     def send(self, waypoints):
         return self.submit(trajectory_request(self.settings, self.settings.joint_names, waypoints))

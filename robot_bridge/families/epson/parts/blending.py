@@ -10,12 +10,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from robot_bridge.families.driver import Steps
+from robot_bridge.families.epson.parts.tuning import ACCELERATIONS
 from robot_bridge.model import Joints
 from robot_bridge.settings import Settings
 
 _TABLE_ROWS = 16
-# In per cent. One table row each.
-ACCELERATIONS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 42, 52, 65, 80, 100)
 # In exchanges: the braking that is aimed at, the least that is worth a slower move, and the shortest move.
 _EASY_BRAKING, _LEAST_BRAKING, _SHORTEST_MOVE = 5.0, 1.5, 2.0
 # No Go follows an answer sooner: the acknowledgement and the words each need an image of their own.
@@ -26,7 +25,7 @@ _SLOWER = 0.85
 # The rest of the corner's allowance is for what the estimate leaves out.
 _CORNER_SHARE = 0.9
 _TINY = 1e-9
-_MOVES_PER_UPDATE = 4
+_MOVES_PER_UPDATE = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,8 @@ class Go:
     """Its way, in multiples of what a corner may cut."""
     heading: Joints
     """Its direction in those units, of length 1."""
+    rates: Joints
+    """Each joint's signed share of its max_velocity, at full speed."""
     speed_pct: int
     accel_pct: int = 100
     blends: bool = False
@@ -77,7 +78,8 @@ def plain_go(settings: Settings, start: Joints, end: Joints, corner: Joints, spe
     full_accel = length * min(axis.max_acceleration / way for way, axis in pairs)
     scaled = [way / max(allowed, _TINY) for way, allowed in zip(ways, corner, strict=True)]
     size = max(math.hypot(*scaled), _TINY)
-    return Go(length, full_accel, size, tuple(part / size for part in scaled), speed_pct)
+    rates = tuple(way / axis.max_velocity / length for way, axis in zip(ways, settings.axes, strict=True))
+    return Go(length, full_accel, size, tuple(part / size for part in scaled), rates, speed_pct)
 
 
 def corner_cut(first: Go, second: Go, gap: float) -> float:
@@ -93,11 +95,22 @@ def corner_cut(first: Go, second: Go, gap: float) -> float:
     return lesser * max(abs(a - b) for a, b in zip(first.heading, second.heading, strict=True))
 
 
+def surges(first: Go, second: Go, gap: float) -> bool:
+    """Whether a joint outruns the faster of the two, because the second is up to speed too soon."""
+    left = first.peak - first.accel * (gap + second.braking)
+    sums = (abs(a * left + b * second.peak) for a, b in zip(first.rates, second.rates, strict=True))
+    return left > 0 and max(sums) > max(first.peak, second.peak) + _TINY
+
+
 class Blender:
-    def __init__(self, cycle: float, exchange: float, longest_braking: float, most_accel_pct: int) -> None:
+    def __init__(
+        self, cycle: float, exchange: float, stop_time: float, most_speed_pct: int, most_accel_pct: int
+    ) -> None:
         self._gap = _QUICKEST_CYCLES * cycle
         self._exchange = exchange
-        self._easy_braking = min(_EASY_BRAKING * exchange, longest_braking)
+        self._stop_time = stop_time
+        self._easy_braking = min(_EASY_BRAKING * exchange, stop_time / 2)
+        self._most_speed_pct = most_speed_pct
         self._accelerations = [pct for pct in ACCELERATIONS if pct <= most_accel_pct]
 
     def chain(self, planned: Sequence[Go]) -> Steps[list[Go]]:
@@ -112,8 +125,8 @@ class Blender:
     def _before(self, go: Go, following: Go) -> Go:
         """It gets a higher acceleration for a corner, then a lower speed, and at last no CP."""
         seconds = go.length / (go.speed_pct / 100)
-        percent = min(100, math.floor(100 * go.length / max(seconds - self._exchange, seconds / _CATCH_UP)))
-        quick = replace(go, speed_pct=max(percent, go.speed_pct), blends=True)
+        percent = math.floor(100 * go.length / max(seconds - self._exchange, seconds / _CATCH_UP))
+        quick = replace(go, speed_pct=max(min(percent, self._most_speed_pct), go.speed_pct), blends=True)
         hardest = self._eased(quick)[-1]
         # Slowing down may cost as much time as a stop would.
         longest = hardest.until_braking + hardest.braking + self._exchange
@@ -135,9 +148,12 @@ class Blender:
         return [replace(go, accel_pct=pct) for pct in percents]
 
     def _fits(self, go: Go, following: Go) -> bool:
-        """No more than two moves are ever under way."""
-        is_over_in_time = go.braking <= following.until_braking + 2 * self._gap
-        return is_over_in_time and corner_cut(go, following, self._gap) <= _CORNER_SHARE
+        """No more than two moves are ever under way, and a stop need not wait longer than stop_time."""
+        return (
+            go.braking <= min(following.until_braking + 2 * self._gap, self._stop_time)
+            and corner_cut(go, following, self._gap) <= _CORNER_SHARE
+            and not surges(go, following, self._gap)
+        )
 
 
 def _with_few_speeds(chain: list[Go]) -> Steps[list[Go]]:

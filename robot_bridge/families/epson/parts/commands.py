@@ -106,7 +106,7 @@ class Commands:
             if name == "set_base":
                 self._frames.forget()
             self._readings.forget_pairing()
-        self._tuning.note(name, arguments)
+        yield from self._tuning.note(name, arguments)
         if name in _RESTORE_DEFAULTS:
             self._tuning.lost()
             yield from self._status.read()

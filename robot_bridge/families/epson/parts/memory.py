@@ -10,7 +10,7 @@ from robot_bridge.families.epson.protocol.codec import Values
 from robot_bridge.model import ArmFlags
 
 # Too short for anyone to take control, change something, and hand it back with the motors on.
-_HOLDS_SECONDS = 1.0
+HOLDS_SECONDS = 1.0
 
 
 class Memory:
@@ -35,7 +35,7 @@ class Memory:
 
     def renew(self) -> None:
         """The controller has just obeyed this PC."""
-        self._holds_until = self._driver.now + _HOLDS_SECONDS
+        self._holds_until = self._driver.now + HOLDS_SECONDS
 
     def drop(self, name: str, row: object = None) -> None:
         self._calls.pop((name, row), None)

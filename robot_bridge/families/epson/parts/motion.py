@@ -17,6 +17,8 @@ from robot_bridge.families.epson.settings import UNUSED, EpsonSettings
 from robot_bridge.model import Joints, Pose
 from robot_bridge.settings import narrow
 
+ORDERS_PER_UPDATE = 20
+
 
 class Order(NamedTuple):
     """A motion command's values, and what `Driver.begin_motion` is told of it."""
@@ -60,14 +62,18 @@ class Motion:
         has_own_condition = orders[0].values.get("condition", "none") != "none"
         till = not (is_jog or has_own_condition) and self._epson.stop_bit != UNUSED
         condition = {"condition": "till"} if till else {}
-        plans = [plan(name, order.values | condition, mailbox.area) for order in orders]
-        requests = [calls[0].command.encode_request(calls[0].values) for calls in plans]
+        encoded = []
+        for order in orders:
+            calls = plan(name, order.values | condition, mailbox.area)
+            encoded.append((order, calls, calls[0].command.encode_request(calls[0].values)))
+            if len(encoded) % ORDERS_PER_UPDATE == 0:
+                yield
         always_blends = not is_jog and (yield from self._cp_may_be_on())
         yield from self.limit_power()
         if till:
             yield from self._arm_till()
         seconds = []
-        for order, calls, request in zip(orders, plans, requests, strict=True):
+        for order, calls, request in encoded:
             yield from mailbox.until_idle()
             driver.check_ready()
             driver.begin_motion(order.target, order.speed)

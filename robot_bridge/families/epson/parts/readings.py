@@ -9,6 +9,7 @@ from robot_bridge.families.driver import LONGEST_GAP, Driver, Steps, reading_is_
 from robot_bridge.families.epson.parts.conventions import EpsonConventions
 from robot_bridge.families.epson.parts.frames import Frames
 from robot_bridge.families.epson.parts.mailbox import Mailbox
+from robot_bridge.families.epson.parts.memory import HOLDS_SECONDS
 from robot_bridge.families.epson.parts.reporter import Reporter, is_same_place
 from robot_bridge.families.epson.protocol.codec import Values
 from robot_bridge.families.epson.protocol.poses import to_joints
@@ -60,6 +61,7 @@ class Readings:
         """The joints as last read. None: the controller has just said that it has finished a move."""
         self._pose_is_stale = True
         self._expected: Present | None = None
+        self._expected_until = -math.inf
 
     @property
     def present(self) -> Present:
@@ -96,16 +98,17 @@ class Readings:
         self._driver.update_status(in_motion=True)
         raise Refused("Something else moves the arm, so its joints cannot be read. Wait until it stands.")
 
-    def expect(self, place: Present) -> None:
-        """The next reading of the pose is this, if the joints that were read just before it are these."""
-        self._expected = place
+    def expect(self, place: Present | None) -> None:
+        """The next pose is this, if it is read soon, and the joints read just before it are these."""
+        self._expected, self._expected_until = place, self._driver.now + HOLDS_SECONDS
 
     def expect_unmoved(self) -> None:
-        self._expected = self.present_pairing
+        self.expect(self.present_pairing)
 
     def read_pose(self) -> Steps[Pose]:
         expected, self._expected = self._expected, None
-        if expected and expected.pose and self._set_ended_at == self._driver.now and self._is_at(expected):
+        is_timely = self._set_ended_at == self._driver.now <= self._expected_until
+        if expected and expected.pose and is_timely and self._is_at(expected):
             self._driver.report_pose(expected.pose)
             self.paired = self.present
             return expected.pose

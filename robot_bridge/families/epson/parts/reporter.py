@@ -25,7 +25,10 @@ def is_same_place(some: Sequence[float], others: Sequence[float], within: float 
 
 
 class Reporter:
-    """A report is published once, when its counter is new. None is until one has agreed with the mailbox."""
+    """A report is published once, when its counter is new.
+
+    None is unless the mailbox's latest joints have agreed with one, and the reports have been seen to change.
+    """
 
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
@@ -39,7 +42,7 @@ class Reporter:
         self._values: list[float] = []
         self._resting_at = [math.inf] * len(settings.axes)
         self._heard_at = self._resting_since = -math.inf
-        self._has_agreed = self._has_disagreed = False
+        self._has_changed = self._agrees = self._has_agreed = self._has_disagreed = False
 
     @property
     def task_runs(self) -> bool:
@@ -47,7 +50,7 @@ class Reporter:
 
     @property
     def is_live(self) -> bool:
-        return self._has_agreed and not self._has_disagreed and self.task_runs
+        return self._has_changed and self._agrees and not self._has_disagreed and self.task_runs
 
     @property
     def problem(self) -> str:
@@ -58,7 +61,7 @@ class Reporter:
             return "the background task reports other joints than the mailbox (assumption report-task)"
         if not self.task_runs:
             return "the background task's counter does not advance (assumption report-task)"
-        return "" if self._has_agreed else "no report has agreed with the mailbox's joints yet"
+        return "" if self._agrees else "no report agrees with the mailbox's latest joints"
 
     def receive(self, data: bytes) -> None:
         if self._misfit:
@@ -71,6 +74,7 @@ class Reporter:
             return
         self._values, self._heard_at = report.values, self._driver.now
         if not is_same_place(report.values, self._resting_at):
+            self._has_changed = self._resting_since > -math.inf
             self._resting_at, self._resting_since = report.values, self._driver.now
         if self.is_live:
             self._driver.report_joints(to_joints(report.values, self._driver.settings.axes))
@@ -79,13 +83,13 @@ class Reporter:
         """Take joints that the mailbox has read from then on. Return whether they are published already."""
         if not self.task_runs:
             return False
-        was_live, agrees = self.is_live, is_same_place(values, self._values)
-        self._has_agreed |= agrees
+        was_live, self._agrees = self.is_live, is_same_place(values, self._values)
+        self._has_agreed |= self._agrees
         rested = self._resting_since <= since < self._heard_at
         if rested and not is_same_place(values, self._values, _OTHER_PLACE):
             self._has_disagreed = True
             self._warn()
-        return was_live and agrees
+        return was_live and self._agrees
 
     def shows(self, values: Sequence[float]) -> Steps[bool]:
         """Whether a report from after this call has the arm standing there."""

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from robot_bridge.errors import ControllerError
 from robot_bridge.families.driver import Driver, Steps
-from robot_bridge.families.epson.parts.blending import ACCELERATIONS, Blender, Go, plain_go, unknown_limits
+from robot_bridge.families.epson.parts.blending import Blender, Go, plain_go, unknown_limits
 from robot_bridge.families.epson.parts.joint_moves import JointMoves
 from robot_bridge.families.epson.parts.mailbox import Mailbox
-from robot_bridge.families.epson.parts.motion import Motion, Order
+from robot_bridge.families.epson.parts.motion import ORDERS_PER_UPDATE, Motion, Order
 from robot_bridge.families.epson.parts.moves import Moves
 from robot_bridge.families.epson.parts.points import Points, route_block
 from robot_bridge.families.epson.parts.readings import Readings
-from robot_bridge.families.epson.parts.tuning import Tuning, ptp_speeds
+from robot_bridge.families.epson.parts.tuning import ACCELERATIONS, Tuning, ptp_speeds
 from robot_bridge.families.epson.settings import EpsonSettings
 from robot_bridge.model import Joints, Mode
 from robot_bridge.motion.course import Course, Place, Route
@@ -140,7 +140,7 @@ class EpsonRouter:
         self._tuning.overwrite_by_presets()
         seconds = yield from self._motion.run_all("go", chain.orders)
         self._moves.expect(*chain.stops[-1])
-        # Another cycle process would not know the client's acceleration.
+        # A program that the cell's PLC starts would inherit the last move's acceleration.
         yield from self._tuning.restore(but=("speed", "auto_ljm"))
         return seconds
 
@@ -166,8 +166,11 @@ class EpsonRouter:
             assert start and end
             percent = ptp_speeds(course.speed, self._tuning.overall)["speed_pct"]
             planned.append(plain_go(settings, start, end, route.corner, percent))
-        most_accel = yield from self._most_accel()
-        blender = Blender(settings.link.cycle, self._exchange, self._epson.stop_time / 2, most_accel)
+            if len(planned) % ORDERS_PER_UPDATE == 0:
+                yield
+        most_speed = ptp_speeds(self._tuning.overall)["speed_pct"]
+        most_accel = min(self._tuning.most_accel_pct, (yield from self._most_accel()))
+        blender = Blender(settings.link.cycle, self._exchange, self._epson.stop_time, most_speed, most_accel)
         chain = yield from self.tabulate(stops, (yield from blender.chain(planned)))
         self._readings.expect_unmoved()
         return chain

@@ -1,8 +1,9 @@
 """The words in which the background task, report_task.prg, reports the joints.
 
 A counter comes first. Each pair of joints then takes three words: the lower 14 bits of the one, those of
-the other, and the upper 7 bits of both. The top two bits of every such word repeat the counter's lowest
-two, since neither the task nor a PLC passes all words on at once.
+the other, and the upper 7 bits of both. The top two bits of every such word are a mark that follows the
+counter, since neither the task nor a PLC passes all words on at once. Neither counter nor mark is ever 0,
+since a reset or an emergency stop may clear the outputs.
 """
 
 from collections.abc import Sequence
@@ -24,9 +25,9 @@ def word_count(axes: int) -> int:
 
 
 def decode(words: Sequence[int]) -> Report | None:
-    """None for words of different reports."""
+    """None for words of different reports, or cleared ones."""
     counter = words[0]
-    if any(word >> 14 != counter & 3 for word in words[1:]):
+    if not counter or any(word >> 14 != counter % 3 + 1 for word in words[1:]):
         return None
     values = []
     for first, second, upper in zip(words[1::3], words[2::3], words[3::3], strict=True):

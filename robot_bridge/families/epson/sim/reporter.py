@@ -31,14 +31,14 @@ class ReportTask:
         if now < self._due or (self._way == "frozen" and self._state.arm.starts):
             return
         self._due = max(self._due + _PERIOD, now + _PERIOD / 2)
-        self._counter = (self._counter + 1) % 65536
+        self._counter = self._counter % 65535 + 1
         if self._way != "stale":
             self._joints = self._state.arm.position
         old, self._whole = self._whole, self._encode() or self._whole
         self.words = self._whole[:3] + old[3:] if self._way == "torn" and old else self._whole
 
     def _encode(self) -> tuple[int, ...]:
-        state, words, mark = self._state, [self._counter], self._counter % 4 * 16384
+        state, words, mark = self._state, [self._counter], (self._counter % 3 + 1) * 16384
         counts = [round(state.joint_reading(self._joints, n) * 1000) + 1048576 for n in range(state.axes)]
         if not all(0 <= count < 2097152 for count in counts):
             return ()
