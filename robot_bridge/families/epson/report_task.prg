@@ -1,5 +1,5 @@
 ' robot_bridge: reports the joints in spare fieldbus output words, also while the arm moves.
-' It moves nothing. It has never been compiled on a controller: see docs/epson.md.
+' It moves nothing. It has never been compiled on a controller: see docs/epson-continuous.md.
 
 ' The number of the output word at which the fieldbus data begins. Check it in the I/O monitor.
 #define RB_FIELDBUS_WORD 32

@@ -1,13 +1,14 @@
 """What a chain of Gos must not do: outrun a limit, leave something behind, or trust a wrong report."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
 from commissioning.test_verify import Cell, verdicts
+from families.epson.test_epson_continuous import CONTINUOUS, SIX_AXES, Station
 from pytest import approx
 
-from families.epson.test_epson_continuous import CONTINUOUS, SIX_AXES, Station
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import Refused, ToleranceViolated
 from robot_bridge.families.epson.parts import motion, router
@@ -85,13 +86,13 @@ def test_the_clients_acceleration_outlives_a_killed_cycle(in_plan):
 
 def test_full_block_is_prepared_over_many_updates(monkeypatch):
     cell, calls = Station({"epson.route_points": 60}), Counter()
+
+    def counted(real, *arguments):
+        calls[cell.now] += 1
+        return real(*arguments)
+
     for module, name in ((router, "plain_go"), (motion, "plan")):
-
-        def counted(*arguments, real=getattr(module, name)):
-            calls[cell.now] += 1
-            return real(*arguments)
-
-        monkeypatch.setattr(module, name, counted)
+        monkeypatch.setattr(module, name, partial(counted, getattr(module, name)))
     cell.send(cell.plan(*((0.1 * n, 0.02 * n, 0.02 * (n % 2)) for n in range(1, 61))))
     cell.until(lambda: cell.arm.moving)
     assert calls.total() == 120 and max(calls.values()) <= 20

@@ -221,8 +221,8 @@ class Mailbox:
             self.memory.forget()
         elif command.effect is not Effect.READ:
             values = calls[0].values
-            point: int = values.get("destination_point", values.get("point", -1))
-            self.memory.points.pop(point, None)
+            name = "destination_point" if "destination_point" in values else "point"
+            self.memory.points.pop(values.get(name, -1), None)
         results = yield from self.finish(calls, self.handshake.submit(requests))
         self._last_durations.append((self._driver.now - began) / len(calls))
         return results

@@ -104,4 +104,6 @@ class Reporter:
             self._warn()
 
     def _warn(self) -> None:
-        self._driver.say_once(f"joint_states pauses during moves: {self.problem}. See docs/epson.md.")
+        self._driver.say_once(
+            f"joint_states pauses during moves: {self.problem}. See docs/epson-continuous.md."
+        )

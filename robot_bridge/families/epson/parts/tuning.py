@@ -53,7 +53,9 @@ def _thousandths(rate: float, unit: str) -> float:
 
 
 class Tuning:
-    def __init__(self, mailbox: Mailbox, conventions: Conventions, initial: dict[str, Values], *, has_routes: bool) -> None:
+    def __init__(
+        self, mailbox: Mailbox, conventions: Conventions, initial: dict[str, Values], *, has_routes: bool
+    ) -> None:
         self.most_accel_pct = 100
         """The lower of the Accel and Decel that a client has set."""
         self._has_routes = has_routes
