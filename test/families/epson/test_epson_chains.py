@@ -10,7 +10,7 @@ from families.epson.test_epson_continuous import CONTINUOUS, SIX_AXES, Station
 from pytest import approx
 
 from robot_bridge.cycle.scheduler import Scheduler
-from robot_bridge.errors import Refused, ToleranceViolated
+from robot_bridge.errors import Refused, Stopped, ToleranceViolated
 from robot_bridge.families.epson.parts import motion, router
 from robot_bridge.goals import requests as ask
 from robot_bridge.goals.motions import Move
@@ -62,10 +62,12 @@ def test_no_move_accelerates_harder_than_the_client_has_set():
 def test_move_whose_braking_would_outlast_stop_time_gets_no_cp():
     cell = Station({"epson.stop_time": 0.2}, start=FAR_LEFT)
     cell.run(ask.SetParameter("Accel", 2.0))
-    braking = []
-    cell.arm.watcher = lambda *_: braking.append(cell.sim.brakes_after_answer)
-    cell.result(cell.send(cell.plan((1, 0.4), (2, 0.8, 0.02), (3, 1.2))))
-    assert sum(braking) * 0.002 <= 0.2
+    job = cell.send(cell.plan((1, 0.4), (2, 0.8, 0.02), (3, 1.2)))
+    cell.until(lambda: cell.sim.brakes_after_answer or cell.arm.starts > cell.starts + 1)
+    cell.cancel(job)
+    with pytest.raises(Stopped):
+        cell.result(job)
+    assert not cell.arm.moving
 
 
 @pytest.mark.parametrize("in_plan", [True, False])
