@@ -183,6 +183,24 @@ def test_whatever_would_stop_the_arm_ends_a_goal_while_the_arm_stands(end):
     assert rig.levels() == [1, 0]
 
 
+def test_a_stop_during_a_move_is_answered_after_an_output_that_is_on_its_way(monkeypatch):
+    rig = Gripping("melfa", ROLES[:1])
+    rig.start_move()
+    set_io = rig.driver.set_io
+
+    def set_late(name, value):
+        yield from rig.driver.wait_until(lambda: False, 1.0)
+        yield from set_io(name, value)
+
+    monkeypatch.setattr(rig.driver, "set_io", set_late)
+    job = rig.submit(Grip(CLOSED))
+    rig.tick()
+    rig.result(rig.submit_stop())
+    assert rig.levels() == [1, 0]
+    with pytest.raises(Stopped):
+        rig.result(job)
+
+
 def test_a_stop_that_overtakes_a_goal_ends_it():
     rig = Gripping("melfa")
     rig.scheduler.handle(Stop(11), rig.now)
