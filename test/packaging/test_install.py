@@ -35,6 +35,9 @@ class Environment:
     def assert_demo_runs(self):
         assert str(self.prefix) in self.run("python", "-c", "import robot_bridge as p; print(p.__file__)")
         assert (self.prefix / "share" / "robot_bridge" / "examples" / "unknown_arm.yaml").is_file()
+        for controller, statement in [("rcx340", "LOC1("), ("yrc", "LOCX("), ("epson", "Function ")]:
+            config = self.prefix / "share" / "robot_bridge" / "config" / f"{controller}.yaml"
+            assert statement in self.run("robot-bridge", "resident-program", "--config", config)
         assert "Cancelled a move half-way" in self.run("robot-bridge", "demo")
 
 

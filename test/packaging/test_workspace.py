@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 import setuptools
+from setuptools.config.pyprojecttoml import read_configuration
 
 from robot_bridge.ros.discovery import loopback_variables
 from support.rig import CONFIG
@@ -27,6 +28,20 @@ def test_pip_and_colcon_ship_the_same_folders_with_the_examples(monkeypatch):
     by_pip = {file.split("/")[0] for _, (file,) in given["data_files"]} - {"package.xml"}
     by_colcon = re.search(r"foreach\(folder (.*)\)", (ROOT / "CMakeLists.txt").read_text())[1]
     assert by_pip == set(by_colcon.split())
+
+
+def test_pip_and_colcon_ship_the_controllers_programs():
+    package = ROOT / "robot_bridge"
+    programs = {file for kind in ("txt", "prg") for file in package.rglob(f"*.{kind}")}
+    assert {"rcx340.txt", "rcx240.txt", "report_task.prg"} <= {file.name for file in programs}
+    patterns = read_configuration(ROOT / "pyproject.toml", expand=False)["tool"]["setuptools"]
+    by_pip = {file for each in patterns["package-data"]["robot_bridge"] for file in package.glob(each)}
+    assert programs <= by_pip
+    assert not any(file.match(each) for file in programs for each in patterns["exclude-package-data"]["*"])
+    rule = re.search(
+        r"install\(DIRECTORY robot_bridge/ DESTINATION \S+\s+(.*?)\)", (ROOT / "CMakeLists.txt").read_text()
+    )
+    assert rule[1] == "PATTERN __pycache__ EXCLUDE"
 
 
 @pytest.mark.parametrize(("distribution", "only"), [("humble", "1"), ("jazzy", None)])
