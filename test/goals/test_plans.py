@@ -18,6 +18,9 @@ CONTROLLERS = ["rcx340", "rcx240", "yrc", "epson", "melfa"]
 # An Epson's commands take longest, and a move needs several.
 EXCHANGE_SECONDS = 0.5
 every_controller = pytest.mark.parametrize("controller", CONTROLLERS)
+both_modes = pytest.mark.parametrize(
+    "controller", [*CONTROLLERS, "rcx240-continuous", "epson-continuous", "melfa-continuous"]
+)
 
 
 class Bench(Rig):
@@ -25,6 +28,8 @@ class Bench(Rig):
 
     def __init__(self, controller, overrides=None, sim_overrides=None):
         self.trail = []
+        controller, _, mode = controller.partition("-")
+        overrides = {"trajectory.mode": mode or "point_to_point", **(overrides or {})}
         super().__init__(controller, overrides, sim_overrides)
         self.make_ready()
         self.arm = self.sim.arm
@@ -54,7 +59,7 @@ class Bench(Rig):
 
     def seconds_between(self, low, high):
         inside = self.times[(self.ways > low) & (self.ways < high)]
-        return inside[-1] - inside[0]
+        return round(inside[-1] - inside[0], 9)
 
     def furthest_in(self, seconds):
         return (np.interp(self.times + seconds, self.times, self.ways) - self.ways).max()
@@ -69,7 +74,7 @@ def sampled(points, period):
     return list(zip(times, np.interp(times, *zip(*points, strict=True)), strict=True))
 
 
-@every_controller
+@both_modes
 @pytest.mark.parametrize(
     ("points", "slow"),
     [
@@ -87,7 +92,7 @@ def test_slow_stretch_takes_its_time(controller, points, slow):
     assert 1.85 < bench.seconds_between(slow[0] + 1e-4, slow[1] - 1e-4) < 2.6
 
 
-@every_controller
+@both_modes
 def test_plan_below_the_slowest_speed_is_paced(controller):
     bench = Bench(controller)
     bench.follow([(0, 0), (4, 0.004)])
@@ -95,7 +100,7 @@ def test_plan_below_the_slowest_speed_is_paced(controller):
     assert 4 <= bench.times[-1] < max(5, (bench.moves + 1) * EXCHANGE_SECONDS)
 
 
-@every_controller
+@both_modes
 def test_speed_is_not_rounded_far_up(controller):
     bench = Bench(controller)
     bench.follow([(0, 0), (1, 0.016)])
@@ -103,7 +108,7 @@ def test_speed_is_not_rounded_far_up(controller):
     assert bench.moves == 1
 
 
-@every_controller
+@both_modes
 def test_pauses_are_kept_and_joint_states_go_on(controller):
     bench = Bench(
         controller,
@@ -113,12 +118,12 @@ def test_pauses_are_kept_and_joint_states_go_on(controller):
     bench.follow(sampled([(0, 0), (1, 0), (1.1, 0.07), (2.1, 0.07), (2.2, 0.14), (3.2, 0.14)], 0.05))
     for place in (0, 0.07, 0.14):
         assert 0.99 <= bench.seconds_between(place - 1e-4, place + 1e-4) < 1.2 + EXCHANGE_SECONDS
-    assert bench.moves == 2
+    assert bench.moves == (1 if controller == "melfa-continuous" else 2)  # A stream goes on in a pause.
     readings = [event.sampled for event in bench.events if isinstance(event, JointReading)]
     assert sum(reading > bench.now - 1 for reading in readings) >= 10
 
 
-@every_controller
+@both_modes
 def test_eased_plan_is_one_move_of_its_length(controller):
     bench = Bench(controller)
     bench.follow([(time, 0.07 * (1 - math.cos(time * math.pi / 2))) for time in np.linspace(0, 2, 21)])
@@ -136,7 +141,7 @@ def test_joint_without_max_velocity_is_not_hurried(controller):
     assert bench.furthest_in(0.5) == approx(0.015, rel=0.05)
 
 
-@every_controller
+@both_modes
 def test_cancel_in_a_pause_drops_the_rest(controller):
     bench = Bench(controller)
     job = bench.submit(bench.plan([(0, 0), (0.1, 0.02), (5, 0.02), (5.1, 0.1)]))
@@ -218,7 +223,7 @@ def test_last_waypoint_that_cannot_be_encoded_is_refused_before_any_move(control
     assert np.unique(checked, return_counts=True)[1].max() <= 20
 
 
-@every_controller
+@both_modes
 def test_delayed_plan_starts_on_time_and_only_from_where_it_was_checked(controller):
     bench = Bench(controller)
     bench.follow([(0, 0), (0.1, 0.02)], delay=1.0)
