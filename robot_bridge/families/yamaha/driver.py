@@ -35,7 +35,7 @@ from robot_bridge.families.yamaha.protocol.table import commands
 from robot_bridge.links import ImageSizes
 from robot_bridge.model import Alarm, Event, Identity, Joints, PalletCell, Path, Point, Pose, Value
 from robot_bridge.motion.course import Course, Stored
-from robot_bridge.settings import Settings
+from robot_bridge.settings import Settings, narrow
 
 if TYPE_CHECKING:
     from robot_bridge.families.yamaha.resident.mode import ContinuousMode
@@ -117,6 +117,12 @@ class YamahaDriver(Driver):
         return self.wire.stop_is_unsent
 
     # The connection's life
+
+    def take_over(self, previous: Driver) -> None:
+        before = narrow(previous, YamahaDriver)
+        self._signals.raised = before._signals.raised
+        if self.continuous and before.continuous:
+            self.continuous.outputs.are_cleared = before.continuous.outputs.are_cleared
 
     def connect(self) -> Steps[None]:
         yield from self.slot.find_byte_order()

@@ -1,7 +1,12 @@
 """Continuous mode in virtual time, judged by the simulated arm and by what the controller holds."""
 
+import re
+from dataclasses import replace
+from itertools import count
+
 import numpy as np
 import pytest
+import yaml
 from click.testing import CliRunner
 from commissioning.test_verify import Cell, verdicts
 from goals.scenarios import rail
@@ -28,6 +33,7 @@ from robot_bridge.goals.motions import Move, RunProgram
 from robot_bridge.goals.plan_checks import PathViolated
 from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import JointReading, Notice, Path, Point, Pose, Status
+from robot_bridge.settings.file import read_values
 from support.rig import CONFIG, Rig
 
 both = pytest.mark.parametrize("controller", ["rcx340", "rcx240"])
@@ -76,6 +82,14 @@ class Arm(Rig):
         self.until(lambda: self.arm.position[1] > self.start[1] + 0.02)
         assert self.outpos != OWN_OUTPOS
         return job
+
+    def reconnect(self):
+        self.disconnect()
+        self.wait(0.2)
+        self.connect()
+        self.sim.clear_alarm_at_pendant()
+        self.wait(0.1)
+        self.run(r.Enable())
 
     def press_start(self):
         """At the pendant, with no reset. Return whether the arm moves."""
@@ -224,6 +238,86 @@ def test_tidying_waits_for_the_pendant_to_give_control_back(controller):
     rig.until(lambda: rig.outpos == OWN_OUTPOS, 5)
 
 
+def test_a_cancel_at_any_cycle_leaves_nothing_behind_and_keeps_the_pause_after_a_program_command():
+    rig = Arm("rcx240")
+    rig.follow(2)
+    for cycles in count():
+        rig.arm.position = rig.start
+        job = rig.submit(rig.stairs(2, 0.03, 0.03))
+        for _ in range(cycles):
+            rig.tick()
+        if job in rig.answers:
+            break
+        rig.cancel(job)
+        rig.until(lambda job=job: job in rig.answers)
+        assert not (rig.arm.moving or rig.machine.program_running or rig.machine.variables[7])
+        assert rig.outpos == OWN_OUTPOS and not rig.press_start()
+    rig.result(job)
+
+
+def test_the_program_is_reset_although_outpos_cannot_be_put_back():
+    rig = Arm("rcx240")
+    rig.under_way()
+    rig.machine.refused[0x220] = Alarm.BUSY
+    rig.result(rig.submit_stop())
+    assert not rig.press_start()
+    with pytest.raises(ControllerError, match="was cut short"):
+        rig.follow()
+    del rig.machine.refused[0x220]
+    rig.follow()
+    assert rig.outpos == OWN_OUTPOS
+
+
+def test_no_command_resumes_the_program_while_a_users_task_holds_up_its_reset():
+    rig = Arm("rcx340")
+    job = rig.under_way()
+    rig.sim.set_pendant(True)
+    rig.until(lambda: job in rig.answers)
+    rig.sim.set_pendant(False)
+    programs.start(rig.machine, [rig.machine.tasks[1]])
+    rig.wait(0.1)
+    starts = rig.arm.starts
+    for request in (r.Command("run_program"), r.SetParameter("OUTPOS", 900, "joint_1")):
+        with pytest.raises(Refused, match="Call stop first"):
+            rig.run(request)
+    rig.result(rig.submit_stop())
+    assert rig.arm.starts == starts and rig.outpos == OWN_OUTPOS
+
+
+@pytest.mark.parametrize("is_loaded", [False, True])
+def test_a_users_program_that_starts_meanwhile_ends_the_goal_and_runs_on(is_loaded):
+    rig = Arm("rcx340")
+    job = rig.submit(Move({"joint_1": 0.1}))
+    rig.until(lambda: len(rig.machine.tasks) > 1 if is_loaded else rig.machine.points)
+    programs.start(rig.machine, [rig.machine.tasks[1]])
+    with pytest.raises(Refused, match="A robot program is running"):
+        rig.result(job)
+    assert rig.arm.starts == rig.starts and rig.machine.program_running
+
+
+def test_an_emergency_stop_while_storing_is_not_blamed_on_the_program():
+    rig = Arm("rcx240")
+    job = rig.submit(Move({"joint_1": 0.1}))
+    rig.until(lambda: rig.machine.points)
+    rig.sim.set_emergency_stop(True)
+    with pytest.raises(ControllerError, match="did not start") as caught:
+        rig.result(job)
+    assert "compile" not in str(caught.value)
+
+
+def test_a_wrong_scale_that_shows_only_after_a_move_to_a_pose_is_not_made_up_for():
+    rig = Arm("rcx340", simulator={"joint.joint_1.pulses_per_unit": 100_000.0})
+    rig.arm.position = (0.0, *rig.start[1:])
+    with pytest.raises(ControllerError, match="not to the target"):
+        rig.run(Move(Pose((0.1, 0.3, -0.05)), speed=1.0))
+    assert rig.arm.starts == rig.starts + 1
+
+
+def test_steps_that_count_as_standstill_are_not_taken_for_a_frozen_position():
+    rig = Arm("rcx240", {"yamaha.standstill_pulses": 1000})
+    rig.follow(1, 0.007, 2.5)
+
+
 FALSE = [
     ("resident_program", "none", "needs the program ROSPATH"),
     ("resident_program", "older", "another version"),
@@ -297,13 +391,31 @@ def test_a_corner_that_outpos_does_not_bound_stops_the_arm():
     assert not rig.arm.moving and rig.outpos == OWN_OUTPOS
 
 
-def test_a_controller_that_clears_its_outputs_is_named_and_moved_no_more():
-    rig = Arm("rcx340", simulator={"sim.reset_keeps_outputs": False})
+@both
+def test_a_controller_that_clears_its_outputs_is_named_and_not_moved(controller):
+    rig = Arm(controller, simulator={"sim.reset_keeps_outputs": False})
     rig.run(r.SetIo("DO(20)", 1))
-    for error in (ControllerError, Refused):
-        with pytest.raises(error, match="outputs-held"):
-            rig.follow()
-    assert rig.arm.starts == rig.starts + 1
+    rig.run(r.SetIo("DO(21)", 0))
+    with pytest.raises(ControllerError, match=r"DO\(20\) has been cleared.*outputs-held"):
+        rig.follow()
+    rig.reconnect()
+    with pytest.raises(Refused, match="outputs-held"):
+        rig.follow()
+    assert rig.arm.starts == rig.starts
+
+
+@pytest.mark.parametrize("link_is_lost", [False, True])
+def test_an_output_that_the_reset_after_a_stop_clears_is_named(link_is_lost):
+    rig = Arm("rcx340")
+    rig.run(r.SetIo("DO(20)", 1))
+    rig.follow(2)
+    rig.follow(2)
+    rig.start = rig.arm.position
+    rig.under_way()
+    rig.machine.switches = replace(rig.machine.switches, reset_keeps_outputs=False)
+    rig.reconnect() if link_is_lost else rig.result(rig.submit_stop())
+    assert "DO(20) has been cleared" in rig.warnings
+    assert rig.outpos == OWN_OUTPOS and not rig.press_start()
 
 
 @both
@@ -373,7 +485,7 @@ def test_the_block_and_the_variable_are_not_the_users():
 @pytest.mark.parametrize(
     ("values", "problem"),
     [
-        ({"yamaha.program": ""}, "needs yamaha.program"),
+        ({"yamaha.program": ""}, r"these settings: yamaha.program: ROSPATH\. "),
         ({"yamaha.program": "A NAME"}, "letters, digits"),
         ({"yamaha.program_points": [9900, 9998]}, "scratch_via_point"),
         ({"yamaha.program_points": [9990, 10010]}, "end at 9999"),
@@ -385,6 +497,17 @@ def test_the_block_and_the_variable_are_not_the_users():
 def test_unfit_settings_are_refused(values, problem):
     with pytest.raises(SettingsError, match=problem):
         Rig("yrc", CONTINUOUS | values)
+
+
+@pytest.mark.parametrize("controller", ["rcx340", "rcx240", "yrc"])
+def test_a_released_file_is_told_what_to_add_and_that_is_enough(controller):
+    values = read_values(CONFIG.parent / "test/released/settings" / f"{controller}.yaml") | CONTINUOUS
+    with pytest.raises(SettingsError) as caught:
+        Rig(controller, values, shipped=False)
+    added = re.findall(r"(yamaha\.\w+): (\[.*?]|\w+)", str(caught.value))
+    rig = Rig(controller, values | {name: yaml.safe_load(text) for name, text in added}, shipped=False)
+    rig.make_ready().run(Move({"joint_1": 0.1}, speed=1.0))
+    assert rig.sim.arm.position[0] == approx(0.1, abs=1e-5)
 
 
 def verify(controller, simulator=None):

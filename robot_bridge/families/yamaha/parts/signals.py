@@ -21,8 +21,8 @@ class Signals:
         self._wire = wire
         self._slot = slot
         self._dialect = DIALECTS[base.settings.controller]
-        self.last_raised: tuple[str, int] | None = None
-        """The name and the value of the last output that a command has set, unless that was to 0."""
+        self.raised: dict[Signal, int] = {}
+        """For each port, the bits that a client has switched on by command."""
         self._reported = [
             *(Signal(kind, port, bit) for kind in ("SI", "SO") for port in GENERAL_PORTS for bit in range(8)),
             *[_SEQUENCE_ENABLE] * self._dialect.has_sequence_input,
@@ -59,13 +59,15 @@ class Signals:
         if word := parse_word(name):
             return (yield from self._words.get(word))
         signal = parse_signal(self._dialect, name)
+        port = yield from self.read_port(signal)
+        return port if signal.bit is None else port >> signal.bit & 1
+
+    def read_port(self, signal: Signal) -> Steps[int]:
         if _is_cyclic(signal):
-            port = (self._wire.host_ports if signal.kind == "SI" else self._wire.controller_ports)[
+            return (self._wire.host_ports if signal.kind == "SI" else self._wire.controller_ports)[
                 signal.port
             ]
-        else:
-            port = yield from self._slot.errand(self._read_port(signal))
-        return port if signal.bit is None else port >> signal.bit & 1
+        return (yield from self._slot.errand(self._ask_for_port(signal)))
 
     def set_io(self, name: str, value: int) -> Steps[None]:
         if word := parse_word(name):
@@ -85,12 +87,14 @@ class Signals:
             self._wire.set_port(signal.port, port & ~(highest << shift) | value << shift)
             yield from self._wire.wait_for_scan()
         else:
-            self.last_raised = (name, int(value)) if value else None
+            whole, shift = Signal(signal.kind, signal.port, None), signal.bit or 0
+            self.raised[whole] = self.raised.get(whole, 0) & ~(highest << shift)
             port = yield from self._slot.errand(self._write_port(name, signal, int(value)))
+            self.raised[whole] |= int(value) << shift
             if not self._base.status.program_running:
-                confirm(name, int(value), port >> (signal.bit or 0) & highest)
+                confirm(name, int(value), port >> shift & highest)
 
-    def _read_port(self, signal: Signal) -> Steps[int]:
+    def _ask_for_port(self, signal: Signal) -> Steps[int]:
         return int(
             (yield from self._slot.execute("read_port", signal=f"{signal.kind}{signal.port:o}()"))["value"]
         )
@@ -100,7 +104,7 @@ class Signals:
         yield from self._slot.execute(
             "write_port" if signal.bit is None else "write_bit", signal=name, value=value
         )
-        return (yield from self._read_port(signal))
+        return (yield from self._ask_for_port(signal))
 
 
 def _is_cyclic(signal: Signal) -> bool:

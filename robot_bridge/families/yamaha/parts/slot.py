@@ -90,9 +90,16 @@ class CommandSlot:
         slot = self._handshake
         if slot.code_sent:
             yield from self._wire.expect(lambda: slot.answer[0] != READY, "take the last command")
-        slot.release()
+        self._release()
         yield from self._wire.expect(lambda: slot.ready, "return to ready")
         yield from self._base.wait_until(lambda: self._base.now >= self._pause_until, math.inf)
+
+    def _release(self) -> None:
+        """A program command needs its pause also when a stop has ended the wait for its answer."""
+        slot = self._handshake
+        if slot.code_sent and slot.code in _PROGRAM_CODES and not self._dialect.addresses_programs:
+            self._pause_until = self._base.now + SPACING
+        slot.release()
 
     def addressed(self, name: str, arguments: Mapping[str, Any]) -> tuple[Command, list[int]]:
         """The command for the configured robot, with its words. Raises on a bad argument."""
@@ -137,9 +144,7 @@ class CommandSlot:
                 lambda: slot.ended or (streams and any(slot.answer[1:])), f"answer {name}"
             )
         answer = self.last_answer = slot.answer
-        slot.release()
-        if command.code in _PROGRAM_CODES and not self._dialect.addresses_programs:
-            self._pause_until = self._base.now + SPACING
+        self._release()
         if answer[0] == FAILED:
             raise self.refusal(command, arguments, answer)
         return command.decode(answer, arguments)

@@ -32,6 +32,11 @@ _FEWEST_POINTS, _MOST_POINTS = 6, 1000
 _BLEND = 1000
 
 
+def is_cut_short(stage: int) -> bool:
+    """By the variable's value, while the bridge runs nothing."""
+    return TICKET <= stage < WALKING + STAGE
+
+
 class Leg(NamedTuple):
     pulses: Sequence[int]
     percent: int
@@ -50,10 +55,19 @@ class Block:
     @classmethod
     def from_settings(cls, settings: Settings) -> "Block":
         options, dialect = narrow(settings.family, YamahaSettings), DIALECTS[settings.controller]
-        if not (options.program and options.program_points and options.program_variable):
+        examples = {
+            "program": "ROSPATH",
+            "program_points": [dialect.last_point - 199, dialect.last_point - 100],
+            "program_variable": "SGI7",
+        }
+        if missing := [
+            f"yamaha.{key}: {value}" for key, value in examples.items() if not getattr(options, key)
+        ]:
             raise SettingsError(
-                "Continuous mode needs yamaha.program, yamaha.program_points and yamaha.program_variable: "
-                "the program's name, and what it may overwrite. See docs/yamaha-continuous.md."
+                "Continuous mode needs a program on the controller, and points and a variable that it may "
+                "overwrite. Choose ones that nothing else uses, and add these settings: "
+                f"{', '.join(missing)}. 'robot-bridge resident-program' prints the program. "
+                "See docs/yamaha-continuous.md."
             )
         first, last = options.program_points
         points = range(first, last + 1)

@@ -9,7 +9,7 @@ from robot_bridge.families.commands import Effect
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.driver import YamahaDriver
 from robot_bridge.families.yamaha.protocol.dialects import DIALECTS
-from robot_bridge.families.yamaha.resident.block import DONE, STAGE, TICKET, WALKING, Block
+from robot_bridge.families.yamaha.resident.block import DONE, Block, is_cut_short
 from robot_bridge.families.yamaha.resident.text import signature
 from robot_bridge.goals.requests import Request
 from robot_bridge.settings import narrow
@@ -23,7 +23,7 @@ class Inspect(Request[Finding]):
         yamaha, block = narrow(driver, YamahaDriver), Block.from_settings(driver.settings)
         problems = []
         stage = yield from driver.get_variable(block.variable)
-        if TICKET <= int(stage) < WALKING + STAGE:
+        if is_cut_short(int(stage)):
             problems.append(
                 f"A run of {block.program} was cut short, and OUTPOS may still be changed. Do not start the "
                 "program at the pendant. The node puts both right when it connects."

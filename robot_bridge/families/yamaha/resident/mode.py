@@ -30,8 +30,9 @@ class ContinuousMode:
         direct: Moves,
     ) -> None:
         self.block = Block.from_settings(base.settings)
-        self.tidying = Tidying(base, slot, side, programs, values, self.block)
+        self.outputs = OutputWatch(signals)
+        self.tidying = Tidying(base, slot, side, programs, values, self.block, self.outputs)
         self.router = ProgramRouter(
-            base, slot, position, state, programs, self.block, self.tidying, OutputWatch(signals)
+            base, slot, position, state, programs, self.block, self.tidying, self.outputs
         )
         self.moves = SingleMoves(base, self.router, direct)

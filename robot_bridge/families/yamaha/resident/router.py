@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from robot_bridge.errors import ControllerError, InvalidRequest, Unsupported
+from robot_bridge.errors import ControllerError, InvalidRequest, Refused, Unsupported
 from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.families.yamaha.parts import units
 from robot_bridge.families.yamaha.parts.conventions import whole_percent
@@ -19,13 +19,14 @@ from robot_bridge.families.yamaha.protocol.handshake import SPACING
 from robot_bridge.families.yamaha.resident import block as stages
 from robot_bridge.families.yamaha.resident.blending import blend
 from robot_bridge.families.yamaha.resident.block import Block, Leg
-from robot_bridge.families.yamaha.resident.outputs import OutputWatch
+from robot_bridge.families.yamaha.resident.outputs import CLEARS, OutputWatch
 from robot_bridge.families.yamaha.resident.tidying import Tidying
 from robot_bridge.families.yamaha.resident.witness import Witness
 from robot_bridge.motion.course import Course, Route
 
 _ENTER = "Enter the text that 'robot-bridge resident-program' prints for these settings."
 _OTHER_MODE = "Set trajectory.mode to point_to_point."
+_MAY_NOT_COMPILE = "Unless the pendant holds control, it may not compile (assumption 'program')."
 _NOT_LIVE = "The position does not change while the program runs (assumption 'live-position')."
 # The arm waits until the position stream is open, which takes so many cycles.
 _OPENING_CYCLES = 3
@@ -86,7 +87,8 @@ class ProgramRouter:
         """Every point is written each time, since anyone may have changed it at the pendant."""
         base, self._loaded = self._base, None
         yield from self._tidying.run()
-        yield from self._outputs.before_run()
+        if self._outputs.are_cleared:
+            raise Refused(CLEARS)
         zones, legs = yield from blend(base.settings, route, keeps_time=keeps_time)
         points, read_at = self._block.pack(zones, legs, math.ceil(1000 * self._delay)), base.now
         for number, values in points.items():
@@ -104,6 +106,7 @@ class ProgramRouter:
         assert loaded and loaded.route is route
         if base.now > loaded.selected_at + _SELECTION_HOLDS:
             yield from self._prepare()
+        base.check_ready()
         # With a ticket stored, the program could be started by anyone, so a stop has to follow any failure.
         base.begin_motion(route.courses[-1].shown, route.courses[-1].speed)
         self._tidying.is_owed = True
@@ -114,8 +117,8 @@ class ProgramRouter:
         try:
             yield from self._slot.run("run_program", loaded.selector)
         except ControllerError as error:
-            hint = "" if base.obstacle() else " It may not compile (assumption 'program')."
-            raise ControllerError(f"{block.program} did not start. {error}{hint}", error.code) from None
+            hint = (yield from self._find_obstacle()) or _MAY_NOT_COMPILE
+            raise ControllerError(f"{block.program} did not start. {error} {hint}", error.code) from None
         witness = Witness(
             base.settings, units.to_pulses(base.settings, route.start), loaded.zones, loaded.legs
         )
@@ -123,7 +126,8 @@ class ProgramRouter:
         yield from self._judge()
         self._tidying.is_owed = False
         self._state.claim_program(False)
-        yield from self._outputs.after_run()
+        yield from self._check_outputs()
+        self._outputs.count_run()
         if witness.saw_a_leap:
             base.say_once(f"{_NOT_LIVE} joint_states is wrong during a move. {_OTHER_MODE}")
         if witness.saw_no_blending:
@@ -132,25 +136,33 @@ class ProgramRouter:
             )
 
     def _prepare(self) -> Steps[dict[str, str]]:
+        yield from self._outputs.begin()
+        self._base.check_ready()  # A user's program may have started since the goal came.
         try:
             which = yield from self._programs.prepare(self._block.program, is_likely_selected=self._was_found)
         except ControllerError as error:
             if error.code == NO_CONTROL_RIGHT:
                 raise
+            self._base.check_ready()
             raise ControllerError(
-                f"Continuous mode needs the program {self._block.program}, and AUTO mode. {error} "
-                f"Is it missing? {_ENTER}",
+                f"Continuous mode needs the program {self._block.program}, AUTO mode, and the pendant not "
+                f"in control. {error} Is the program missing? {_ENTER}",
                 error.code,
             ) from None
         self._was_found = True
+        yield from self._check_outputs()
         return which
+
+    def _check_outputs(self) -> Steps[None]:
+        if loss := (yield from self._outputs.find_loss()):
+            raise ControllerError(loss)
 
     def _watch(self, loaded: _Loaded, witness: Witness, starts: int) -> Steps[None]:
         """Until the program has ended, or the arm has stood for too long."""
         base, state, position = self._base, self._state, self._position
         began = moved_at = base.now
         patience = self._delay + _PATIENCE + _PATIENCE_PER_POINT * loaded.points
-        patience += max(loaded.route.waits.values(), default=0.0)
+        patience += witness.longest_stand
         seen = position.pulses
 
         def is_over() -> bool:
@@ -177,18 +189,21 @@ class ProgramRouter:
                 "Check that yamaha.program names the shipped program, and that no other moves the arm."
             )
 
+    def _find_obstacle(self) -> Steps[str]:
+        """The older controllers tell of an emergency stop or an alarm only when they are asked."""
+        self._state.expire()
+        with suppress(ControllerError):
+            yield from self._state.read()
+        return self._base.obstacle()
+
     def _judge(self) -> Steps[None]:
         """SO13 falls at the end, at a stop and at an error alike. The variable tells which it was."""
         block, still_runs = self._block, self._state.any_program_runs
         value = int((yield from self._slot.execute("read_variable", variable=block.variable))["value"])
         if value == stages.DONE:
             return
-        if not still_runs:
-            self._state.expire()
-            with suppress(ControllerError):
-                yield from self._state.read()
         stage = value - value % stages.STAGE
-        if reason := self._base.obstacle():
+        if reason := self._base.obstacle() if still_runs else (yield from self._find_obstacle()):
             problem = f"was stopped. {reason}"
         elif stage == stages.OTHER_VERSION:
             problem = f"is of another version, or for another robot. {_ENTER}"

@@ -2,11 +2,13 @@
 
 import math
 
+from robot_bridge.errors import ControllerError
 from robot_bridge.families.driver import Driver, Router, Steps
 from robot_bridge.families.yamaha.parts.moves import Moves
 from robot_bridge.model import Path
 from robot_bridge.motion import frames
 from robot_bridge.motion.course import Course, Route
+from robot_bridge.motion.kinematics import disagreement
 
 # Rounding to pulses and to a pose's last digit stays below these.
 _SAME_METRES, _SAME_RADIANS = 2e-5, 2e-4
@@ -39,6 +41,11 @@ class SingleMoves:
         if place.is_cartesian and place.pose:
             # Joints that were computed from a pose are only as exact as the configured kinematics.
             pose = yield from base.read_pose()
+            # A wrong scale does not show while a joint reads zero, and then the gap is not a short one.
+            if base.settings.check_geometry and (problem := disagreement(base.settings, place.joints, pose)):
+                raise ControllerError(
+                    f"The arm has moved, but not to the target: {problem}. Run 'robot-bridge doctor'."
+                )
             if (
                 math.dist(pose.position, place.pose.position) > _SAME_METRES
                 or frames.angle_between(pose.orientation, place.pose.orientation) > _SAME_RADIANS

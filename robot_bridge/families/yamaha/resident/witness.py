@@ -31,6 +31,8 @@ class Witness:
         )
         self._corners = [corner for corner in corners if corner.shows_a_cut]
         self._uncut = self._at_the_start = self._on_the_way = 0
+        self.longest_stand = self._longest_stand(start, legs)
+        """The seconds for which the route's own waits may leave the readings unchanged."""
         self.stray_joint = ""
         """One that has gone where no move leads."""
 
@@ -58,6 +60,17 @@ class Witness:
         """After a run to the end: the readings stayed at the start for long, and none was on the way."""
         way = max(abs(b - a) for a, b in zip(*self._ends, strict=True))
         return way > 100 * _LEAST_CUT and self._at_the_start >= _ENOUGH_READINGS and not self._on_the_way
+
+    def _longest_stand(self, start: Sequence[int], legs: Sequence[Leg]) -> float:
+        """Waits add up across moves that are too short to tell from standstill."""
+        longest = standing = 0
+        for leg in legs:
+            is_seen = any(abs(a - b) > 2 * self._still for a, b in zip(start, leg.pulses, strict=True))
+            if is_seen:
+                start, standing = leg.pulses, 0
+            standing += leg.wait_ms
+            longest = max(longest, standing)
+        return longest / 1000
 
     def _differ(self, one: Sequence[int], other: Sequence[int]) -> bool:
         return any(abs(a - b) > self._still for a, b in zip(one, other, strict=True))
