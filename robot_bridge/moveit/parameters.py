@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from robot_bridge.moveit.model import Model
-from robot_bridge.moveit.srdf import arm_group, derived_srdf, groups, own_srdf
+from robot_bridge.moveit.srdf import GRIPPER, arm_group, derived_srdf, groups, own_srdf
 from robot_bridge.settings import Settings
 
 Parameters = dict[str, Any]
@@ -101,7 +101,7 @@ def _pipeline(groups: list[str]) -> Parameters:
         # The bridge goes straight from waypoint to waypoint, so they must lie close to the checked path.
         "totg": {"resample_dt": 0.05},
         # The default, 1 % of all the joints' ranges together, steps over obstacles.
-        **{group: {"longest_valid_segment_fraction": 0.001} for group in groups},
+        **{group: {"longest_valid_segment_fraction": 0.001} for group in groups if group != GRIPPER},
     }
     return {"planning_pipelines": ["ompl"], "default_planning_pipeline": "ompl", "ompl": ompl}
 
