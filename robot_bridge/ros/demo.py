@@ -83,7 +83,8 @@ class _Demo:
         self._samples = family_of(self._settings.controller).samples
 
     def play(self) -> None:
-        self._make_ready()
+        self._enable()
+        self._home()
         self._pick_and_place()
         self._jog()
         self._cancel_half_way()
@@ -94,7 +95,13 @@ class _Demo:
         # However long the node takes to start: if it fails, the launch ends this process.
         wait_for(lambda: bool(self._client.statuses), "the node", math.inf)
         self._check_node_is_ours()
-        self._make_ready()
+        self._enable()
+        try:
+            self._home()
+        except DemoFailed:
+            # A user's own settings may name no origin, for an arm that needs none.
+            if self._client.statuses[-1].motion_possible != RobotStatus.YES:
+                raise
         names, start = self._settings.joint_names[:1], self._joints()[0]
         for _ in range(rounds):
             for value, deed, then in ((1, "Picked", start - 1), (0, "Placed", start)):
@@ -121,12 +128,14 @@ class _Demo:
             "the node of this name drives another robot, so nothing was commanded. Give a namespace.",
         )
 
-    def _make_ready(self) -> None:
+    def _enable(self) -> None:
         if self._client.wait_status(connected=True).in_error == RobotStatus.YES:
             self._call("reset_alarm")
         self._call("enable")
         self._client.wait_status(drives_powered=RobotStatus.YES)
         self._show("Servos on")
+
+    def _home(self) -> None:
         self._finish(self._client.send("return_to_origin"))
         self._show("Returned to the origin")
 

@@ -41,7 +41,7 @@ def _show(simulator: Simulator, namespace: str, only_ready: bool, interrupted: t
 
     try:
         show_pick_and_place(simulator, namespace, 0 if only_ready else ROUNDS)
-        print("The arm is enabled and homed, and takes your goals. Ctrl-C ends the launch.", flush=True)
+        print("The arm is ready, and takes your goals. Ctrl-C ends the launch.", flush=True)
     except (RobotBridgeError, TimeoutError) as error:
         if not interrupted.is_set():
             print(error, file=sys.stderr, flush=True)

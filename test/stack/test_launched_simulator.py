@@ -30,6 +30,16 @@ def test_the_show_moves_its_own_simulator_and_no_other_robot(tmp_path, capsys):
         cell.assert_no_violation()
 
 
+def test_an_arm_with_no_origin_to_return_to_is_made_ready_where_it_stands():
+    with Cell("epson", {"epson.home_point": ""}) as cell:
+        start = cell.joints
+        with mock.patch.dict(os.environ, ROS_DOMAIN_ID=str(cell.domain)):
+            show_pick_and_place(cell.simulator, cell.namespace, rounds=0)
+        assert cell.joints == start
+        cell.succeed("move", joint_names=cell.names[:1], joint_positions=[start[0] - 0.1])
+        assert cell.joints[0] == approx(start[0] - 0.1, abs=1e-4)
+
+
 def test_the_simulator_outlasts_ctrl_c_and_ends_on_sigterm(tmp_path):
     settings = load_settings(CONFIG / "melfa.yaml", private_link("tcp", tmp_path))
     config = write_values(tmp_path / "settings.yaml", settings.values)
