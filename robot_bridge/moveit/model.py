@@ -46,6 +46,15 @@ class Model:
     def solid_links(self) -> list[str]:
         return [link.attrib["name"] for link in self.robot.findall("link[collision]")]
 
+    @property
+    def lever(self) -> float:
+        """The arm's length from its first turning joint to the tip, stretched out."""
+        path = self._path(self.tip)
+        turning = [path.index(name) for name in self.chain if not self.axes[name].is_prismatic]
+        outward = path[turning[0] + 1 :] if turning else []
+        origins = [origin for name in outward for origin in self._joints[name].findall("origin")]
+        return sum(math.hypot(*map(float, origin.get("xyz", "").split())) for origin in origins)
+
     def joints_between(self, link: str, other: str) -> int:
         """How many moving joints lie between two links."""
         return len((set(self._path(link)) ^ set(self._path(other))) & set(self.moving))

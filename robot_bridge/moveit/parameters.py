@@ -90,7 +90,15 @@ def _limits(model: Model) -> Parameters:
         "default_velocity_scaling_factor": float(settings.default_speed),
         "default_acceleration_scaling_factor": float(settings.default_speed),
         "joint_limits": limits,
+        "default_robot_padding": _padding(model),
     }
+
+
+def _padding(model: Model) -> float:
+    """A shortened path grazes its obstacles, and the arm may leave the path by the deviation."""
+    trajectory = model.settings.trajectory
+    slides = any(model.axes[name].is_prismatic for name in model.chain)
+    return float(trajectory.deviation_rad * model.lever + (trajectory.deviation_m if slides else 0))
 
 
 def _pipeline(groups: list[str]) -> Parameters:

@@ -110,6 +110,15 @@ def test_only_a_plan_that_keeps_its_pace_is_timed(given, is_timed):
     assert limits["execution_duration_monitoring"] == is_timed
 
 
+@pytest.mark.parametrize(
+    ("arm", "given", "padding"),
+    [("scara", {}, 0.005), ("scara", {"trajectory.deviation_rad": 0.005}, 0.003), ("xyz", {}, 0.001)],
+)
+def test_obstacles_are_kept_as_far_away_as_the_arm_may_stray(arm, given, padding):
+    planning = config_of(built(arm, **given)).robot["robot_description_planning"]
+    assert planning["default_robot_padding"] == pytest.approx(padding, abs=4e-4)
+
+
 def test_the_gripper_gets_a_group_two_states_and_its_action():
     config = config_of(shipped(prefix="a_", **GRIPPER))
     srdf = srdf_of(config)
