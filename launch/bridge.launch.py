@@ -115,6 +115,7 @@ def start(context: Any) -> list[Any]:
         ),
     ]
     scene = moveit = None
+    parameters = []
     if flag("robot_state_publisher") or flag("with_move_group"):
         scene = make_scene(settings, **{name: text(name) for name in ("urdf", "parent_frame", "xyz", "rpy")})
     if scene and flag("robot_state_publisher"):
@@ -131,14 +132,15 @@ def start(context: Any) -> list[Any]:
         )
     if scene and flag("with_move_group"):
         moveit = moveit_config(settings, scene.description, text("srdf"))
-        parameters = [moveit.robot, moveit.move_group]
+        # launch's own files leave a joint named y unquoted, and ROS reads that as true.
+        parameters = [str(write_values(folder / "moveit.yaml", moveit.robot))]
+        whole = [*parameters, str(write_values(folder / "move_group.yaml", moveit.move_group))]
         actions.append(
-            Node(package="moveit_ros_move_group", executable="move_group", parameters=parameters, **common)
+            Node(package="moveit_ros_move_group", executable="move_group", parameters=whole, **common)
         )
     if flag("rviz"):
         view = write_view(folder, scene, namespace, moveit) if scene else PLAIN_VIEW
         arguments = ["-d", str(view), "-f", scene.root if scene else f"{settings.prefix}base_link"]
-        parameters = [moveit.robot] if moveit else []
         actions.append(
             Node(package="rviz2", executable="rviz2", arguments=arguments, parameters=parameters, **common)
         )

@@ -110,12 +110,11 @@ def test_moveit_makes_the_arm_ready_and_gives_move_group_its_joints(tmp_path):
         words = (tmp_path / "arguments").read_text().split()
         given = {}
         for path in (word for before, word in pairwise(words) if before == "--params-file"):
-            (section,) = yaml.load(Path(path).read_text(), yaml.FullLoader).values()
+            (section,) = yaml.safe_load(Path(path).read_text()).values()
             given |= section["ros__parameters"]
         assert "__ns:=/rehearsal" in words
-        assert list(given["moveit_simple_controller_manager.robot_bridge.joints"]) == list(
-            client.fresh_joints()
-        )
+        controller = given["moveit_simple_controller_manager"]["robot_bridge"]
+        assert controller["joints"] == list(client.fresh_joints())
         assert 'tip_link="a_tool0"' in given["robot_description_semantic"]
 
 

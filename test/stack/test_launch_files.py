@@ -12,8 +12,11 @@ from unittest import mock
 from xml.etree import ElementTree
 
 import pytest
+import rclpy
 import yaml
+from rclpy.signals import SignalHandlerOptions
 
+from support.cell import next_domain
 from support.rig import CONFIG
 
 
@@ -153,6 +156,34 @@ def test_moveit_starts_nothing_that_commands_a_real_arm(given):
     assert launch.environment == {}
 
 
+def as_ros_reads(path):
+    context = rclpy.Context()
+    rclpy.init(
+        args=["--ros-args", "--params-file", path],
+        context=context,
+        domain_id=next_domain(),
+        signal_handler_options=SignalHandlerOptions.NO,
+    )
+    try:
+        node = rclpy.create_node(
+            "reader", context=context, automatically_declare_parameters_from_overrides=True
+        )
+        values = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
+        node.destroy_node()
+        return values
+    finally:
+        context.shutdown()
+
+
+def test_a_joint_named_y_reaches_move_group_as_a_name(tmp_path):
+    config = tmp_path / "robot.yaml"
+    config.write_text((CONFIG / "rcx340.yaml").read_text().replace("joint_2", '"y"'))
+    (move_group,) = Launch("moveit.launch.py", config=str(config)).started["moveit_ros_move_group"]
+    robot, own = map(as_ros_reads, move_group.parameters)
+    assert own["moveit_simple_controller_manager.robot_bridge.joints"][1] == "y"
+    assert robot["robot_description_planning.joint_limits.y.max_velocity"] == 8.0
+
+
 def test_move_group_and_the_panel_get_the_namespace_s_robot(tmp_path):
     robots = {
         f"/{side}/robot_bridge": yaml.safe_load((CONFIG / f"{controller}.yaml").read_text())["/**"]
@@ -163,9 +194,10 @@ def test_move_group_and_the_panel_get_the_namespace_s_robot(tmp_path):
     given = {"config": str(config), "namespace": "right", "prefix": "r_", "xyz": "0 1 0"}
     started = Launch("moveit.launch.py", robot_state_publisher="false", **given).started
     (move_group,), (rviz,) = started["moveit_ros_move_group"], started["rviz2"]
-    robot, own = move_group.parameters
-    assert (move_group.namespace, rviz.namespace, rviz.parameters) == ("right", "right", [robot])
-    joints = own["moveit_simple_controller_manager"]["robot_bridge"]["joints"]
+    robot, own = map(as_ros_reads, move_group.parameters)
+    assert (move_group.namespace, rviz.namespace) == ("right", "right")
+    assert rviz.parameters == move_group.parameters[:1]
+    joints = own["moveit_simple_controller_manager.robot_bridge.joints"]
     assert joints == ["r_joint_1", "r_joint_2", "r_joint_3", "r_joint_4"]
     assert 'name="world"' in robot["robot_description"] and rviz.arguments[-1] == "world"
     panel = view_of(rviz)["Displays"][-1]
