@@ -46,7 +46,9 @@ def path_for_tests() -> str:
     """The caller's PYTHONPATH, which may bring ROS 2 launch, without another ROS or another robot_bridge."""
     folders = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
     ours = ("rclpy", "robot_bridge")
-    return os.pathsep.join(each for each in folders if not any(Path(each, name).exists() for name in ours))
+    kept = [each for each in folders if not any(Path(each, name).exists() for name in ours)]
+    # The environment's own packages go first, so the caller's can only add to them.
+    return os.pathsep.join([*map(str, VENV.glob("lib/python*/site-packages")), *kept]) if kept else ""
 
 
 def refresh() -> None:

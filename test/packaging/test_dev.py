@@ -46,7 +46,10 @@ def test_the_tests_get_launch_from_the_callers_path_but_no_other_ros(tmp_path, m
     for package in ("upstream/launch", "ros/launch", "ros/rclpy", "workspace/robot_bridge"):
         (tmp_path / package).mkdir(parents=True)
     monkeypatch.setenv("PYTHONPATH", f"{tmp_path}/workspace:{tmp_path}/ros::{tmp_path}/upstream")
-    assert environment.path_for_tests() == f"{tmp_path}/upstream"
+    monkeypatch.setattr(environment, "VENV", tmp_path / "venv")
+    own = tmp_path / "venv/lib/python3.11/site-packages"
+    own.mkdir(parents=True)
+    assert environment.path_for_tests() == f"{own}:{tmp_path}/upstream"
 
 
 def test_a_missing_compiler_names_the_package(tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -28,6 +29,14 @@ DOMAIN = next_domain()
 HEADLESS = {"robot_state_publisher": "false", "rviz": "false"}
 
 
+def launch_fixture(function):
+    fixture = launch_pytest.fixture(function)
+    # Jazzy's launch_pytest reads the scope from an attribute that pytest 9 does not have.
+    if not hasattr(fixture, "_pytestfixturefunction"):
+        fixture._pytestfixturefunction = SimpleNamespace(scope="function")
+    return fixture
+
+
 def include(name, **arguments):
     path = os.fspath(CONFIG.parent / "launch" / name)
     return launch.LaunchDescription(
@@ -47,17 +56,17 @@ def joints_after_a_move(namespace):
         return list(client.fresh_joints())
 
 
-@launch_pytest.fixture
+@launch_fixture
 def bridge():
     return include("bridge.launch.py", controller="rcx340", sim="true", namespace="arm", prefix="a_")
 
 
-@launch_pytest.fixture
+@launch_fixture
 def demo():
     return include("demo.launch.py", pick_and_place="false")
 
 
-@launch_pytest.fixture
+@launch_fixture
 def two_robots():
     return include("cell.launch.py")
 
@@ -88,7 +97,7 @@ def wait_until_ready(client, controller):
     client.wait_status(motion_possible=RobotStatus.YES, in_motion=RobotStatus.NO)
 
 
-@launch_pytest.fixture
+@launch_fixture
 def moveit_with_a_recorder(tmp_path, monkeypatch):
     """A script that keeps its arguments stands in for move_group, so launch alone is needed."""
     package = "moveit_ros_move_group"
@@ -125,7 +134,7 @@ def has_moveit():
 needs_moveit = pytest.mark.skipif(not has_moveit(), reason="MoveIt is not installed; PyPI has none")
 
 
-@launch_pytest.fixture
+@launch_fixture
 def moveit():
     return include("moveit.launch.py", controller="melfa", namespace="planned")
 
