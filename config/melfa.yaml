@@ -12,7 +12,7 @@
     melfa:
       program: BRIDGE
       mxt_program: BRIDGEMX
-      mxt_gap_ms: 250
+      mxt_gap_ms: 500
       poll_ms: 8
       linear_speed: 1.0
       writable_parameters: [BZR, HANDDLY]

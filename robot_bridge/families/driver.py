@@ -90,11 +90,11 @@ class Feed(Protocol):
     def next(self, speed: float) -> Joints:
         """The target one cycle on, already checked. `speed` scales the plan's, and 0 brakes on the path."""
 
-    def has_stood(self) -> None:
-        """The arm has stood at the last target, so the next ones start from standstill."""
+    def has_slowed(self, share: float) -> None:
+        """Targets were missed, and the arm has this share of its speed left. The next ones start at that."""
 
-    def start_anew(self, commanded: Joints) -> None:
-        """Likewise, from the last target or the one before: whichever the controller holds."""
+    def go_on_from(self, commanded: Joints, share: float) -> None:
+        """Likewise. If the controller holds the target before the last, start there from standstill."""
 
 
 class Streamer(Protocol):

@@ -8,6 +8,7 @@ from robot_bridge.errors import RobotBridgeError
 from robot_bridge.goals.bounds import Bounds
 from robot_bridge.model import Joints, Progress
 from robot_bridge.motion.lines import is_near_line
+from robot_bridge.motion.plan import between
 from robot_bridge.motion.playhead import Leg, Playhead
 from robot_bridge.settings import Settings
 
@@ -66,15 +67,15 @@ class Targets:
         self.progress = Progress(max(0.0, time), self._target)
         return self._target
 
-    def start_anew(self, commanded: Joints) -> None:
+    def go_on_from(self, commanded: Joints, share: float) -> None:
         if math.dist(commanded, self._before) < math.dist(commanded, self._target):
             self._playhead.stand_at(self._spot_before)
             self._target = self._before
-        self.has_stood()
+        self.has_slowed(share)
 
-    def has_stood(self) -> None:
-        self._spot_before, self._before = self._playhead.spot, self._target
-        self._playhead.stand_at(self._spot_before)
+    def has_slowed(self, share: float) -> None:
+        self._spot_before, self._before = self._playhead.spot, between(self._target, self._before, share)
+        self._playhead.slow_down(share)
 
     def lead_past(self, position: Joints, allowed: Joints) -> bool:
         """Whether the reading lies on the step of the reading before it, or on a later one."""

@@ -58,7 +58,7 @@ def trajectory_request(
         raise InvalidRequest(f"The header stamp is over {MAX_DELAY:g} s ahead. Send stamp 0 to start now.")
     joints, limits = _joints(settings, names), settings.trajectory
     times, values = _table(waypoints, len(joints))
-    positions, velocities = values[0], values[1] if len(values) > 1 else times[:0]
+    positions = values[0]
     extremes = _extremes(positions, positions)
     # The limits depend on where the arm stands. Only what would overflow the thinning is refused here.
     for index, ends in zip(joints, extremes, strict=True):
@@ -83,7 +83,7 @@ def trajectory_request(
     else:
         kept = thin_in_time(positions, times, thinning, limits.time_allowance)
     return FollowTrajectory(
-        Plan(joints, _flat(times), _flat(positions), _flat(velocities)),
+        Plan(joints, _flat(times), _flat(positions)),
         kept=array("I", kept),
         extremes=extremes,
         outward_extremes=_outward_extremes(positions),

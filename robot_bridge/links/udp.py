@@ -4,9 +4,11 @@ import socket
 import struct
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 _SO_TIMESTAMPNS = 35  # Linux; the socket module has no name for it.
+_SO_TIMESTAMPING, _STAMP_DEPARTURES = 37, 0x910  # TX_SCHED, SOFTWARE and OPT_TSONLY.
 _TIMESPEC = struct.Struct("ll")
 _MAX_PACKET = 1500
 # More than a default receive buffer holds, yet a flood cannot keep the caller for ever.
@@ -67,12 +69,28 @@ def waiting(udp: socket.socket) -> Iterator[Datagram]:
         except OSError:
             # An ICMP error for an earlier packet. Only the time-out ends a connection.
             continue
-        now, wall = _clocks()
-        age = 0.0
-        if notes:
-            seconds, nanoseconds = _TIMESPEC.unpack(notes[0][2])
-            age = max(0.0, wall - seconds - nanoseconds / 1e9)
-        yield Datagram(data, sender, now - age, port)
+        yield Datagram(data, sender, _stamp(notes), port)
+
+
+def stamp_departures(udp: socket.socket) -> None:
+    """Where the kernel can. The socket then counts as readable until `departures` has taken the stamps."""
+    with suppress(OSError):
+        udp.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPING, _STAMP_DEPARTURES)
+
+
+def departures(udp: socket.socket) -> Iterator[float]:
+    """When each packet that was sent reached the kernel."""
+    with suppress(OSError):
+        for _ in range(_MAX_BATCH):
+            yield _stamp(udp.recvmsg(1, socket.CMSG_SPACE(_TIMESPEC.size), socket.MSG_ERRQUEUE)[1])
+
+
+def _stamp(notes: list[tuple[int, int, bytes]]) -> float:
+    now, wall = _clocks()
+    if not notes:
+        return now
+    seconds, nanoseconds = _TIMESPEC.unpack(notes[0][2])
+    return now - max(0.0, wall - int(seconds) - int(nanoseconds) / 1e9)
 
 
 def _clocks() -> tuple[float, float]:

@@ -18,8 +18,6 @@ class Plan:
     """Seconds from the start, rising."""
     positions: Sequence[float]
     """One waypoint after the other."""
-    velocities: Sequence[float]
-    """Likewise. Empty unless every waypoint has them."""
 
     def waypoint(self, number: int) -> Joints:
         count = len(self.joints)

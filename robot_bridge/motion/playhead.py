@@ -58,6 +58,9 @@ class Playhead:
         self._enter(spot.leg, spot.cell)
         self._left, self.rate, self._stride = spot.left, 0.0, None
 
+    def slow_down(self, share: float) -> None:
+        self.rate, self._stride = self.rate * share, None
+
     def advance(self, wanted: float) -> None:
         """One cycle, with the rate on its way to the wanted one."""
         time = self._cycle

@@ -267,6 +267,8 @@ def test_no_plan_and_no_change_of_speed_makes_a_step_break_a_limit(seed):
     for _ in range(6000):
         if random.random() < 0.03:
             speed = random.choice((0, 0.3, 1, 1))
+        if random.random() < 0.02:
+            targets.has_slowed(random.choice((0, 1e-9, 0.02, 0.5, 0.99)))
         target = targets.next(speed)
         assert -1e-12 <= targets.progress.time - time <= CYCLE * (1 + 1e-9)
         time = targets.progress.time

@@ -104,7 +104,11 @@ def test_repeated_point_is_dropped_and_the_rest_of_the_plan_stays_whole():
     points = [Waypoint(1, [0.2], [0.2]), Waypoint(2, [0.4], [0.3]), Waypoint(2, [0.4], [0.3])]
     request = trajectory_request(SCARA, ["joint_2"], [*points, Waypoint(3, [0.6], [0])])
     plan = request.plan
-    assert (list(plan.times), list(plan.velocities), list(request.kept)) == ([1, 2, 3], [0.2, 0.3, 0], [0, 2])
+    assert (list(plan.times), list(plan.positions), list(request.kept)) == (
+        [1, 2, 3],
+        [0.2, 0.4, 0.6],
+        [0, 2],
+    )
     assert [plan.at(time, (0.1,))[0] for time in (0, 0.5, 2.5, 9)] == approx([0.1, 0.15, 0.5, 0.6])
 
 

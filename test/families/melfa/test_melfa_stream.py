@@ -153,7 +153,7 @@ def test_after_a_missed_cycle_the_arm_starts_from_standstill(fault, counter):
     rig = under_way(UNFILTERED, {"sim.mxt_counter": counter})
     fault(rig)
     rig.result(rig.job)
-    assert rig.sim.real_time.cycles_missed >= 2 and rig.trail.stops == 1 and rig.moves == 1
+    assert rig.sim.real_time.cycles_missed >= 1 and rig.trail.stops == 1 and rig.moves == 1
     steps = np.diff(rig.ways)
     assert steps.min() >= 0 and np.diff(steps).max() <= 40 * CYCLE**2 * 1.001
     assert rig.ways[-1] == approx(0.8, abs=1e-6)
@@ -161,7 +161,7 @@ def test_after_a_missed_cycle_the_arm_starts_from_standstill(fault, counter):
 
 @pytest.mark.parametrize("weather", [Weather(loss=1), Weather(delay=0.006), Weather(nonsense=1), None])
 def test_gap_ends_the_trajectory_and_it_does_not_resume(weather):
-    rig = under_way()
+    rig = under_way({"melfa.mxt_gap_ms": 250})
     rig.datagram_weather = weather
     if not weather:
         stall(rig, 0.3)

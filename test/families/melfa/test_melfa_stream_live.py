@@ -1,6 +1,7 @@
 """MXT over real sockets."""
 
 import socket
+import time
 from collections import Counter
 
 import pytest
@@ -8,6 +9,7 @@ from pytest import approx
 
 from robot_bridge import Robot
 from robot_bridge.goals.waypoints import Waypoint, trajectory_request
+from robot_bridge.links import udp
 from robot_bridge.links.side_channel import SideChannel
 from robot_bridge.ros.client import wait_for
 from robot_bridge.settings.file import load_settings
@@ -35,6 +37,17 @@ def test_bridge_finds_a_simulator_whose_usual_port_is_taken_and_traces_the_packe
     heard = Counter((each.heard.kind, each.heard.name == "mxt") for each in replay(trace))
     assert heard["request", True] > heard["answer", True] >= answered > 40
     assert not heard["problem", False]
+
+
+def test_departure_is_stamped_when_the_packet_left_and_not_when_that_is_asked():
+    with udp.open_socket("127.0.0.1", 0) as own:
+        udp.stamp_departures(own)
+        before = time.monotonic()
+        own.sendto(b"reply", own.getsockname())
+        after = time.monotonic()
+        wait_for(lambda: time.monotonic() > after + 0.02, "a later time")
+        (left,), (packet,) = udp.departures(own), udp.waiting(own)
+    assert before - 0.001 <= left <= after + 0.001 and packet.arrived == approx(left, abs=0.01)
 
 
 def test_side_channel_drops_what_other_hosts_send(tmp_path):

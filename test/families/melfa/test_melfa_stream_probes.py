@@ -68,7 +68,7 @@ def test_false_assumption_is_contradicted(assumption, switches):
 @pytest.mark.parametrize(
     ("timeout", "overrides", "verdict", "words"),
     [
-        ("-1", {}, "warning", "Set it to 46"),
+        ("-1", {}, "warning", "Set it to 81"),
         ("2", {}, "warning", "one lost packet"),
         ("46", {}, "ok", "BRIDGEMX"),
         ("46", {"joint.joint_2.max_acceleration": 0}, "failed", "for joint_2"),

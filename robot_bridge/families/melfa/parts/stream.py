@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from robot_bridge.errors import ControllerError, RobotBridgeError
 from robot_bridge.families.driver import Feed
@@ -46,9 +46,20 @@ class Layout:
 class Stream:
     """It looks, with packets that hold no target, until it is in step: at first, and after a lost packet."""
 
-    def __init__(self, own: MelfaSettings, layout: Layout, counter: int, now: float) -> None:
+    def __init__(
+        self,
+        own: MelfaSettings,
+        layout: Layout,
+        check_start: Callable[[Joints], None],
+        counter: int,
+        now: float,
+    ) -> None:
+        """`check_start` raises if the joints of a reply are not the arm's. No target is sent before it."""
         self._own = own
+        self._check_start = check_start
         self._cycle = own.mxt_cycle_ms / 1000
+        self._decay = math.exp(-own.mxt_cycle_ms / own.mxt_filter_ms) if own.mxt_filter_ms else 0.0
+        """The share of its speed that the filter leaves the arm after a cycle without a target."""
         self._layout = layout
         self.counter = counter
         self.feed: Feed | None = None
@@ -68,6 +79,8 @@ class Stream:
         self._target: Sequence[float] = ()
         self._target_before: Sequence[float] = ()
         self._shows_at_once = False
+        self._echoes = False
+        """The latest reply in step had our own counter, and kept the beat."""
         self._is_fresh = self._is_in_step = self._was_late = self._is_answered = self._owes_end = False
         self._sent = self._target_sent = self._beat = -math.inf
         self._last_good = now
@@ -76,6 +89,11 @@ class Stream:
     @property
     def usual_interval(self) -> float:
         return sorted(self.intervals)[len(self.intervals) // 2]
+
+    @property
+    def can_brake(self) -> bool:
+        """Out of step, the targets have ceased already."""
+        return self._is_in_step and self.feed is not None
 
     def receive(self, data: bytes, arrived: float) -> None:
         if (reply := mxt.decode_reply(data)) is None:
@@ -125,16 +143,33 @@ class Stream:
         if not (is_fresh and self._answers_last_target()):
             return self._lose_step(now) if now - self._sent > _LOST * cycle else b""
         self._beat = max(self._beat + _DRIFT * cycle, arrived)
-        if self._beat - arrived > _EARLY * cycle or max(arrived - self._sent, now - arrived) > _LOST * cycle:
-            return self._lose_step(now)
+        is_early = self._beat - arrived > _EARLY * cycle
         is_late = arrived - self._sent > _LATE * cycle
+        self._echoes = self._answers_last_packet and not is_early
+        if is_early or max(arrived - self._sent, now - arrived) > _LOST * cycle:
+            return self._lose_step(now)
         self.late_replies += is_late
         self._last_good = self._last_good if is_late else arrived
         # After one late reply the arm has taken the step and is at speed: a halt would be a second jolt.
-        if self.feed and (now - arrived > cycle or (is_late and self._was_late)):
-            self.feed.has_stood()
+        if self.feed and is_late and self._was_late:
+            self.feed.has_slowed(0.0)
+        elif self.feed and (missed := int((now - arrived) / cycle)):
+            self.feed.has_slowed(self._decay**missed)
         self._was_late = is_late
         return self._next_target(now)
+
+    def _speed_shown(self, now: float) -> float:
+        """The share of the last step's speed that is left, by how far the filter still has to go."""
+        assert self.reply and self._reading
+        read, decay = self._layout.read, self._decay
+        step = math.dist(read(self._target), read(self._target_before))
+        coming = (1 - decay) * math.dist(read(self.reply.commanded), read(self.reply.filtered))
+        missed = int((now - self._reading.sampled) / self._cycle)
+        return min(decay, coming / step) * decay**missed if step else 0.0
+
+    @property
+    def _answers_last_packet(self) -> bool:
+        return self.reply is not None and self.reply.echoes(self.counter - 1)
 
     def _answers_last_target(self) -> bool:
         """A controller whose replies show a target at once is held to that. Another may show it later."""
@@ -149,9 +184,14 @@ class Stream:
     def _lose_step(self, now: float) -> bytes:
         self.late_replies += 1
         self._is_in_step = self._is_answered = False
+        return self._ask(now)
+
+    def _ask(self, now: float) -> bytes:
         return self._send(mxt.encode(mxt.LOOK, self.counter), now)
 
     def _look(self, now: float, is_fresh: bool) -> bytes:
+        # A target that was not taken may still be under way, and would pull the arm back later.
+        is_patient = now - self._target_sent <= min(_LONGEST_DELAY, self._own.mxt_gap_ms / 2000)
         if is_fresh and self.start is None:
             self._is_answered |= self._has_seen_the_cycle
         elif is_fresh:
@@ -161,21 +201,26 @@ class Stream:
                     "mxt-hold), or it took a packet out of turn. Check the network, and run "
                     "'robot-bridge verify'."
                 )
-            # A target that was not taken may still be under way, and would pull the arm back later.
-            patience = min(_LONGEST_DELAY, self._own.mxt_gap_ms / 2000)
-            self._is_answered |= self._shows(self._target) or now - self._target_sent > patience
+            self._is_answered |= self._shows(self._target) or not is_patient
         if not self._is_answered:
-            is_due = is_fresh or now - self._sent > _LOST * self._cycle
-            return self._send(mxt.encode(mxt.LOOK, self.counter), now) if is_due else b""
-        assert self.reply and self._reading
-        # More replies may be due, to packets that were held up.
-        if now - self._reading.sampled < _LATE * self._cycle:
+            return self._ask(now) if is_fresh or now - self._sent > _LOST * self._cycle else b""
+        # More replies may be due, to packets that were held up. An echo tells, and otherwise a silence.
+        if self._echoes and self._answers_last_packet:
+            return self._get_in_step(now, self._speed_shown(now))
+        assert self._reading
+        if (self._echoes and is_patient) or now - self._reading.sampled < _LATE * self._cycle:
             return b""
+        return self._get_in_step(now, 0.0)
+
+    def _get_in_step(self, now: float, speed_left: float) -> bytes:
+        assert self.reply and self._reading
         self._target, commanded = self.reply.commanded, self._layout.read(self.reply.commanded)
         if self.start is None:
+            self._check_start(commanded)
+            self._check_start(self._reading.positions)
             self.start, self._last_good = commanded, now
         elif self.feed:
-            self.feed.start_anew(commanded)
+            self.feed.go_on_from(commanded, speed_left)
         self._is_in_step, self._was_late, self._beat = True, False, -math.inf
         return self._next_target(now)
 

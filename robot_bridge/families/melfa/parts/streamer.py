@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
 from robot_bridge.errors import ControllerError, OutcomeUnknown
 from robot_bridge.families.driver import Driver, Feed, Steps
@@ -77,14 +78,11 @@ class Streamer:
         driver.begin_motion(None, 0.0)
         yield from self._override.read()
         yield from self.program.run()
-        stream = self.stream = Stream(
-            self._own, layout, self.stream.counter if self.stream else 0, driver.now
-        )
+        check, counter = partial(self._check_agreement, read), self.stream.counter if self.stream else 0
+        stream = self.stream = Stream(self._own, layout, check, counter, driver.now)
         # Until the packets are known to be read rightly, their joints are not published.
         yield from self._watch_until(stream, lambda: stream.start is not None, publishes=False)
         assert stream.start
-        for joints in (stream.start, stream.readings[-1].positions):
-            self._check_agreement(read, joints)
         return stream.start
 
     def follow(self, feed: Feed) -> Steps[None]:
@@ -97,7 +95,8 @@ class Streamer:
     def close(self) -> Steps[None]:
         """After the stream's end."""
         self._readings.stands()
-        if not (yield from self._monitor.await_state(lambda state: not state["running"], _END_SECONDS)):
+        patience = _END_SECONDS + 6 * self._own.mxt_filter_ms / 1000
+        if not (yield from self._monitor.await_state(lambda state: not state["running"], patience)):
             self._driver.say_once(
                 "The program went on after the last MXT packet, so it was stopped. The packet was lost, or "
                 "does not end MXT (assumption mxt-end)."
@@ -111,7 +110,7 @@ class Streamer:
     def halt(self) -> None:
         """STOP would cut the targets off at speed, so it waits for as long as the arm can be braked."""
         stream = self.stream
-        self._is_braking = bool(stream and stream.feed and not stream.has_ended)
+        self._is_braking = bool(stream and stream.can_brake)
         if stream and self._is_braking:
             stream.speed = 0.0
             return
@@ -123,7 +122,7 @@ class Streamer:
         driver, stream = self._driver, self.stream
         if stream and self._is_braking:
             deadline = driver.now + self._own.settle_timeout
-            while not stream.has_ended and driver.now < deadline:
+            while stream.can_brake and driver.now < deadline:
                 self._publish(stream)
                 yield
             self._publish(stream)

@@ -32,6 +32,9 @@ class Reply(NamedTuple):
         """The controller may echo our counter or keep its own. Either rises."""
         return 0 < (self.counter - other.counter) % _COUNTS < _COUNTS // 2
 
+    def echoes(self, counter: int) -> bool:
+        return self.counter == counter % _COUNTS
+
 
 def encode(command: int, counter: int, target: Sequence[float] = _NO_JOINTS) -> bytes:
     if command == END:
