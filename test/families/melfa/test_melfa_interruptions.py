@@ -12,7 +12,7 @@ from faults.bad_link import CALM, Weather
 
 from robot_bridge.cycle.messages import ShutDown
 from robot_bridge.cycle.scheduler import Scheduler
-from robot_bridge.errors import ControllerError, Stopped
+from robot_bridge.errors import ControllerError, OutcomeUnknown, Stopped
 from robot_bridge.goals.requests import Command, Disable, Enable, ResetAlarm
 from support.streaming import CYCLE, StreamRig
 
@@ -81,15 +81,41 @@ def test_nothing_moves_after_the_result(ending):
     assert cycles > 60 and rig.sim.files.file("DEMO").lines == demo
 
 
+def under_way():
+    rig = StreamRig({"joint.joint_1.max_acceleration": 4.0})
+    rig.job = rig.submit(rig.plan([(5, 4)]))
+    rig.until(lambda: rig.sim.arm.position[0] > rig.start[0] + 0.1)
+    return rig
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_braking_can_be_interrupted_too(ending):
+    rig = under_way()
+    rig.cancel(rig.job)
+    rig.wait(0.05)
+    ENDINGS[ending](rig)
+    rig.until(lambda: rig.job in rig.answers)
+    assert rig.answers[rig.job].error and not (rig.sim.arm.moving or rig.sim.slots[1].running)
+    assert rig.ways[-1] < 0.21  # Braking from 0.8 rad/s takes 0.08 rad, and the arm lags by three cycles.
+
+
+def test_targets_cease_when_only_the_text_line_falls_silent():
+    rig = under_way()
+    rig.weather, rig.datagram_weather = Weather(loss=1), CALM
+    with pytest.raises(OutcomeUnknown):
+        rig.result(rig.job)
+    held = rig.sim.arm.position[0]
+    rig.wait(0.3)
+    assert not rig.sim.arm.moving and rig.sim.arm.position[0] - held < 0.025  # The filter runs out.
+
+
 def test_stop_does_not_wait_for_packets_that_have_ceased():
-    rig = StreamRig()
-    job = rig.submit(rig.plan([(0.4, 0.8)]))
-    rig.until(lambda: rig.sim.arm.position[0] > rig.start[0] + 0.2)
+    rig = under_way()
     rig.datagram_weather = Weather(loss=1)
-    rig.cancel(job)
+    rig.cancel(rig.job)
     rig.until(lambda: "STOP" in rig.sim.requests, 5 * CYCLE)
     with pytest.raises(Stopped):
-        rig.result(job)
+        rig.result(rig.job)
 
 
 def test_no_target_is_sent_until_the_commanded_joints_agree_with_the_reading():
