@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 import numpy as np
+import psutil
 import yaml
 from action_msgs.msg import GoalStatusArray
 from rclpy.qos import qos_profile_action_status_default
@@ -199,7 +200,10 @@ def main(as_json: bool, points: int | None, soaked: str | None, commands: int) -
     """Measure the bridge beside bare baselines. docs/performance.md has the methods."""
     keep_ros_on_loopback()
     print("Measuring; this takes minutes.", file=sys.stderr)
+    before = psutil.cpu_times()
     figures = transfer(points) if points else soak(soaked, commands, 200) if soaked else speed()
+    after = psutil.cpu_times()
+    figures["stolen_cpu_percent"] = 100 * (after.steal - before.steal) / (sum(after) - sum(before))
     rounded = json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 3))
     print(
         json.dumps(rounded) if as_json else yaml.safe_dump(rounded, default_flow_style=None, sort_keys=False)

@@ -24,6 +24,9 @@ def build(package: str, site_packages: Path, libraries: Path) -> None:
             "-Wno-dev",
             "-DINTERFACES_ONLY=ON",
             "-DBUILD_TESTING=OFF",
+            # Every node holds these libraries in memory. A build type would also take out their type checks.
+            "-DCMAKE_C_FLAGS=-Os",
+            "-DCMAKE_CXX_FLAGS=-Os",
             f"-DCMAKE_INSTALL_PREFIX={stage}",
             "-DPYTHON_INSTALL_DIR=python",
             f"-DPython3_EXECUTABLE={sys.executable}",

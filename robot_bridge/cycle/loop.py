@@ -25,10 +25,10 @@ from robot_bridge.families.driver import Driver
 from robot_bridge.links import Link, Received, link_class
 from robot_bridge.model import CycleReport, Notice
 from robot_bridge.parts import load_part
-from robot_bridge.trace.recorder import Recorder
 
 if TYPE_CHECKING:
     from robot_bridge.links.side_channel import SideChannel
+    from robot_bridge.trace.recorder import Recorder
 
 _RETRY_SECONDS = 0.25
 _IDLE_PERIOD = 0.02
@@ -48,7 +48,9 @@ class Cycle:
         if settings.trajectory.is_continuous and family_of(settings.controller).stream_filter:
             self._side_class = load_part("links", "side_channel", "SideChannel")
             importlib.import_module("robot_bridge.goals.streamed")  # As in `main`.
-        self._trace = Recorder(settings, self._emit) if settings.trace.file else None
+        self._trace: Recorder | None = None
+        if settings.trace.file:
+            self._trace = load_part("trace", "recorder", "Recorder")(settings, self._emit)
         self._opener = ThreadPoolExecutor(1)
         self._opening: Future[Link] | None = None
         self._parent_alive = True
