@@ -1,6 +1,5 @@
 """Every failure that robot_bridge reports. A message names the cause and the next step."""
 
-import difflib
 import math
 from collections.abc import Iterable
 
@@ -69,8 +68,14 @@ class ProtocolError(LinkError):
     """The peer sent something that its protocol does not allow."""
 
 
+def nearest_word(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    import difflib  # A node that meets no misspelt word does without it.
+
+    return next(iter(difflib.get_close_matches(word[:80].lower(), known, 1, cutoff)), None)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return ' Did you mean ...?' for the nearest known word, or '' when none is near."""
     by_lower_case = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word[:80].lower(), by_lower_case, n=1)
-    return f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+    nearest = nearest_word(word, by_lower_case)
+    return f" Did you mean '{by_lower_case[nearest]}'?" if nearest else ""

@@ -16,6 +16,7 @@ from robot_bridge.controllers import driver_class, family_of
 from robot_bridge.cycle.beat import Beat
 from robot_bridge.cycle.channel import Channel
 from robot_bridge.cycle.inbox import Inbox
+from robot_bridge.cycle.memory import settle_memory
 from robot_bridge.cycle.messages import SHUTDOWN_SECONDS, Farewell, ShutDown, Start
 from robot_bridge.cycle.outbox import Outbox
 from robot_bridge.cycle.priority import ask_for_short_slices, stay_in_memory
@@ -243,6 +244,7 @@ class Cycle:
         self._scheduler.link_lost(reason)
         if link:
             self._opener.submit(link.close)
+            self._opener.submit(gc.collect)  # The old driver's parts refer to one another.
 
     def _report(self) -> None:
         now = time.monotonic()
@@ -268,11 +270,10 @@ def main(*descriptors: int) -> None:
     cycle = Cycle(urgent, requests, start)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, cycle.on_signal)
-    # The first goal would otherwise import these from the disk, between two writes.
-    for module in ("motions", "trajectory"):
-        importlib.import_module(f"robot_bridge.goals.{module}")
-    # The command tables never die; scanning them in a full collection would cost a cycle.
-    gc.freeze()
+    # The first goal or misspelt name would otherwise import these from the disk, between two writes.
+    for module in ("robot_bridge.goals.motions", "robot_bridge.goals.trajectory", "difflib"):
+        importlib.import_module(module)
+    settle_memory()
     ask_for_short_slices()
     stay_in_memory()
     cycle.run(messages[1:])

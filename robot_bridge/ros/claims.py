@@ -2,7 +2,6 @@
 
 import socket
 import time
-import zlib
 from typing import Any
 
 from robot_bridge.cycle.trial import try_settings_apart
@@ -12,6 +11,7 @@ from robot_bridge.ros.discovery import is_local
 from robot_bridge.settings import Settings
 
 _DISCOVERY_SECONDS = 1.0
+_PRIME = 4_294_967_291
 
 
 def claim_name(node: Any) -> socket.socket:
@@ -36,7 +36,8 @@ def claim_robot(settings: Settings) -> socket.socket:
 
 def _claim(name: str) -> socket.socket | None:
     # A claim's name is cut short, so a checksum of the whole goes first.
-    return claim(f"{zlib.crc32(name.encode(errors='replace')):08x} {name}")
+    checksum = int.from_bytes(name.encode(errors="replace"), "big") % _PRIME
+    return claim(f"{checksum:08x} {name}")
 
 
 def _has_twin(node: Any) -> bool:

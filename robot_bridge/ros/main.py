@@ -1,6 +1,5 @@
 """Runs the node until a signal ends it."""
 
-import gc
 import os
 import signal
 import socket
@@ -15,6 +14,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from robot_bridge.cycle.memory import settle_memory
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.ros.arguments import with_readable_files
 from robot_bridge.ros.node import BridgeNode
@@ -43,7 +43,7 @@ def main(arguments: list[str] | None = None) -> int:
         if node.host.settings.autostart:
             node.trigger_configure()
             node.trigger_activate()
-        gc.freeze()
+        settle_memory()
         sys.setswitchinterval(_SWITCH_SECONDS)
         while not ending.is_set():
             _spin_once(node, executor, None)

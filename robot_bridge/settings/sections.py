@@ -1,6 +1,5 @@
 """Which sections of a parameter file a bridge takes. They match as in ROS; what is doubtful is refused."""
 
-import difflib
 import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,7 +9,7 @@ from functools import cached_property
 import yaml
 
 from robot_bridge.controllers import CONTROLLERS, FAMILIES
-from robot_bridge.errors import SettingsError
+from robot_bridge.errors import SettingsError, nearest_word
 from robot_bridge.settings.core import Settings
 from robot_bridge.settings.fields import declarations
 from robot_bridge.settings.schema import ROS_OWN
@@ -105,7 +104,7 @@ def topic(name: str, *, or_misspelt: bool = True) -> str:
 
 
 def _resembles(word: str, known: Iterable[str], cutoff: float = 0.85) -> bool:
-    return bool(difflib.get_close_matches(word[:80].lower(), known, 1, cutoff))
+    return nearest_word(word, known, cutoff) is not None
 
 
 def merged(sections: Iterable[Section]) -> dict[str, object]:
