@@ -28,12 +28,13 @@ SOUND = {
     "read_program": {"name": "DEMO"},
     "write_program": {"name": "DEMO", "lines": ["END"]},
     "command": {"name": "stop"},
+    "grip": {"position": 0.0},
 }
 
 
 @pytest.fixture(scope="module")
 def closed_robot(tmp_path_factory):
-    with Workshop(tmp_path_factory.mktemp("shop"), "melfa") as shop:
+    with Workshop(tmp_path_factory.mktemp("shop"), "melfa", {"gripper.close_output": "OUT9"}) as shop:
         robot = Robot.from_file(shop.config)
         robot.close()
     return robot
