@@ -433,6 +433,17 @@ def test_outputs_are_set_at_any_moment_of_a_trajectory(controller):
 
 
 @both
+def test_a_crowd_of_calls_does_not_silence_the_position(controller):
+    rig = Arm(controller)
+    job = rig.submit(rig.stairs(2, 0.2, 2.0))
+    rig.until(lambda: rig.arm.moving)
+    for call in [rig.submit(r.GetIo("DO(21)")) for _ in range(60)]:
+        rig.result(call)
+    rig.result(job)
+    assert rig.longest_silence <= 7 * rig.settings.link.cycle
+
+
+@both
 @pytest.mark.parametrize("cycles", range(0, 9, 2))
 def test_an_output_that_meets_a_stop_is_still_set(controller, cycles):
     rig = Arm(controller)

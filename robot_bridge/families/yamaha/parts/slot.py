@@ -34,7 +34,7 @@ class CommandSlot:
         """The words with which the last command ended."""
         self._pause_until = 0.0
         self._turns: deque[object] = deque()
-        self._errands = 0
+        self._errands: deque[object] = deque()
         self.is_reserved = False
         """A motion has the slot until it ends, so no errand can run beside it."""
 
@@ -60,12 +60,11 @@ class CommandSlot:
         return bool(self._turns)
 
     def errand(self, steps: Steps[T]) -> Steps[T]:
-        """Commands that may run beside another operation. The two take turns, command by command."""
-        self._errands += 1
-        try:
-            return (yield from steps)
-        finally:
-            self._errands -= 1
+        """Commands that may run beside another operation. The two take turns, command by command.
+
+        Errands wait for one another, so that a crowd of them cannot keep the other from its turn.
+        """
+        return _in_turn(self._errands, steps)
 
     def reserve(self) -> Steps[None]:
         """Whoever ends the motion clears `is_reserved`."""
@@ -75,16 +74,7 @@ class CommandSlot:
 
     def free(self) -> Steps[None]:
         """End a position stream, or withdraw a request whose code has not gone out."""
-        return self._in_turn(self._free())
-
-    def _in_turn(self, steps: Steps[T]) -> Steps[T]:
-        self._turns.append(steps)
-        try:
-            while self._turns[0] is not steps:
-                yield
-            return (yield from steps)
-        finally:
-            self._turns.remove(steps)
+        return _in_turn(self._turns, self._free())
 
     def _free(self) -> Steps[None]:
         slot = self._handshake
@@ -119,7 +109,7 @@ class CommandSlot:
     ) -> Steps[dict[str, Any]]:
         """`watch` is called on each update while a motion command runs."""
         yield from self._base.refresh_joints()
-        return (yield from self._in_turn(self._exchange(name, arguments, watch)))
+        return (yield from _in_turn(self._turns, self._exchange(name, arguments, watch)))
 
     def _exchange(
         self, name: str, arguments: Mapping[str, Any], watch: Watcher | None
@@ -151,7 +141,7 @@ class CommandSlot:
 
     def open_stream(self, words: Sequence[int], gives_way: Callable[[], bool]) -> Steps[bool]:
         """Start a continuous reading, or go on with the open one. False if other work came first."""
-        return self._in_turn(self._open_stream(words, gives_way))
+        return _in_turn(self._turns, self._open_stream(words, gives_way))
 
     def _open_stream(self, words: Sequence[int], gives_way: Callable[[], bool]) -> Steps[bool]:
         if self._handshake.code != words[0]:
@@ -177,3 +167,13 @@ class CommandSlot:
         self.last_answer, code = answer, alarm_code(self._dialect, answer)
         self._note_refusal(code)
         return self.refusals.explain(command, arguments, code)
+
+
+def _in_turn(line: deque[object], steps: Steps[T]) -> Steps[T]:
+    line.append(steps)
+    try:
+        while line[0] is not steps:
+            yield
+        return (yield from steps)
+    finally:
+        line.remove(steps)
