@@ -16,6 +16,7 @@ import psutil
 import yaml
 from action_msgs.msg import GoalStatusArray
 from rclpy.qos import qos_profile_action_status_default
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 from bench.points import transfer
@@ -114,10 +115,14 @@ def stop_under_flood(cancels: int = 100) -> Figures:
     with Station("rcx340") as station:
         station.start_node()
         with station.client() as client:
-            goals = client.record(
+            # Left serialised: converting these long lists would hold up the client's own cancels.
+            goals: list[bytes] = []
+            client.node.create_subscription(
                 GoalStatusArray,
                 "robot_bridge/follow_joint_trajectory/_action/status",
+                lambda data: goals.append(data),
                 qos_profile_action_status_default,
+                raw=True,
             )
             station.make_ready(client)
             station.start_baseline("largest_goals", station.namespace)
@@ -126,7 +131,8 @@ def stop_under_flood(cancels: int = 100) -> Figures:
             client.wait_status(connected=True)
             delays = station.stop_delays(station.cancel_moves(client, cancels, 1.5))
             connected = [status.connected for status in list(client.statuses)]
-            seen = {bytes(goal.goal_info.goal_id.uuid) for each in list(goals) for goal in each.status_list}
+        lists = (deserialize_message(each, GoalStatusArray).status_list for each in goals)
+        seen = {bytes(goal.goal_info.goal_id.uuid) for each in lists for goal in each}
         return {
             "flooded_stop_cycles": p99(delays) / station.settings.link.cycle,
             "flooded_stop_median_cycles": statistics.median(delays) / station.settings.link.cycle,
