@@ -73,6 +73,12 @@ class TwinReader(Waitable):
 
     # For the executor
 
+    def __enter__(self) -> None:
+        """Kilted demands these two. The handles last as long as the node."""
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
     def get_num_entities(self) -> Any:
         return NumberOfEntities(num_subs=len(self._handles))
 
