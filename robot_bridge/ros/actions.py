@@ -104,16 +104,8 @@ class Goals:
         return goal.ended
 
     def _serve(self, action: Action) -> GoalServer:
-        # Every goal is accepted, because a rejection could not carry its reason.
-        return GoalServer(
-            self._host.node,
-            action.kind,
-            f"~/{action.name}",
-            self._answer,
-            handle_accepted_callback=partial(self._accept, action),
-            cancel_callback=self._cancel,
-            callback_group=self._host.group,
-        )
+        accept = partial(self._accept, action)
+        return GoalServer(self._host, action.kind, f"~/{action.name}", accept, self._cancel, self._answer)
 
     def _new_goal(self, action: Action, message: Sealed) -> _Goal:
         return _Goal(action, message, self._host.robot.connections if self._host.robot else 0)
@@ -121,7 +113,7 @@ class Goals:
     def _accept(self, action: Action, handle: Any) -> None:
         goal = self._new_goal(action, handle.request)
         self._goals[_key(handle)] = goal, handle
-        handle.execute()
+        goal.ended.add_done_callback(lambda _: self._servers[action].finish(handle))
         self._enqueue(goal)
 
     def _enqueue(self, goal: _Goal) -> None:
@@ -204,10 +196,9 @@ class Goals:
                 self._drop(goal, Stopped(CANCELLED_EARLY))
         return CancelResponse.ACCEPT
 
-    async def _answer(self, handle: Any) -> Any:
-        goal, _ = self._goals[_key(handle)]
-        error = await self._host.outcome(goal.ended)
-        del self._goals[_key(handle)]
+    def _answer(self, handle: Any) -> Any:
+        goal, _ = self._goals.pop(_key(handle))
+        error = goal.ended.result()
         if error is None:
             assert goal.job
             handle.succeed()

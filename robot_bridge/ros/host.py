@@ -1,20 +1,16 @@
-"""What the node's services and actions share: the robot, and a way to await it."""
+"""What the node's services and actions share: the robot, its settings and its stops."""
 
 import time
 from collections.abc import Callable
-from concurrent import futures
-from typing import Any, TypeVar
+from typing import Any
 
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
-from rclpy.task import Future
 
 from robot_bridge.errors import Refused, Stopped
 from robot_bridge.robot import Robot
 from robot_bridge.ros.parameters import Parameters
 from robot_bridge.settings import Settings
 
-T = TypeVar("T")
 _SPIN_CHECK_PERIOD = 0.2
 
 
@@ -22,8 +18,6 @@ class Host:
     def __init__(self, node: Any) -> None:
         self.node = node
         self.parameters = Parameters(node)
-        # Callbacks are coroutines on one thread; this group lets a stop run while others wait.
-        self.group = ReentrantCallbackGroup()
         # A timer on the wall clock would sleep for as long as that clock is set back.
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.robot: Robot | None = None
@@ -52,24 +46,10 @@ class Host:
         return time.monotonic() - self._spun_at < 2 * _SPIN_CHECK_PERIOD
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Any:
-        return self.node.create_timer(period, callback, self.group, self._steady)
+        return self.node.create_timer(period, callback, clock=self._steady)
 
     def speed(self, asked: float) -> float:
         return asked or self.settings.default_speed
-
-    async def outcome(self, future: futures.Future[T]) -> T:
-        if future.done():
-            return future.result()
-        executor = self.node.executor
-        done = Future(executor=executor)
-
-        def wake(_: object) -> None:
-            done.set_result(None)
-            executor.wake()
-
-        future.add_done_callback(wake)
-        await done
-        return future.result()
 
     def _note_spin(self) -> None:
         self._spun_at = time.monotonic()

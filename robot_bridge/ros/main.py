@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from robot_bridge.cycle.memory import settle_memory
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.ros.arguments import with_readable_files
+from robot_bridge.ros.executor import NodeExecutor
 from robot_bridge.ros.node import BridgeNode
 
 _FAREWELL_SECONDS = 0.2
@@ -36,7 +36,7 @@ def main(arguments: list[str] | None = None) -> int:
     except (RobotBridgeError, RuntimeError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
-    executor = SingleThreadedExecutor()
+    executor = NodeExecutor()
     executor.add_node(node)
     ending = _watch_signals(executor)
     try:
@@ -53,6 +53,7 @@ def main(arguments: list[str] | None = None) -> int:
     farewell = time.monotonic() + _FAREWELL_SECONDS
     while time.monotonic() < farewell:
         _spin_once(node, executor, 0.02)
+    executor.release_entities()
     node.destroy_node()
     rclpy.shutdown()
     return 1 if node.owes_stop else 0
@@ -78,8 +79,7 @@ def _watch_signals(executor: Any) -> threading.Event:
     def watch() -> None:
         signals.recv(1)
         ending.set()
-        # A task ends spin_once, where a bare wake would only make it wait again.
-        executor.create_task(lambda: None)
+        executor.wake()
         while signals.recv(1):  # Further signals must not interrupt the stop.
             pass
 

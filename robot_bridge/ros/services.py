@@ -154,7 +154,7 @@ def _serve(
 
     # The depth is well above the cycle's queue, so that a burst is refused as busy and not dropped unseen.
     qos = QoSProfile(depth=_SERVICE_DEPTH)
-    service = host.node.create_service(kind, f"~/{name}", begin, qos_profile=qos, callback_group=host.group)
+    service = host.node.create_service(kind, f"~/{name}", begin, qos_profile=qos)
     send = service.send_response
 
     def send_when_done(outcome: Future[Any], header: Any) -> None:

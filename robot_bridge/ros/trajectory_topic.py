@@ -62,7 +62,7 @@ class TrajectoryTopic:
         self._goals = goals
         self._action = TrajectoryAction(host)
         self._is_stopping = False
-        self._reader = TwinReader(host.node, host.group, JointTrajectory, "~/joint_trajectory", self._serve)
+        self._reader = TwinReader(host.node, JointTrajectory, "~/joint_trajectory", self._serve)
         host.on_stop.append(self._end_unsent)
 
     def _serve(self) -> None:

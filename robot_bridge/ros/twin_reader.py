@@ -33,8 +33,8 @@ class _NeverServed(ReentrantCallbackGroup):
 class TwinReader(Waitable):
     """It calls `on_arrival` when there may be something to `take`. It gets no latched message."""
 
-    def __init__(self, node: Any, group: Any, kind: Any, topic: str, on_arrival: Callable[[], None]) -> None:
-        super().__init__(group)
+    def __init__(self, node: Any, kind: Any, topic: str, on_arrival: Callable[[], None]) -> None:
+        super().__init__(node.default_callback_group)
         self._kind, self._on_arrival = kind, on_arrival
         self._handles = [
             node.create_subscription(

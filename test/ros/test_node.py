@@ -12,7 +12,6 @@ from action_msgs.msg import GoalStatus
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
@@ -22,6 +21,7 @@ from robot_bridge.goals.requests import Enable, ResetAlarm
 from robot_bridge.model import MotionStarted, Status
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros.client import wait_for
+from robot_bridge.ros.executor import NodeExecutor
 from robot_bridge.ros.node import BridgeNode
 from robot_bridge.ros.spawn import keep_ros_on_loopback
 from robot_bridge.ros.topics import Topics
@@ -151,8 +151,9 @@ def test_a_node_that_could_not_hear_a_stop_stops_the_arm(tmp_path):
         arguments = ["--ros-args", "--params-file", str(shop.config)]
         rclpy.init(args=arguments, domain_id=next_domain(), signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.shutdown)
-        node, executor = BridgeNode(), SingleThreadedExecutor()
+        node, executor = BridgeNode(), NodeExecutor()
         stack.callback(node.destroy_node)
+        stack.callback(executor.release_entities)
         stack.callback(node.release_robot)
         executor.add_node(node)
 

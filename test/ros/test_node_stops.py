@@ -7,12 +7,12 @@ from unittest.mock import Mock
 
 import pytest
 import rclpy
-from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
 from builtin_interfaces.msg import Time
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rclpy.duration import Duration
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_action_status_default
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
@@ -22,8 +22,10 @@ from robot_bridge.goals.motions import Move
 from robot_bridge.msg import RobotStatus
 from robot_bridge.ros import goal_server
 from robot_bridge.ros.client import Client, result_of, wait_for
+from robot_bridge.ros.executor import NodeExecutor
 from robot_bridge.ros.motion_actions import MoveAction
 from robot_bridge.ros.node import BridgeNode
+from robot_bridge.ros.sealed_goal import SealedGoal
 from robot_bridge.ros.spawn import end_node, keep_ros_on_loopback, spawn_node
 from support.cell import Cell, next_domain
 from support.goals import MOTIONS, send_unawaited
@@ -151,8 +153,9 @@ class NodeHere(ExitStack):
         arguments = ["--ros-args", "--params-file", str(self.shop.config), *arguments]
         rclpy.init(args=arguments, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
         self.callback(rclpy.shutdown)
-        self.node, self._executor = BridgeNode(), SingleThreadedExecutor()
+        self.node, self._executor = BridgeNode(), NodeExecutor()
         self.callback(self.node.destroy_node)
+        self.callback(self._executor.release_entities)
         self.callback(self.node.release_robot)
         self._executor.add_node(self.node)
         self.node.trigger_configure()
@@ -163,12 +166,19 @@ class NodeHere(ExitStack):
         self.until(lambda: self.robot.status.connected)
         self.robot.enable()
 
+    @property
+    def first_joint(self):
+        return self.shop.look(lambda sim: sim.arm.position[0])
+
     def until(self, condition):
         return wait_for(lambda: self._executor.spin_once(0) or condition(), "the node")
 
-    def send(self, **fields):
+    def send_unawaited(self, goal_id=None, **fields):
         client = self.client.action_client("move")
-        accepted = self.client.in_executor(client.send_goal_async, MoveAction.kind.Goal(**fields))
+        return self.client.in_executor(client.send_goal_async, MoveAction.kind.Goal(**fields), None, goal_id)
+
+    def send(self, goal_id=None, **fields):
+        accepted = self.send_unawaited(goal_id, **fields)
         self.until(accepted.done)
         return accepted.result()
 
@@ -199,6 +209,58 @@ def test_a_goal_is_prepared_beside_the_executor_and_not_at_all_when_busy(tmp_pat
         here.robot.submit(Move({"joint_1": -2.0}, speed=0.01))
         assert "Busy" in here.outcome(here.send(**goal, speed=0.25)).result.message
         assert prepared == [0.5, 1.0]
+
+
+@pytest.mark.parametrize("ending", ["cancel", "cancel_all", "stop"])
+def test_the_arm_is_stopped_while_another_goal_is_being_taken(tmp_path, monkeypatch, ending):
+    taken, take = [], SealedGoal.take
+
+    def take_until_the_arm_stands(*arguments):
+        taken.append(goal := take(*arguments))
+        wait_for(lambda: not here.shop.look(lambda sim: sim.arm.moving), "the arm to stand")
+        return goal
+
+    with NodeHere(tmp_path) as here:
+        cancels = here.client.node.create_client(CancelGoal, "robot_bridge/move/_action/cancel_goal")
+        wait_for(cancels.service_is_ready, "the service")
+        running = here.send(joint_names=["joint_1"], joint_positions=[-4.0], speed=0.01)
+        here.until(lambda: here.shop.look(lambda sim: sim.arm.moving))
+        monkeypatch.setattr(SealedGoal, "take", take_until_the_arm_stands)
+        # The second waits in the middleware meanwhile.
+        later = [here.send_unawaited(joint_names=["joint_2"], joint_positions=[0.1]) for _ in range(2)]
+        here.until(lambda: taken)
+        if ending == "stop":
+            answer = here.client.call_async("stop")
+        else:
+            which = GoalInfo(goal_id=running.goal_id) if ending == "cancel" else GoalInfo()
+            answer = cancels.call_async(CancelGoal.Request(goal_info=which))
+        here.until(lambda: answer.done() and all(each.done() for each in later))
+        expected = GoalStatus.STATUS_ABORTED if ending == "stop" else GoalStatus.STATUS_CANCELED
+        assert here.outcome(running).status == expected
+        if ending != "cancel":
+            assert [here.outcome(each.result()).status for each in later] == [expected] * 2
+            assert here.shop.look(lambda sim: sim.arm.starts) == 1
+
+
+def test_a_goal_that_is_sent_twice_runs_once(tmp_path):
+    with NodeHere(tmp_path) as here:
+        step = {"joint_names": ["joint_1"], "joint_positions": [0.1], "relative": True, "speed": 1.0}
+        start, first = here.first_joint, here.send(**step)
+        assert here.outcome(first).result.success
+        assert not here.send(first.goal_id, **step).accepted
+        assert here.outcome(here.send(**step)).result.success
+        assert here.first_joint == pytest.approx(start + 0.2, abs=1e-3)
+
+
+def test_a_goal_does_not_run_if_its_client_cannot_be_told(tmp_path, monkeypatch):
+    with NodeHere(tmp_path) as here:
+        start = here.first_joint
+        with monkeypatch.context() as patch:
+            patch.setattr(SealedGoal, "respond", respond := Mock(return_value=False))
+            here.send_unawaited(joint_names=["joint_1"], joint_positions=[-2.0], speed=0.01)
+            here.until(lambda: respond.called)
+        assert here.outcome(here.send(joint_names=["joint_2"], joint_positions=[0.1])).result.success
+        assert here.first_joint == pytest.approx(start, abs=1e-3)
 
 
 def test_a_stop_ends_a_trajectory_message_that_the_executor_has_not_seen(tmp_path):
