@@ -9,6 +9,8 @@ from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.model import Notice
 
 _POLL_RETRY = 0.5
+# Polling rests for this long after a goal, since a reading under way would hold up the next one.
+_NEXT_GOAL_SECONDS = 0.04
 
 
 class Chores:
@@ -47,6 +49,9 @@ class Chores:
     def poll(self) -> Steps[None]:
         driver = self._driver
         driver.work_waiting = False
+        rest = driver.last_look[1] + _NEXT_GOAL_SECONDS - driver.now if driver.last_look else 0.0
+        if (yield from driver.wait_until(lambda: driver.work_waiting, rest)):
+            return
         began = driver.now
         try:
             yield from driver.poll()

@@ -59,6 +59,22 @@ def test_continuous_mode_follows_the_curve_without_stopping(controller):
 
 
 @every_controller
+def test_idle_readings_do_not_hold_up_a_goal_that_follows_a_result(controller):
+    def standing(cycles_to_answer):
+        rig = Rig(controller).make_ready()
+        trail, here = watched(rig), rig.sim.arm.position[0]
+        for number in range(1, 13):
+            rig.run(Move({"joint_1": here + 0.02 * number}, speed=1.0))
+            for _ in range(cycles_to_answer):
+                rig.tick()
+        return max(trail.standing_seconds()) / rig.settings.link.cycle
+
+    at_once = standing(0)
+    for cycles in (2, 3):
+        assert standing(cycles) <= at_once + cycles + 0.1
+
+
+@every_controller
 def test_short_moves_follow_one_another_closely(controller):
     rig = Rig(controller).make_ready()
     trail, here = watched(rig), rig.sim.arm.position[0]

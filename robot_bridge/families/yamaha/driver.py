@@ -133,9 +133,6 @@ class YamahaDriver(Driver):
         self.update_status(in_motion=False)
 
     def poll(self) -> Steps[None]:
-        yield from self._position.await_next_goal()
-        if self.work_waiting:
-            return
         if self._words.are_lent:
             yield from self._words.rest()
         elif self._state.is_due():

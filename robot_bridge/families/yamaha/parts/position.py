@@ -25,8 +25,6 @@ _STANDING_POSE_PERIOD = 2.0
 _JOINT_PERIOD = 0.04
 _LEAP = 1_000_000
 _SETTLED = 30
-# After a goal the slot stays ready for this long, since ending a stream would hold up the next goal.
-_NEXT_GOAL_SECONDS = 0.025
 _POSE, _STREAM = "the tool's pose", "the position stream"
 
 
@@ -65,10 +63,6 @@ class Position:
             )
         else:
             yield from self.read_pulses()
-
-    def await_next_goal(self) -> Steps[None]:
-        if (look := self._base.last_look) and self._base.now < (until := look[1] + _NEXT_GOAL_SECONDS):
-            yield from self._base.wait_until(lambda: self._base.work_waiting, until - self._base.now)
 
     def keep_reading(self, must_end: Callable[[], bool]) -> Steps[None]:
         """The joints alone, during a motion that leaves the slot free. It may return early."""
