@@ -6,7 +6,7 @@ import statistics
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from itertools import pairwise
 from typing import Any
 
@@ -21,17 +21,16 @@ from sensor_msgs.msg import JointState
 
 from bench.points import transfer
 from bench.soak import soak
-from bench.station import SECONDS, Station, costs
+from bench.station import DOMAIN, SECONDS, Figures, Station, costs
 from bench.trajectories import trajectories
 from robot_bridge.controllers import CONTROLLERS
-from robot_bridge.ros.client import wait_for
+from robot_bridge.ros.client import Client, wait_for
 from robot_bridge.ros.spawn import keep_ros_on_loopback
 
 # The fewest cycles that the handshake allows for a joint reading, and for a call that interrupts the
 # polling. docs/architecture.md counts them. A MELFA's readings go by melfa.poll_ms; its calls wait for none.
 FLOORS = {"rcx340": (1, 3.0), "rcx240": (1, 2.5), "yrc": (1, 2.5), "epson": (12, 3.0), "melfa": (2, 0.0)}
 HANDSHAKE_CYCLES = FLOORS["rcx340"][1]
-Figures = dict[str, Any]
 
 
 def p99(values: Any) -> float:
@@ -62,15 +61,32 @@ def stream(station: Station, client: Any) -> Figures:
     return {
         "rate_ratio": len(readings) / (packets[-1] - packets[0] + 1),
         "state_age_cycles": p99(ages) / station.settings.link.cycle,
+        "state_age_median_cycles": statistics.median(ages) / station.settings.link.cycle,
     }
+
+
+def bare_age() -> float:
+    """From the minimal node's stamp to the callback: the last step of a reading's way, and no more."""
+    ages: list[float] = []
+
+    def note(state: Any) -> None:
+        ages.append(time.time() - state.header.stamp.sec - state.header.stamp.nanosec / 1e9)
+
+    with Station("rcx340") as bare, closing(Client(bare.namespace, DOMAIN)) as client:
+        bare.start_baseline("minimal_node", str(bare.settings.link.cycle))
+        client.node.create_subscription(JointState, "/minimal_joint_states", note, 100)
+        wait_for(lambda: ages, "the minimal node")
+        time.sleep(2 * SECONDS)
+    return p99(ages[100:])
 
 
 def rcx340() -> Figures:
     with Station("rcx340") as station:
         cycle = station.settings.link.cycle
+        figures: Figures = {"minimal_node_age_cycles": bare_age() / cycle}
         node = station.start_node()
         with station.client() as client:
-            figures = stream(station, client)
+            figures |= stream(station, client)
         with station.client() as client:
             # Each connection meets the controller's scan at another phase.
             extras = []

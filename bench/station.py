@@ -28,6 +28,7 @@ from robot_bridge.sim.loopback import private_link
 
 DOMAIN = 1 + os.getpid() % 100
 SECONDS = 5.0
+Figures = dict[str, Any]
 
 
 class Station(ExitStack):

@@ -13,7 +13,7 @@ from control_msgs.action import FollowJointTrajectory
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bench import curve
-from bench.station import SECONDS, Station, require
+from bench.station import SECONDS, Figures, Station, require
 from robot_bridge.action import Move
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.goals.waypoints import MAX_POINTS, Waypoint, trajectory_request
@@ -22,7 +22,6 @@ from robot_bridge.robot import Robot
 from robot_bridge.ros.client import Client
 from robot_bridge.settings.file import load_settings
 
-Figures = dict[str, Any]
 _CURVES = 3
 _SHORT_MOVES = 12
 _STREAM_SECONDS = 30.0
