@@ -40,7 +40,7 @@ class Cycle:
         settings = self._settings = start.settings
         self._inbox, self._outbox = Inbox(urgent, requests), Outbox(requests)
         self._emit = self._outbox.send
-        self._scheduler = Scheduler(settings, self._emit, stop_owed=start.stop_owed)
+        self._scheduler = Scheduler(settings, self._emit, stop_owed=start.stop_owed, keepsake=start.keepsake)
         self._link_class = link_class(settings.link)
         self._sizes = driver_class(settings.controller).image_sizes(settings)
         self._link: Link | None = None

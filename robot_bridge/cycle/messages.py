@@ -26,6 +26,15 @@ class Start:
     settings: Settings
     stop_owed: bool
     """An earlier cycle process died, maybe during a move."""
+    keepsake: object
+    """The last that it sent."""
+
+
+@dataclass(frozen=True)
+class Keepsake:
+    """The driver's `keepsake` has changed. The parent holds it for the next cycle process."""
+
+    value: object
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,17 @@
 """What the cycle tells its parent. While that does not read, only the latest event of a kind is kept."""
 
 from robot_bridge.cycle.channel import Channel
-from robot_bridge.cycle.messages import Answer, Farewell
+from robot_bridge.cycle.messages import Answer, Farewell, Keepsake
 from robot_bridge.model import Event, Notice
 
 
 class Outbox:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
-        self._latest: dict[type, Event] = {}
+        self._latest: dict[type, Event | Keepsake] = {}
         self._lost_notices = 0
 
-    def send(self, message: Event | Answer | Farewell) -> None:
+    def send(self, message: Event | Answer | Farewell | Keepsake) -> None:
         """Answers are never left out. The parent limits how many can be due."""
         if isinstance(message, Answer | Farewell) or not self._channel.is_backed_up:
             self._release()

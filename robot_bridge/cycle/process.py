@@ -19,6 +19,7 @@ from robot_bridge.cycle.messages import (
     Cancel,
     Farewell,
     Heartbeat,
+    Keepsake,
     ShutDown,
     Start,
     Stop,
@@ -77,6 +78,7 @@ class CycleProcess:
         self._closing = threading.Event()
         self._may_restart = True
         self._farewell: Farewell | None = None
+        self._keepsake: object = None
         self._spawn(stop_owed=False)
         self._reader = threading.Thread(target=self._supervise, name="robot_bridge", daemon=True)
         self._reader.start()
@@ -164,7 +166,7 @@ class CycleProcess:
                 start_new_session=True,
             )
         self._urgent, self._requests = Channel(urgent), Channel(requests)
-        self._urgent.send(Start(self._settings, stop_owed))
+        self._urgent.send(Start(self._settings, stop_owed, self._keepsake))
         self._farewell = None
         self._accepting = True
 
@@ -219,6 +221,8 @@ class CycleProcess:
                     self._deliver(message)
                 elif isinstance(message, Farewell):
                     self._farewell = message
+                elif isinstance(message, Keepsake):
+                    self._keepsake = message.value
                 else:
                     self._on_event(cast(Event, message))
 

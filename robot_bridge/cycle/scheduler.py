@@ -9,6 +9,7 @@ from robot_bridge.cycle.messages import (
     Answer,
     Cancel,
     KeepJogging,
+    Keepsake,
     ShutDown,
     Stop,
     Submit,
@@ -27,7 +28,12 @@ class Scheduler:
     """The cycle without its I/O: the caller brings the time, the link's bytes and the client's messages."""
 
     def __init__(
-        self, settings: Settings, emit: Callable[[Event | Answer], None], *, stop_owed: bool = False
+        self,
+        settings: Settings,
+        emit: Callable[[Event | Answer | Keepsake], None],
+        *,
+        stop_owed: bool = False,
+        keepsake: object = None,
     ) -> None:
         self.settings = settings
         self.session: Session | None = None
@@ -36,6 +42,7 @@ class Scheduler:
         self._send = emit
         self._stop_owed = stop_owed and not settings.read_only
         self._last_driver: Driver | None = None
+        self._keepsake = keepsake
         self._program_was_running = False
         self._last_submit = self._last_stop = -1
         self._cancelled_early: set[int] = set()
@@ -65,6 +72,8 @@ class Scheduler:
     def link_opened(self, now: float) -> None:
         driver = driver_class(self.settings.controller)(self.settings, self._send)
         driver.now = now
+        if self._keepsake is not None:
+            driver.inherit(self._keepsake)
         if self._last_driver:
             driver.take_over(self._last_driver)
         self._last_driver = driver
@@ -79,7 +88,7 @@ class Scheduler:
             self._logged.add(reason)
             self._send(Notice(f"No connection to the controller; trying again. {reason}"))
         self.link_problem = reason
-        self._publish_status()
+        self._publish_changes()
         if session:
             self._stop_owed = session.arm_may_move
             if session.connected:
@@ -125,7 +134,7 @@ class Scheduler:
                 driver.received_at = received.sampled
                 driver.receive(received.data)
             self.session.update()
-        self._publish_status()
+        self._publish_changes()
 
     def _stop(self, job: int, session: Session | None) -> None:
         self._last_stop = job
@@ -166,8 +175,14 @@ class Scheduler:
 
     def _emit(self, message: Event | Answer) -> None:
         # A client that has its answer must not see the status from before it.
-        self._publish_status()
+        self._publish_changes()
         self._send(message)
+
+    def _publish_changes(self) -> None:
+        if self._last_driver and (keepsake := self._last_driver.keepsake) != self._keepsake:
+            self._keepsake = keepsake
+            self._send(Keepsake(keepsake))
+        self._publish_status()
 
     def _publish_status(self) -> None:
         session = self._connected_session

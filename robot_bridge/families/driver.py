@@ -198,6 +198,14 @@ class Driver(ABC):
 
     # The connection's life
 
+    @property
+    def keepsake(self) -> object:
+        """What the controller cannot tell again, and must outlive even the cycle process. It is immutable."""
+        return None
+
+    def inherit(self, keepsake: Any) -> None:  # noqa: B027 (optional hook)
+        """Before `connect`: take the `keepsake` of the last connection's driver."""
+
     def take_over(self, previous: "Driver") -> None:  # noqa: B027 (optional hook)
         """Before `connect`: keep what the last connection's driver knew and a stop still needs."""
 

@@ -111,6 +111,14 @@ class EpsonDriver(Driver):
 
     # The connection's life
 
+    @property
+    def keepsake(self) -> tuple[float, int]:
+        return self._tuning.overall, self._tuning.most_accel_pct
+
+    def inherit(self, keepsake: tuple[float, int]) -> None:
+        overall, self._tuning.most_accel_pct = keepsake
+        self._tuning.scale(overall)
+
     def take_over(self, previous: Driver) -> None:
         self._tuning.take_over(narrow(previous, EpsonDriver)._tuning)
 

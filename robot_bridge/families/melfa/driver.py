@@ -91,9 +91,15 @@ class MelfaDriver(Driver):
     def transmit_datagram(self, now: float) -> bytes:
         return self._streamer.stream.transmit(now) if self._streamer and self._streamer.stream else b""
 
+    @property
+    def keepsake(self) -> tuple[int, ...]:
+        return self._slots.others
+
+    def inherit(self, keepsake: tuple[int, ...]) -> None:
+        self._slots.inherit(keepsake)
+
     def take_over(self, previous: Driver) -> None:
         if isinstance(previous, MelfaDriver):
-            self._slots.take_over(previous._slots)
             self._pace.take_over(previous._pace)
             self.line.take_over(previous.line)
             if self._streamer and previous._streamer:

@@ -84,8 +84,6 @@ class Tuning:
 
     def take_over(self, previous: "Tuning") -> None:
         """A route that was cut off may have left its own acceleration on the controller."""
-        self.scale(previous.overall)
-        self.most_accel_pct = previous.most_accel_pct
         self._accel_may_be_a_routes = previous._accel_may_be_a_routes
         if "accel" in previous._overwritten:
             self._chosen["accel"] = previous._chosen["accel"]

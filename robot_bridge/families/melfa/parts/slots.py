@@ -14,8 +14,8 @@ class Slots:
     def others(self) -> tuple[int, ...]:
         return tuple(self._others)
 
-    def take_over(self, previous: "Slots") -> None:
-        self._others.update(previous.others)
+    def inherit(self, others: tuple[int, ...]) -> None:
+        self._others.update(others)
 
     def all_stopped(self) -> None:
         self._others.clear()
