@@ -2,6 +2,7 @@
 
 import bisect
 import json
+import os
 import statistics
 import sys
 import tempfile
@@ -99,6 +100,9 @@ def rcx340() -> Figures:
             station.make_ready(client)
             cancels = station.cancel_moves(client, 100)
         figures["stop_cycles"] = p99(station.stop_delays(cancels)) / cycle
+
+        (child,) = psutil.Process(node).children()
+        figures["realtime_priority"] = os.sched_getparam(child.pid).sched_priority
 
         with Station("rcx340") as bare:
             minimal = (

@@ -19,7 +19,7 @@ from robot_bridge.cycle.inbox import Inbox
 from robot_bridge.cycle.memory import settle_memory
 from robot_bridge.cycle.messages import SHUTDOWN_SECONDS, Farewell, ShutDown, Start
 from robot_bridge.cycle.outbox import Outbox
-from robot_bridge.cycle.priority import ask_for_short_slices, stay_in_memory
+from robot_bridge.cycle.priority import ask_to_run_first, stay_in_memory
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import RobotBridgeError
 from robot_bridge.families.driver import Driver
@@ -274,6 +274,6 @@ def main(*descriptors: int) -> None:
     for module in ("robot_bridge.goals.motions", "robot_bridge.goals.trajectory", "difflib"):
         importlib.import_module(module)
     settle_memory()
-    ask_for_short_slices()
+    ask_to_run_first(start.settings.realtime_priority)
     stay_in_memory()
     cycle.run(messages[1:])

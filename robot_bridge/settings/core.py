@@ -250,6 +250,10 @@ class Settings:
     parent_timeout: float = setting(
         1.0, "The arm is stopped when the node is silent for this many seconds.", low=0.2, high=60
     )
+    # Below 50, where a real-time kernel serves the network card.
+    realtime_priority: int = setting(
+        40, "The cycle's SCHED_FIFO priority, if the user is allowed it. 0: do not ask.", low=0, high=99
+    )
     scratch_point: str = setting("", "A stored point that moves may overwrite. Empty: none.")
     scratch_via_point: str = setting("", "A second one, for an arc through a pose. Empty: none.")
     watch_io: tuple[str, ...] = setting((), "Signals to read for ~/io_states beside the cyclic ones.")
