@@ -9,7 +9,6 @@ from robot_bridge.families.driver import Driver, Steps
 from robot_bridge.model import Notice
 
 _POLL_RETRY = 0.5
-# Polling rests for this long after a goal, since a reading under way would hold up the next one.
 _NEXT_GOAL_SECONDS = 0.04
 
 
@@ -17,7 +16,7 @@ class Chores:
     def __init__(self, driver: Driver, emit: Callable[[Notice], None]) -> None:
         self._driver = driver
         self._emit = emit
-        self._watch_due = 0.0
+        self._watch_due = self._rests_until = 0.0
         self._last_complaint = ""
 
     @property
@@ -32,6 +31,11 @@ class Chores:
             yield from self.attempt(driver.read_joints())
         if not (seen and seen.pose):
             yield from self.attempt(driver.read_pose())
+
+    def expect_next_goal(self) -> None:
+        """After an arrival polling rests, since a reading under way would hold that goal up."""
+        if self._driver.last_look:
+            self._rests_until = self._driver.now + _NEXT_GOAL_SECONDS
 
     def read_watched(self) -> Steps[None]:
         driver = self._driver
@@ -49,8 +53,7 @@ class Chores:
     def poll(self) -> Steps[None]:
         driver = self._driver
         driver.work_waiting = False
-        rest = driver.last_look[1] + _NEXT_GOAL_SECONDS - driver.now if driver.last_look else 0.0
-        if (yield from driver.wait_until(lambda: driver.work_waiting, rest)):
+        if (yield from driver.wait_until(lambda: driver.work_waiting, self._rests_until - driver.now)):
             return
         began = driver.now
         try:

@@ -302,6 +302,7 @@ class Session:
             answer = Answer(job.number, end.value)
             self._stop_owed = False  # An earlier stop that stayed unconfirmed is not meant for this motion.
             yield from self._chores.read_position()
+            self._chores.expect_next_goal()
         except LinkError:
             raise
         except Exception as error:

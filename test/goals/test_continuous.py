@@ -5,8 +5,9 @@ from pytest import approx
 
 from bench.curve import SECONDS, Trail, closed_curve
 from robot_bridge.controllers import CONTROLLERS
+from robot_bridge.errors import RobotBridgeError
 from robot_bridge.goals.motions import Move
-from robot_bridge.goals.waypoints import trajectory_request
+from robot_bridge.goals.waypoints import Waypoint, trajectory_request
 from robot_bridge.model import JointReading
 from support.rig import Rig
 
@@ -72,6 +73,19 @@ def test_idle_readings_do_not_hold_up_a_goal_that_follows_a_result(controller):
     at_once = standing(0)
     for cycles in (2, 3):
         assert standing(cycles) <= at_once + cycles + 0.1
+
+
+@every_controller
+def test_a_stream_of_refused_goals_hides_no_emergency_stop(controller):
+    rig = Rig(controller).make_ready()
+    elsewhere = [Waypoint(0.0, [1.0]), Waypoint(1.0, [1.1])]
+    for number in range(100):
+        if number == 5:
+            rig.sim.set_emergency_stop(True)
+        with pytest.raises(RobotBridgeError):
+            rig.run(trajectory_request(rig.settings, ["joint_1"], elsewhere))
+        rig.wait(0.02)
+    assert rig.status.motion_possible is False
 
 
 @every_controller
