@@ -184,6 +184,7 @@ class Goals:
         try:
             for server in self._servers.values():
                 server.accept_arrived()
+                server.serve_arrived_cancels()
         finally:
             self._overtaken_by = None
 

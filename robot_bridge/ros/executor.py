@@ -51,7 +51,7 @@ class NodeExecutor(Executor):
             self._roster = _Roster(self.get_nodes(), self._bell, self.context)
         for serve in self._roster.wait(0 if self._due else timeout_sec_to_nsec(timeout_sec)):
             serve()
-        for _ in range(len(self._due)):
+        while self._due:
             task = self._due.popleft()
             task()
             task.result()

@@ -133,10 +133,6 @@ class GoalServer(ActionServer):
                 self._while_taking.reset()
         return super().take_data()
 
-    def destroy(self) -> None:
-        self._taker.shutdown()
-        super().destroy()
-
     def _take(self) -> futures.Future[SealedGoal | None]:
         self._taking = self._taking or self._taker.submit(SealedGoal.take, self._handle, self.action_type)
         return self._taking
@@ -166,7 +162,8 @@ class GoalServer(ActionServer):
                 handle = ServerGoalHandle(self, info, goal)
             finally:
                 self.advance_clock()
-            key, result = bytes(info.goal_id.uuid), Future()
+            # With an executor it is read only after `result_of`. Some rclpy set an empty result before.
+            key, result = bytes(info.goal_id.uuid), Future(executor=self._node.executor)
             self._goal_handles[key], self._result_futures[key] = handle, result
             self.add_future(result)
             self._handle.publish_status()
@@ -174,14 +171,20 @@ class GoalServer(ActionServer):
             self._on_accept(handle)
 
     def _serve_cancel(self, taken: tuple[Any, Any]) -> None:
-        """The arm is told ahead of the bookkeeping."""
+        """The arm is told ahead of all else. A cancel means its id, and all up to its stamp, or else all."""
         asked = taken[1].goal_info
-        key = bytes(asked.goal_id.uuid)
-        if handle := self._goal_handles.get(key):
-            self._on_cancel(handle)
-        else:
-            if not (any(key) or asked.stamp.sec or asked.stamp.nanosec):  # That means all goals.
-                for handle in list(self._goal_handles.values()):
-                    self._on_cancel(handle)
-            self.accept_arrived()  # It may be meant for one of these.
+        key, until = bytes(asked.goal_id.uuid), _moment(asked.stamp)
+        means_all = not (any(key) or any(until))
+        for own_key, handle in list(self._goal_handles.items()):
+            if means_all or own_key == key or (any(until) and _moment(handle._goal_info.stamp) <= until):
+                self._on_cancel(handle)
+        # It may be meant for a goal that still waits.
+        if means_all or any(until):
+            self.accept_arrived()
+        elif key not in self._goal_handles:
+            self._accept_next()
         run_to_end(self.execute({"cancel": taken}))
+
+
+def _moment(stamp: Any) -> tuple[int, int]:
+    return stamp.sec, stamp.nanosec

@@ -125,7 +125,7 @@ class Topics:
             and self._estimate_timer.is_canceled()
         ):
             self._estimate_timer.reset()
-            self._node.executor.wake()
+            self._node.executor.create_task(lambda: None)  # Its wait does not count on this timer yet.
 
     def _publish_estimate(self) -> None:
         if not self._is_moving:
