@@ -22,6 +22,7 @@ RESULT_SECONDS = 30
 _MOST_ARRIVED = 20
 _SHORT_TAKE_SECONDS = 0.001
 _CANCEL_POLL_SECONDS = 0.002
+_taker = futures.ThreadPoolExecutor(1, "taker")
 
 
 class _NodeWithClock:
@@ -67,7 +68,6 @@ class GoalServer(ActionServer):
         self._epoch = time.time_ns() - time.monotonic_ns()
         self.advance_clock()
         self._on_accept, self._on_cancel = on_accept, on_cancel
-        self._taker = futures.ThreadPoolExecutor(1, "taker")
         self._taking: futures.Future[SealedGoal | None] | None = None
         self._is_in_wait_set = False
         self._while_taking = host.create_timer(_CANCEL_POLL_SECONDS, self._look_after_long_take)
@@ -134,7 +134,7 @@ class GoalServer(ActionServer):
         return super().take_data()
 
     def _take(self) -> futures.Future[SealedGoal | None]:
-        self._taking = self._taking or self._taker.submit(SealedGoal.take, self._handle, self.action_type)
+        self._taking = self._taking or _taker.submit(SealedGoal.take, self._handle, self.action_type)
         return self._taking
 
     def _look_after_long_take(self) -> None:
