@@ -22,7 +22,7 @@ from sensor_msgs.msg import JointState
 
 from bench.points import transfer
 from bench.soak import soak
-from bench.station import DOMAIN, SECONDS, Figures, Station, costs
+from bench.station import DOMAIN, SECONDS, Figures, Station, costs, sampled_at
 from bench.trajectories import trajectories
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.ros.client import Client, wait_for
@@ -50,7 +50,7 @@ def stream(station: Station, client: Any) -> Figures:
 
     def note(state: Any) -> None:
         now = time.monotonic()
-        seen.append((now - time.time() + state.header.stamp.sec + state.header.stamp.nanosec / 1e9, now))
+        seen.append((sampled_at(state), now))
 
     client.node.create_subscription(JointState, "joint_states", note, 100)
     station.sim.take_traffic()
@@ -71,7 +71,7 @@ def bare_age() -> float:
     ages: list[float] = []
 
     def note(state: Any) -> None:
-        ages.append(time.time() - state.header.stamp.sec - state.header.stamp.nanosec / 1e9)
+        ages.append(time.monotonic() - sampled_at(state))
 
     with Station("rcx340") as bare, closing(Client(bare.namespace, DOMAIN)) as client:
         bare.start_baseline("minimal_node", str(bare.settings.link.cycle))

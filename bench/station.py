@@ -18,6 +18,7 @@ from typing import Any
 import psutil
 
 from bench.watched_sim import WatchedSim
+from robot_bridge.clocks import both_clocks
 from robot_bridge.controllers import family_of
 from robot_bridge.msg import RobotStatus
 from robot_bridge.resources import share_path
@@ -98,9 +99,7 @@ class Station(ExitStack):
             for call in [client.call_async("get_variable", name=name) for _ in range(8)]:
                 answered_at(call)
                 require(call.result())
-        stamps = [
-            each.header.stamp.sec + each.header.stamp.nanosec / 1e9 for each in list(client.joint_states)
-        ]
+        stamps = list(map(sampled_at, list(client.joint_states)))
         return float(max(b - a for a, b in pairwise(stamps)))
 
     def make_ready(self, client: Client) -> None:
@@ -159,6 +158,12 @@ class Station(ExitStack):
             require(client.call("get_variable", name=name))
             times.append(time.monotonic() - returned)
         return max(times)
+
+
+def sampled_at(message: Any) -> float:
+    """Its stamp, on the clock of `time.monotonic`."""
+    (now, wall), stamp = both_clocks(), message.header.stamp
+    return float(now - (wall - stamp.sec * 10**9 - stamp.nanosec) / 1e9)
 
 
 def require(answer: Any) -> None:

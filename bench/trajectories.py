@@ -13,7 +13,7 @@ from control_msgs.action import FollowJointTrajectory
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bench import curve
-from bench.station import SECONDS, Figures, Station, require
+from bench.station import SECONDS, Figures, Station, require, sampled_at
 from robot_bridge.action import Move
 from robot_bridge.controllers import CONTROLLERS
 from robot_bridge.goals.waypoints import MAX_POINTS, Waypoint, trajectory_request
@@ -104,9 +104,7 @@ def _curve(station: Station, client: Client) -> Figures:
     waypoints = curve.closed_curve(tuple(client.fresh_joints().values()))
     station.sim.take_traffic()
     seconds = follow(client, station.settings.joint_names, waypoints)
-    epoch = time.time() - time.monotonic()
-    headers = [state.header for state in list(client.joint_states)]
-    stamps = [header.stamp.sec + header.stamp.nanosec / 1e9 - epoch for header in headers]
+    stamps = list(map(sampled_at, list(client.joint_states)))
     trail = curve.Trail(station.sim.take_traffic().trail)
     first, last = trail.span
     return {

@@ -2,10 +2,11 @@
 
 import socket
 import struct
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
+
+from robot_bridge.clocks import both_clocks
 
 _SO_TIMESTAMPNS = 35  # Linux; the socket module has no name for it.
 _SO_TIMESTAMPING, _STAMP_DEPARTURES = 37, 0x910  # TX_SCHED, SOFTWARE and OPT_TSONLY.
@@ -86,17 +87,8 @@ def departures(udp: socket.socket) -> Iterator[float]:
 
 
 def _stamp(notes: list[tuple[int, int, bytes]]) -> float:
-    now, wall = _clocks()
+    now, wall = both_clocks()
     if not notes:
         return now
     seconds, nanoseconds = _TIMESPEC.unpack(notes[0][2])
-    return now - max(0.0, wall - int(seconds) - int(nanoseconds) / 1e9)
-
-
-def _clocks() -> tuple[float, float]:
-    """The monotonic and the wall clock at one instant: read again if the thread was interrupted."""
-    for _ in range(3):
-        before, wall, now = time.monotonic(), time.time(), time.monotonic()
-        if now - before < 1e-4:
-            break
-    return now, wall
+    return now - max(0.0, (wall - int(seconds) * 10**9 - int(nanoseconds)) / 1e9)

@@ -8,6 +8,8 @@ from builtin_interfaces.msg import Time
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 
+from robot_bridge.clocks import both_clocks
+
 _TICKS_KEPT = 256
 
 
@@ -29,7 +31,10 @@ class Stamps:
             if heard <= moment:
                 return nanoseconds
         # By its age, so that a jump of the wall clock cannot skew it.
-        return int(self._clock.now().nanoseconds) - int((time.monotonic() - moment) * 1e9)
+        now, shown = both_clocks()
+        if self._clock.ros_time_is_active:
+            shown = self._clock.now().nanoseconds
+        return shown - int((now - moment) * 1e9)
 
     def _note_tick(self, _: object) -> None:
         if self._clock.ros_time_is_active:
