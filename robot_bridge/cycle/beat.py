@@ -11,6 +11,7 @@ class Beat:
         self.due = due
         self._period = period
         self._step = 0.0
+        self._follows = False
 
     def follow(self, arrived: float) -> None:
         """Ease the outputs towards the moment just after the controller's own packets.
@@ -20,8 +21,11 @@ class Beat:
         """
         error = ((self.due - arrived) / self._period - LAG + 0.5) % 1 - 0.5
         self._step = max(-LARGEST_STEP, min(LARGEST_STEP, -_GAIN * error))
+        self._follows = True
 
     def advance(self, now: float) -> None:
-        # After a late cycle the period starts anew: a burst would crowd the controller's scan.
-        start = self.due if now - self.due < self._period / 2 else now
+        # A burst after a late cycle would crowd the controller's scan. A phase that was found is kept.
+        start = self.due
+        if missed := round((now - self.due) / self._period):
+            start = self.due + missed * self._period if self._follows else now
         self.due, self._step = start + self._period * (1 + self._step), 0.0

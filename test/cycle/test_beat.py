@@ -35,6 +35,15 @@ def test_no_pattern_of_inputs_bends_the_period_by_more_than_one_step(spacing):
     assert 0 < max(errors) <= LARGEST_STEP + 1e-9
 
 
+@pytest.mark.parametrize("lateness", [0.4, 0.6, 1.0, 1.45, 7.8])
+def test_a_late_cycle_keeps_its_place_behind_the_inputs(lateness):
+    beat = Beat(PERIOD, LAG * PERIOD)
+    beat.follow(0.0)
+    beat.advance(now := beat.due + lateness * PERIOD)
+    assert beat.due / PERIOD % 1 == pytest.approx(LAG)
+    assert 0.5 <= (beat.due - now) / PERIOD <= 1.5
+
+
 def test_a_late_cycle_is_not_made_up_with_a_burst():
     beat = Beat(PERIOD, 0.0)
     beat.advance(0.1 * PERIOD)
