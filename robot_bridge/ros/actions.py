@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar, Protocol
 
+from action_msgs.msg import GoalStatus
 from rclpy.action import CancelResponse
 
 from robot_bridge.cycle.messages import CANCELLED_EARLY, MOTION_RUNS, REPLACED
@@ -105,7 +106,7 @@ class Goals:
 
     def _serve(self, action: Action) -> GoalServer:
         accept = partial(self._accept, action)
-        return GoalServer(self._host, action.kind, f"~/{action.name}", accept, self._cancel, self._answer)
+        return GoalServer(self._host, action.kind, f"~/{action.name}", accept, self._cancel)
 
     def _new_goal(self, action: Action, message: Sealed) -> _Goal:
         return _Goal(action, message, self._host.robot.connections if self._host.robot else 0)
@@ -113,7 +114,7 @@ class Goals:
     def _accept(self, action: Action, handle: Any) -> None:
         goal = self._new_goal(action, handle.request)
         self._goals[_key(handle)] = goal, handle
-        goal.ended.add_done_callback(lambda _: self._servers[action].finish(handle))
+        goal.ended.add_done_callback(lambda _: self._host.node.executor.create_task(self._answer, handle))
         self._enqueue(goal)
 
     def _enqueue(self, goal: _Goal) -> None:
@@ -197,21 +198,20 @@ class Goals:
                 self._drop(goal, Stopped(CANCELLED_EARLY))
         return CancelResponse.ACCEPT
 
-    def _answer(self, handle: Any) -> Any:
+    def _answer(self, handle: Any) -> None:
         goal, _ = self._goals.pop(_key(handle))
-        error = goal.ended.result()
+        action, error = goal.action, goal.ended.result()
         if error is None:
             assert goal.job
-            handle.succeed()
-            return goal.action.success(goal.job.result())
-        if not isinstance(error, RobotBridgeError):
-            error = RobotBridgeError(f"Internal error: {error!r}. Please report it with the log.")
-        if isinstance(error, Stopped) and handle.is_cancel_requested:
-            handle.canceled()
+            status, result = GoalStatus.STATUS_SUCCEEDED, action.success(goal.job.result())
+        elif isinstance(error, Stopped) and handle.is_cancel_requested:
+            status, result = GoalStatus.STATUS_CANCELED, action.result(error)
         else:
-            self._host.node.get_logger().warning(f"{goal.action.name}: {error}")
-            handle.abort()
-        return goal.action.result(error)
+            if not isinstance(error, RobotBridgeError):
+                error = RobotBridgeError(f"Internal error: {error!r}. Please report it with the log.")
+            self._host.node.get_logger().warning(f"{action.name}: {error}")
+            status, result = GoalStatus.STATUS_ABORTED, action.result(error)
+        self._servers[action].finish(handle, status, result)
 
     def _give_feedback(self) -> None:
         running = [(goal, handle) for goal, handle in self._goals.values() if goal.job]

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from concurrent import futures
 from typing import Any
 
-from action_msgs.msg import GoalInfo
+from action_msgs.msg import GoalInfo, GoalStatus
 from rclpy.action import ActionServer
-from rclpy.action.server import ServerGoalHandle
+from rclpy.action.server import GoalEvent, ServerGoalHandle
 from rclpy.clock import ROSClock
 from rclpy.task import Future
 from rclpy.time import Time
@@ -22,6 +22,11 @@ RESULT_SECONDS = 30
 _MOST_ARRIVED = 20
 _SHORT_TAKE_SECONDS = 0.001
 _CANCEL_POLL_SECONDS = 0.002
+_ENDINGS = {
+    GoalStatus.STATUS_SUCCEEDED: GoalEvent.SUCCEED,
+    GoalStatus.STATUS_CANCELED: GoalEvent.CANCELED,
+    GoalStatus.STATUS_ABORTED: GoalEvent.ABORT,
+}
 _taker = futures.ThreadPoolExecutor(1, "taker")
 
 
@@ -61,7 +66,6 @@ class GoalServer(ActionServer):
         name: str,
         on_accept: Callable[[Any], None],
         on_cancel: Callable[[Any], Any],
-        result_of: Callable[[Any], Any],
     ) -> None:
         self._node_clock, self._own_clock = host.node.get_clock(), ROSClock()
         self._own_clock._set_ros_time_is_active(True)
@@ -76,7 +80,7 @@ class GoalServer(ActionServer):
             _NodeWithClock(host.node, self._own_clock),
             kind,
             name,
-            result_of,
+            lambda _: None,  # It is never called, so that no task has to wait for the robot.
             cancel_callback=on_cancel,
             result_timeout=RESULT_SECONDS,
         )
@@ -100,14 +104,14 @@ class GoalServer(ActionServer):
                 return
             self._serve_cancel(taken)
 
-    def finish(self, handle: Any) -> None:
-        """Have the executor call `result_of`, and send what that returns. Any thread may call this."""
-        super().notify_execute(handle, None)
+    def finish(self, handle: Any, status: int, result: Any) -> None:
+        """The result leaves ahead of the list of statuses, as in rclcpp."""
+        response = self.action_type.Impl.GetResultService.Response(status=status, result=result)
+        self._result_futures[bytes(handle.goal_id.uuid)].set_result(response)
+        # In some releases of rclpy, `succeed` and its like would replace the result by an empty one.
+        handle._update_state(_ENDINGS[status])
 
     # For rclpy
-
-    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
-        """Put off until `finish`, so that no task has to wait for the robot."""
 
     def notify_goal_done(self) -> None:
         self.advance_clock()
@@ -162,12 +166,10 @@ class GoalServer(ActionServer):
                 handle = ServerGoalHandle(self, info, goal)
             finally:
                 self.advance_clock()
-            # With an executor it is read only after `result_of`. Some rclpy set an empty result before.
-            key, result = bytes(info.goal_id.uuid), Future(executor=self._node.executor)
+            key, result = bytes(info.goal_id.uuid), Future()
             self._goal_handles[key], self._result_futures[key] = handle, result
             self.add_future(result)
-            self._handle.publish_status()
-            handle.execute()
+            handle._update_state(GoalEvent.EXECUTE)
             self._on_accept(handle)
 
     def _serve_cancel(self, taken: tuple[Any, Any]) -> None:

@@ -12,7 +12,6 @@ from action_msgs.srv import CancelGoal
 from builtin_interfaces.msg import Time
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
-from rclpy.action.server import ServerGoalHandle
 from rclpy.duration import Duration
 from rclpy.qos import qos_profile_action_status_default
 from rclpy.signals import SignalHandlerOptions
@@ -245,25 +244,6 @@ def test_the_arm_is_stopped_while_another_goal_is_being_taken(tmp_path, monkeypa
         if ending in ("cancel_all", "stop"):
             assert [here.outcome(each.result()).status for each in later] == [expected] * 2
             assert here.shop.look(lambda sim: sim.arm.starts) == 1
-
-
-def test_a_result_has_its_reason_although_rclpy_sets_an_empty_one_first(tmp_path, monkeypatch):
-    """Jazzy's 7.1.8 and 7.1.9 do so (ros2/rclpy#1598)."""
-    abort = ServerGoalHandle.abort
-
-    def abort_with_an_empty_result(handle):
-        abort(handle)
-        empty = MoveAction.kind.Impl.GetResultService.Response(status=handle.status)
-        handle._action_server._result_futures[bytes(handle.goal_id.uuid)].set_result(empty)
-
-    monkeypatch.setattr(ServerGoalHandle, "abort", abort_with_an_empty_result)
-    with NodeHere(tmp_path) as here:
-        running = here.send(joint_names=["joint_1"], joint_positions=[-4.0], speed=0.01)
-        outcome = here.client.in_executor(running.get_result_async)
-        here.until(lambda: here.shop.look(lambda sim: sim.arm.moving))
-        here.client.call_async("stop")
-        here.until(outcome.done)
-        assert "stop request" in outcome.result().result.message
 
 
 def test_a_goal_that_is_sent_twice_runs_once(tmp_path):
