@@ -81,7 +81,7 @@ class _Goal:
 
 
 class Goals:
-    """Goals are prepared one at a time, in the order of arrival. All else runs on the executor's thread."""
+    """Goals are prepared one at a time, in the order of arrival. The rest runs on the executor's thread."""
 
     def __init__(self, host: Host, topics: Topics, actions: list[Action]) -> None:
         self._host = host
@@ -114,7 +114,7 @@ class Goals:
     def _accept(self, action: Action, handle: Any) -> None:
         goal = self._new_goal(action, handle.request)
         self._goals[_key(handle)] = goal, handle
-        goal.ended.add_done_callback(lambda _: self._host.node.executor.create_task(self._answer, handle))
+        goal.ended.add_done_callback(lambda _: self._hurry_success(goal, handle))
         self._enqueue(goal)
 
     def _enqueue(self, goal: _Goal) -> None:
@@ -198,23 +198,33 @@ class Goals:
                 self._drop(goal, Stopped(CANCELLED_EARLY))
         return CancelResponse.ACCEPT
 
-    def _answer(self, handle: Any) -> None:
+    def _hurry_success(self, goal: _Goal, handle: Any) -> None:
+        """It leaves from the robot's thread. A failure's status depends on cancels, so on the executor."""
+        try:
+            if goal.job and goal.ended.result() is None:
+                result = goal.action.success(goal.job.result())
+                self._servers[goal.action].send_result(handle, GoalStatus.STATUS_SUCCEEDED, result)
+        finally:
+            self._host.node.executor.create_task(self._finish, handle)
+
+    def _finish(self, handle: Any) -> None:
         goal, _ = self._goals.pop(_key(handle))
-        action, error = goal.action, goal.ended.result()
-        if error is None:
-            assert goal.job
-            status, result = GoalStatus.STATUS_SUCCEEDED, action.success(goal.job.result())
-        elif isinstance(error, Stopped) and handle.is_cancel_requested:
-            status, result = GoalStatus.STATUS_CANCELED, action.result(error)
-        else:
+        server, status = self._servers[goal.action], GoalStatus.STATUS_SUCCEEDED
+        if error := goal.ended.result():
             if not isinstance(error, RobotBridgeError):
                 error = RobotBridgeError(f"Internal error: {error!r}. Please report it with the log.")
-            self._host.node.get_logger().warning(f"{action.name}: {error}")
-            status, result = GoalStatus.STATUS_ABORTED, action.result(error)
-        self._servers[action].finish(handle, status, result)
+            if isinstance(error, Stopped) and handle.is_cancel_requested:
+                status = GoalStatus.STATUS_CANCELED
+            else:
+                self._host.node.get_logger().warning(f"{goal.action.name}: {error}")
+                status = GoalStatus.STATUS_ABORTED
+            server.send_result(handle, status, goal.action.result(error))
+        server.finish(handle, status)
 
     def _give_feedback(self) -> None:
-        running = [(goal, handle) for goal, handle in self._goals.values() if goal.job]
+        running = [
+            (goal, handle) for goal, handle in self._goals.values() if goal.job and not goal.ended.done()
+        ]
         if not running:
             self._timer.cancel()
         elif position := self._topics.position():

@@ -46,8 +46,8 @@ class _NodeWithClock:
 class GoalServer(ActionServer):
     """It accepts every new goal, because a rejection could not carry its reason.
 
-    A handle's `request` is a SealedGoal. `on_cancel` must bear being called twice for one goal. Call `finish`
-    when a goal has ended, and `advance_clock` every second.
+    A handle's `request` is a SealedGoal. `on_cancel` must bear being called twice for one goal. Call
+    `send_result` when a goal has ended, and `advance_clock` every second.
 
     A goal is taken on a thread of its own. If that takes long, the server leaves the wait set, which the next
     goal would keep waking, and a timer looks for its cancels.
@@ -104,10 +104,12 @@ class GoalServer(ActionServer):
                 return
             self._serve_cancel(taken)
 
-    def finish(self, handle: Any, status: int, result: Any) -> None:
-        """The result leaves ahead of the list of statuses, as in rclcpp."""
+    def send_result(self, handle: Any, status: int, result: Any) -> None:
+        """Any thread may call it. `finish` follows, so that the result leaves first, as in rclcpp."""
         response = self.action_type.Impl.GetResultService.Response(status=status, result=result)
         self._result_futures[bytes(handle.goal_id.uuid)].set_result(response)
+
+    def finish(self, handle: Any, status: int) -> None:
         # In some releases of rclpy, `succeed` and its like would replace the result by an empty one.
         handle._update_state(_ENDINGS[status])
 
