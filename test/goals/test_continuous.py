@@ -59,20 +59,30 @@ def test_continuous_mode_follows_the_curve_without_stopping(controller):
     assert trail.longest_silence(stamps) <= silence
 
 
+def cycles_standing(controller, *, client_takes):
+    """The most between short moves, each sent so many cycles after the result of the one before."""
+    rig = Rig(controller).make_ready()
+    trail, here = watched(rig), rig.sim.arm.position[0]
+    for number in range(1, 13):
+        rig.run(Move({"joint_1": here + 0.02 * number}, speed=1.0))
+        for _ in range(client_takes):
+            rig.tick()
+    assert rig.sim.arm.position[0] == approx(here + 0.24, abs=1e-3)
+    return max(trail.standing_seconds()) / rig.settings.link.cycle
+
+
+@every_controller
+def test_short_moves_follow_one_another_closely(controller):
+    # Virtual time gives each of a MELFA's requests half a cycle, which leaves its client less.
+    client_takes = 1 if controller == "melfa" else 3
+    assert cycles_standing(controller, client_takes=client_takes) <= STANDING_CYCLES[controller]
+
+
 @every_controller
 def test_idle_readings_do_not_hold_up_a_goal_that_follows_a_result(controller):
-    def standing(cycles_to_answer):
-        rig = Rig(controller).make_ready()
-        trail, here = watched(rig), rig.sim.arm.position[0]
-        for number in range(1, 13):
-            rig.run(Move({"joint_1": here + 0.02 * number}, speed=1.0))
-            for _ in range(cycles_to_answer):
-                rig.tick()
-        return max(trail.standing_seconds()) / rig.settings.link.cycle
-
-    at_once = standing(0)
+    at_once = cycles_standing(controller, client_takes=0)
     for cycles in (2, 3):
-        assert standing(cycles) <= at_once + cycles + 0.1
+        assert cycles_standing(controller, client_takes=cycles) <= at_once + cycles + 0.1
 
 
 @every_controller
@@ -86,14 +96,3 @@ def test_a_stream_of_refused_goals_hides_no_emergency_stop(controller):
             rig.run(trajectory_request(rig.settings, ["joint_1"], elsewhere))
         rig.wait(0.02)
     assert rig.status.motion_possible is False
-
-
-@every_controller
-def test_short_moves_follow_one_another_closely(controller):
-    rig = Rig(controller).make_ready()
-    trail, here = watched(rig), rig.sim.arm.position[0]
-    for number in range(1, 7):
-        rig.run(Move({"joint_1": here + 0.02 * number}, speed=1.0))
-        rig.tick()
-    assert rig.sim.arm.position[0] == approx(here + 0.12, abs=1e-3)
-    assert max(trail.standing_seconds()) / rig.settings.link.cycle <= STANDING_CYCLES[controller]

@@ -22,8 +22,9 @@ class Wire:
         self._base = base
         self._dialect = DIALECTS[base.settings.controller]
         self._options = narrow(base.settings.family, YamahaSettings)
-        dialect = self._dialect
-        self.handshake = Handshake(math.ceil(dialect.scan_time / base.settings.link.cycle - 1e-9))
+        dialect, link = self._dialect, base.settings.link
+        lead = math.ceil(dialect.scan_time / link.cycle - 1e-9)
+        self.handshake = Handshake(lead, may_tear=link.type != "ethernet_ip")
         """The command words. `CommandSlot` fills them."""
         service = SERVICE_MODE if self._options.service_mode_input and dialect.has_service_input else 0
         self.inputs = DedicatedInputs(NO_EMERGENCY_STOP | dialect.no_stop | service, dialect.no_stop)

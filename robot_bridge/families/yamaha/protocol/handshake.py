@@ -19,7 +19,8 @@ class Handshake:
     ready before the code went out, so a sent code must not be released while the status is still ready.
     """
 
-    def __init__(self, lead: int) -> None:
+    def __init__(self, lead: int, *, may_tear: bool) -> None:
+        self._may_tear = may_tear
         self._lead = lead
         """How many images carry the data before one carries the code."""
         self._request: Sequence[int] = _ZEROS
@@ -56,7 +57,8 @@ class Handshake:
     def release(self) -> None:
         if self.code:
             # The data outlasts its code, or an image that a PLC reads torn would be another request.
-            self._withdrawn = (0, *self._request[1:])
+            # Elsewhere it goes with the code, which spares a request without data its lead.
+            self._withdrawn = (0, *self._request[1:]) if self._may_tear or not self.ended else _ZEROS
             self._request = self.answer = _ZEROS
             self.code_sent = self._zeros_sent = False
 
