@@ -49,8 +49,7 @@ class NodeExecutor(Executor):
             self._has_changed = False
             self.release_entities()
             self._roster = _Roster(self.get_nodes(), self._bell, self.context)
-        for serve in self._roster.wait(0 if self._due else timeout_sec_to_nsec(timeout_sec)):
-            serve()
+        self._roster.wait_and_serve(0 if self._due else timeout_sec_to_nsec(timeout_sec))
         while self._due:
             task = self._due.popleft()
             task()
@@ -100,8 +99,7 @@ class _Roster(ExitStack):
                 self.enter_context(entity.handle)
                 self._additions.append((add, entity.handle))
 
-    def wait(self, nanoseconds: int) -> list[Callable[[], None]]:
-        """What serves the entities that are ready."""
+    def wait_and_serve(self, nanoseconds: int) -> None:
         wait_set = self._wait_set
         wait_set.clear_entities()
         wait_set.add_guard_condition(self._bell.handle)
@@ -110,13 +108,13 @@ class _Roster(ExitStack):
         for waitable in self._waitables:
             waitable.add_to_wait_set(wait_set)
         wait_set.wait(nanoseconds)
-        ready: list[Callable[[], None]] = [
-            partial(_serve_waitable, waitable) for waitable in self._waitables if waitable.is_ready(wait_set)
-        ]
         for kind, callbacks in self._callbacks.items():
-            # The others belong to a waitable.
-            ready += [callbacks[each] for each in wait_set.get_ready_entities(kind) if each in callbacks]
-        return ready
+            for entity in wait_set.get_ready_entities(kind):
+                if serve := callbacks.get(entity):  # The others belong to a waitable.
+                    serve()
+        for waitable in self._waitables:
+            if waitable.is_ready(wait_set):
+                run_to_end(waitable.execute(waitable.take_data()))
 
 
 def run_to_end(coroutine: Coroutine[Any, Any, Any]) -> None:
@@ -124,10 +122,6 @@ def run_to_end(coroutine: Coroutine[Any, Any, Any]) -> None:
     with suppress(StopIteration):
         coroutine.send(None)
         raise RuntimeError(f"{coroutine} awaits, and nothing would resume it.")
-
-
-def _serve_waitable(waitable: Any) -> None:
-    run_to_end(waitable.execute(waitable.take_data()))
 
 
 def _serve_service(service: Any) -> None:
