@@ -216,7 +216,7 @@ class Goals:
             if isinstance(error, Stopped) and handle.is_cancel_requested:
                 status = GoalStatus.STATUS_CANCELED
             else:
-                self._host.node.get_logger().warning(f"{goal.action.name}: {error}")
+                self._host.log(f"{goal.action.name}: {error}")
                 status = GoalStatus.STATUS_ABORTED
             server.send_result(handle, status, goal.action.result(error))
         server.finish(handle, status)

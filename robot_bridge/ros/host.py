@@ -1,10 +1,13 @@
 """What the node's services and actions share: the robot, its settings and its stops."""
 
+import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.logging import LoggingSeverity
 
 from robot_bridge.errors import Refused, Stopped
 from robot_bridge.robot import Robot
@@ -47,6 +50,13 @@ class Host:
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Any:
         return self.node.create_timer(period, callback, clock=self._steady)
+
+    def log(self, text: str, *, is_problem: bool = True) -> None:
+        """Past rclpy's logger, which reads its caller's source: for a millisecond, and at first for many."""
+        severity = LoggingSeverity.WARN if is_problem else LoggingSeverity.INFO
+        name, caller = self.node.get_logger().name, sys._getframe(1)
+        place = caller.f_code.co_name, caller.f_code.co_filename, caller.f_lineno
+        rclpy_implementation.rclpy_logging_rcutils_log(severity, name, text, *place)
 
     def speed(self, asked: float) -> float:
         return asked or self.settings.default_speed

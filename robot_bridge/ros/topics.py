@@ -19,7 +19,6 @@ from robot_bridge.model import (
     JointReading,
     Joints,
     MotionStarted,
-    Notice,
     PoseReading,
     Status,
 )
@@ -92,17 +91,10 @@ class Topics:
         elif isinstance(event, CycleReport):
             self._report = event
         else:
-            self._log(event)
+            self._host.log(event.text, is_problem=event.is_problem)
 
     def publish_status(self) -> None:
         self._publish_status(None)
-
-    def _log(self, notice: Notice) -> None:
-        # rclpy ties a severity to the calling line, so each needs its own.
-        if notice.is_problem:
-            self._node.get_logger().warning(notice.text)
-        else:
-            self._node.get_logger().info(notice.text)
 
     def _publish_joints(self, reading: JointReading) -> None:
         message = self._joint_message

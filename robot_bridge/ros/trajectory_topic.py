@@ -105,7 +105,7 @@ class TrajectoryTopic:
 
     def _log(self, error: BaseException | None) -> None:
         if error:
-            self._host.node.get_logger().warning(f"joint_trajectory: {error}")
+            self._host.log(f"joint_trajectory: {error}")
 
 
 def _is_empty(arrival: Arrival) -> bool:

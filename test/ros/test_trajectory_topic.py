@@ -46,7 +46,7 @@ def test_messages_in_quick_succession_run_once_each_in_the_order_of_sending():
     topic.arrive(reliable={4: "d"}, best_effort={3: "c"})
     topic.arrive(best_effort={4: "d"})
     assert topic.done == ["a", "b", "c", "d"]
-    topic.host.node.get_logger().warning.assert_not_called()
+    topic.host.log.assert_not_called()
 
 
 def test_a_trajectory_that_a_stop_has_overtaken_never_runs():
