@@ -9,6 +9,7 @@ import struct
 import threading
 from contextlib import closing
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 from faults.cable import Cable, deafen, let_hear, unacknowledged
@@ -189,6 +190,16 @@ def test_noise_does_not_end_a_profibus_link(bus, monkeypatch, noise, ahead):
     exchange(link)
     wait_for(lambda: exchange(link, OTHER) == OTHER, "the next image")
     assert echo.events == ["up"]
+
+
+def test_the_pause_after_a_garbled_profibus_frame_is_no_busy_loop(bus):
+    settings = bus.settings("profibus", timeout_ms=5000)
+    bus.serve(settings)
+    line = bus.open(settings)._port
+    flush = line._CpPhySerial__discard = Mock(wraps=line._CpPhySerial__discard)
+    line._CpPhySerial__startDiscard()
+    line.pollData()
+    assert 1 <= flush.call_count <= 2
 
 
 def test_second_bridge_cannot_open_the_profibus_port(bus):

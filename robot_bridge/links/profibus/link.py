@@ -46,6 +46,9 @@ class _Line(CpPhySerial):  # type: ignore[misc]
         super().sendData(telegramData, srd)
 
     def pollData(self, timeout: float = 0.0) -> Any:
+        # After a garbled frame the library would spin for 10 ms, and at real-time priority starve the node.
+        if (quiet_until := self._CpPhySerial__discardTimeout) is not None:
+            select.select([], [], [], max(0.0, quiet_until - time.monotonic()))
         for _ in range(_POLLS_PER_FRAME):
             if frame := super().pollData(timeout):
                 return frame
