@@ -1,5 +1,7 @@
 """When the next image goes out. The caller brings the time."""
 
+import math
+
 # In periods. The lag is the time that the driver has to turn an input into the next output.
 LAG = 0.12
 LARGEST_STEP = 0.01
@@ -26,6 +28,6 @@ class Beat:
     def advance(self, now: float) -> None:
         # A burst after a late cycle would crowd the controller's scan. A phase that was found is kept.
         start = self.due
-        if missed := round((now - self.due) / self._period):
-            start = self.due + missed * self._period if self._follows else now
+        if (late := (now - self.due) / self._period) >= 0.5:
+            start = self.due + math.ceil(late) * self._period if self._follows else now
         self.due, self._step = start + self._period * (1 + self._step), 0.0

@@ -41,7 +41,7 @@ def test_a_late_cycle_keeps_its_place_behind_the_inputs(lateness):
     beat.follow(0.0)
     beat.advance(now := beat.due + lateness * PERIOD)
     assert beat.due / PERIOD % 1 == pytest.approx(LAG)
-    assert 0.5 <= (beat.due - now) / PERIOD <= 1.5
+    assert (1 if lateness > 0.5 else 0.5) <= round((beat.due - now) / PERIOD, 6) < 2
 
 
 def test_a_late_cycle_is_not_made_up_with_a_burst():
