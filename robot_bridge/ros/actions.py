@@ -200,17 +200,19 @@ class Goals:
 
     def _hurry_success(self, goal: _Goal, handle: Any) -> None:
         """It leaves from the robot's thread. A failure's status depends on cancels, so on the executor."""
-        try:
-            if goal.job and goal.ended.result() is None:
+        error = goal.ended.result()
+        if goal.job and not error:
+            try:
                 result = goal.action.success(goal.job.result())
                 self._servers[goal.action].send_result(handle, GoalStatus.STATUS_SUCCEEDED, result)
-        finally:
-            self._host.node.executor.create_task(self._finish, handle)
+            except Exception as mistake:  # Even our own mistake must get an answer.
+                error = mistake
+        self._host.node.executor.create_task(self._finish, handle, error)
 
-    def _finish(self, handle: Any) -> None:
+    def _finish(self, handle: Any, error: BaseException | None) -> None:
         goal, _ = self._goals.pop(_key(handle))
         server, status = self._servers[goal.action], GoalStatus.STATUS_SUCCEEDED
-        if error := goal.ended.result():
+        if error:
             if not isinstance(error, RobotBridgeError):
                 error = RobotBridgeError(f"Internal error: {error!r}. Please report it with the log.")
             if isinstance(error, Stopped) and handle.is_cancel_requested:

@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any
 
+from rclpy.event_handler import EventHandler
 from rclpy.executors import Executor
 from rclpy.guard_condition import GuardCondition
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -73,6 +74,8 @@ class _Roster(ExitStack):
             return [entity for entity in entities if entity.callback_group.can_execute(entity)]
 
         self._bell, self._waitables = bell, served("waitables")
+        self._last = [each for each in self._waitables if isinstance(each, EventHandler)]
+        self._first = [each for each in self._waitables if not isinstance(each, EventHandler)]
         size = NumberOfEntities(num_gcs=1)
         for waitable in self._waitables:
             self.enter_context(waitable)
@@ -108,13 +111,13 @@ class _Roster(ExitStack):
         for waitable in self._waitables:
             waitable.add_to_wait_set(wait_set)
         wait_set.wait(nanoseconds)
+        # A cancel goes ahead of a call that it was to make room for. The many events of QoS can wait.
+        _serve_ready(self._first, wait_set)
         for kind, callbacks in self._callbacks.items():
             for entity in wait_set.get_ready_entities(kind):
                 if serve := callbacks.get(entity):  # The others belong to a waitable.
                     serve()
-        for waitable in self._waitables:
-            if waitable.is_ready(wait_set):
-                run_to_end(waitable.execute(waitable.take_data()))
+        _serve_ready(self._last, wait_set)
 
 
 def run_to_end(coroutine: Coroutine[Any, Any, Any]) -> None:
@@ -122,6 +125,12 @@ def run_to_end(coroutine: Coroutine[Any, Any, Any]) -> None:
     with suppress(StopIteration):
         coroutine.send(None)
         raise RuntimeError(f"{coroutine} awaits, and nothing would resume it.")
+
+
+def _serve_ready(waitables: list[Any], wait_set: Any) -> None:
+    for waitable in waitables:
+        if waitable.is_ready(wait_set):
+            run_to_end(waitable.execute(waitable.take_data()))
 
 
 def _serve_service(service: Any) -> None:

@@ -182,11 +182,8 @@ class GoalServer(ActionServer):
         for own_key, handle in list(self._goal_handles.items()):
             if means_all or own_key == key or (any(until) and _moment(handle._goal_info.stamp) <= until):
                 self._on_cancel(handle)
-        # It may be meant for a goal that still waits.
-        if means_all or any(until):
-            self.accept_arrived()
-        elif key not in self._goal_handles:
-            self._accept_next()
+        if any(until) or key not in self._goal_handles:
+            self.accept_arrived()  # It may be meant for one of these.
         run_to_end(self.execute({"cancel": taken}))
 
 

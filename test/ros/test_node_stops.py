@@ -17,6 +17,7 @@ from rclpy.qos import qos_profile_action_status_default
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from unique_identifier_msgs.msg import UUID
 
 from robot_bridge.goals.motions import Move
 from robot_bridge.msg import RobotStatus
@@ -244,6 +245,28 @@ def test_the_arm_is_stopped_while_another_goal_is_being_taken(tmp_path, monkeypa
         if ending in ("cancel_all", "stop"):
             assert [here.outcome(each.result()).status for each in later] == [expected] * 2
             assert here.shop.look(lambda sim: sim.arm.starts) == 1
+
+
+def test_a_cancel_finds_its_goal_behind_others_that_wait(tmp_path):
+    with NodeHere(tmp_path) as here:
+        cancels = here.client.node.create_client(CancelGoal, "robot_bridge/move/_action/cancel_goal")
+        meant = UUID(uuid=list(range(16)))
+        here.until(cancels.service_is_ready)
+        here.until(cancels.call_async(CancelGoal.Request()).done)
+        for _ in range(3):
+            here.send_unawaited(joint_names=["none"], joint_positions=[0.0])
+        last = here.send_unawaited(meant, joint_names=["joint_1"], joint_positions=[-2.0], speed=1.0)
+        answer = cancels.call_async(CancelGoal.Request(goal_info=GoalInfo(goal_id=meant)))
+        here.until(lambda: answer.done() and last.done())
+        assert here.outcome(last.result()).status == GoalStatus.STATUS_CANCELED
+
+
+def test_a_success_that_cannot_be_told_is_still_answered(tmp_path, monkeypatch):
+    monkeypatch.setattr(MoveAction, "success", Mock(side_effect=TypeError))
+    with NodeHere(tmp_path) as here:
+        outcome = here.outcome(here.send(joint_names=["joint_1"], joint_positions=[0.1], speed=1.0))
+        assert outcome.status == GoalStatus.STATUS_ABORTED
+        assert "Internal error: TypeError" in outcome.result.message
 
 
 def test_a_goal_that_is_sent_twice_runs_once(tmp_path):
