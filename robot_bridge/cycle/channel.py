@@ -47,12 +47,17 @@ class Channel:
         if not self._unsent:
             return
         with self._lock:
+            sent: list[int] = []
             try:
-                del self._unsent[: self._end.send(self._unsent)]
+                # Ctrl-C would drop a plain call's count, and the request would go out twice.
+                sent.extend(map(self._end.send, [self._unsent]))
             except BlockingIOError:
                 pass
             except OSError:  # The other end is gone, which `receive` reports.
                 self._unsent.clear()
+            finally:
+                if sent:
+                    del self._unsent[: sent[0]]
 
     def receive(self, size: int = 1 << 16) -> list[object]:
         """Return the complete messages that have arrived. Raises EOFError once the other end is gone."""

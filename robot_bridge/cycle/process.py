@@ -98,7 +98,11 @@ class CycleProcess:
             if len(self._unanswered) >= MAX_UNANSWERED:
                 return Job.refused(Busy(f"Busy: {MAX_UNANSWERED} requests are unanswered."))
             number = next(self._numbers)
-            self._requests.send(Submit(number, parcel.rest), after=parcel.pieces)
+            try:
+                self._requests.send(Submit(number, parcel.rest), after=parcel.pieces)
+            except BaseException:  # Such as Ctrl-C: it may have left, and nobody has its job.
+                self._urgent.send(Cancel(number))
+                raise
             if parcel.rest.stops_first:
                 self._note_stop()
             if parcel.moves:
@@ -228,8 +232,10 @@ class CycleProcess:
 
     def _deliver(self, answer: Answer) -> None:
         with self._lock:
-            future = self._unanswered.pop(answer.job)
+            future = self._unanswered.pop(answer.job, None)
             self._motions.discard(answer.job)
+        if future is None:  # Its sender was interrupted.
+            return
         if answer.error:
             future.set_exception(answer.error)
         else:

@@ -1,5 +1,8 @@
 """A stop is final and stays owed: in virtual time, and through Robot and its cycle process."""
 
+import fcntl
+import os
+import signal
 import socket
 import threading
 from contextlib import contextmanager
@@ -166,6 +169,43 @@ def test_a_stop_ends_a_motion_that_is_still_being_checked(shop):
         sender.join()
         with pytest.raises(Stopped):
             jobs[0].result()
+
+
+def test_a_request_runs_once_although_ctrl_c_comes_as_it_is_sent(pipe):
+    ours, theirs = pipe
+    # The kernel raises this signal inside the call that sends.
+    usual = signal.signal(signal.SIGIO, signal.default_int_handler)
+    fcntl.fcntl(theirs, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(theirs, fcntl.F_SETFL, os.O_NONBLOCK | os.O_ASYNC)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ours.send("add 1")
+            wait_for(lambda: False, "the signal")
+    finally:
+        fcntl.fcntl(theirs, fcntl.F_SETFL, os.O_NONBLOCK)
+        signal.signal(signal.SIGIO, usual)
+    ours.send("next")
+    assert theirs.receive() == ["add 1", "next"]
+
+
+@pytest.mark.parametrize("ask", [Robot.stop, lambda robot: robot.run(SLOW)], ids=["stop", "move"])
+def test_robot_goes_on_after_ctrl_c_just_behind_a_request(shop, monkeypatch, ask):
+    send = Channel.send
+
+    def send_and_interrupt(channel, message, **options):
+        send(channel, message, **options)
+        if isinstance(message, Stop | Submit):
+            monkeypatch.undo()
+            raise KeyboardInterrupt
+
+    with Robot.from_file(shop.config) as robot:
+        robot.enable()
+        monkeypatch.setattr(Channel, "send", send_and_interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            ask(robot)
+        assert not robot.has_motion
+        robot.submit(Move({"joint_2": 0.1}, speed=1.0)).result(30)
+        assert shop.look(lambda sim: sim.arm.position[1]) == pytest.approx(0.1, abs=1e-3)
 
 
 def test_a_misspelt_command_never_reaches_the_cycle(shop):
