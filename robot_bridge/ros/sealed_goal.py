@@ -23,7 +23,8 @@ _address_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char
 _rcl = ctypes.CDLL(rclpy_implementation.__file__)
 _take_request = _Exchange(("rcl_action_take_goal_request", _rcl))
 _send_response = _Exchange(("rcl_action_send_goal_response", _rcl))
-_RCL_RET_OK, _RCL_RET_ACTION_SERVER_TAKE_FAILED = 0, 2201
+_RCL_RET_OK = 0
+_NOTHING_TO_TAKE = (2201, 4201)  # RCL_RET_ACTION_SERVER_TAKE_FAILED, in Jazzy and in Kilted.
 _RequestId = ctypes.c_int64 * 8  # More than an rmw_request_id_t needs. Only rcl looks inside.
 
 
@@ -51,7 +52,7 @@ class SealedGoal:
         """The next goal that waits for this action server."""
         goal = SealedGoal(action_type.Impl.SendGoalService.Request)
         code = _take_request(server_handle.pointer, goal._request_id, goal._address)
-        if code not in (_RCL_RET_OK, _RCL_RET_ACTION_SERVER_TAKE_FAILED):
+        if code not in (_RCL_RET_OK, *_NOTHING_TO_TAKE):
             _rcl.rcutils_reset_error()
             raise RuntimeError(f"rcl could not take a goal (code {code}).")
         return goal if code == _RCL_RET_OK else None
