@@ -26,6 +26,7 @@ _send_response = _Exchange(("rcl_action_send_goal_response", _rcl))
 _RCL_RET_OK = 0
 _NOTHING_TO_TAKE = (2201, 4201)  # RCL_RET_ACTION_SERVER_TAKE_FAILED, in Jazzy and in Kilted.
 _RequestId = ctypes.c_int64 * 8  # More than an rmw_request_id_t needs. Only rcl looks inside.
+type(UUID).__import_type_support__()
 
 
 class _Response(ctypes.Structure):
@@ -59,7 +60,6 @@ class SealedGoal:
 
     def goal_id(self) -> Any:
         # It is the first member of every such request, so it has the request's address.
-        type(UUID).__import_type_support__()
         return self._convert(type(UUID))
 
     def respond(self, server_handle: Any, *, accepted: bool, stamp: Any) -> bool:
