@@ -200,7 +200,10 @@ class Driver(ABC):
 
     @property
     def keepsake(self) -> object:
-        """What the controller cannot tell again, and must outlive even the cycle process. It is immutable."""
+        """What the controller cannot tell again, and must outlive even the cycle process.
+
+        It is immutable and made of built-in types, since the node holds it and imports no driver.
+        """
         return None
 
     def inherit(self, keepsake: Any) -> None:  # noqa: B027 (optional hook)

@@ -85,7 +85,7 @@ def shutdown_while_unplugged(rig, job):
         rig.until(lambda: rig.scheduler.finished)
     assert not rig.sim.arm.moving
     assert not rig.scheduler.stop_problem
-    new_cycle_process(rig, job, stop_owed=False)
+    new_bridge(rig)
 
 
 def silent_node(rig, job):
@@ -116,17 +116,21 @@ def done_status_left_over(rig, job):
     rig.wait(1)
 
 
-def new_cycle_process(rig, job, *, stop_owed=True):
+def new_cycle_process(rig, job):
+    rig.kill_cycle()
+
+
+def new_bridge(rig):
     if rig.scheduler.session:
         rig.disconnect()
-    rig.scheduler = Scheduler(rig.settings, rig.take, stop_owed=stop_owed)
+    rig.scheduler = Scheduler(rig.settings, rig.take)
 
 
 def shutdown(rig, job):
     rig.scheduler.handle(ShutDown(), rig.now)
     rig.until(lambda: rig.scheduler.finished)
     assert not rig.sim.arm.moving
-    new_cycle_process(rig, job, stop_owed=False)
+    new_bridge(rig)
 
 
 def emergency_stop(rig, job):

@@ -3,7 +3,7 @@
 import itertools
 from pathlib import Path
 
-from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, Stop, Submit
+from robot_bridge.cycle.messages import Answer, Cancel, KeepJogging, Keepsake, Stop, Submit
 from robot_bridge.cycle.parcel import admit
 from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import LinkError, RobotBridgeError
@@ -40,6 +40,7 @@ class Rig:
         self.events, self.answers = [], {}
         self.status = Status()
         self.strict = strict
+        self._keepsake = None
         self.scheduler = Scheduler(self.settings, self.take)
         self.numbers = itertools.count()
         self._control_cycle = self.now
@@ -62,6 +63,13 @@ class Rig:
     def disconnect(self, reason="The cable was pulled."):
         self.sim.link_down(self.now)
         self.scheduler.link_lost(reason)
+
+    def kill_cycle(self):
+        """The next one has only what the node was told before the kill, and is not connected yet."""
+        keepsake = self._keepsake
+        if self.scheduler.session:
+            self.disconnect()
+        self.scheduler = Scheduler(self.settings, self.take, stop_owed=True, keepsake=keepsake)
 
     def make_ready(self):
         self.run(requests.Enable())
@@ -205,6 +213,8 @@ class Rig:
             self.answers[message.job] = message
             return
         self.events.append(message)
+        if isinstance(message, Keepsake):
+            self._keepsake = message.value
         if isinstance(message, Status):
             self.status = message
         assert not (isinstance(message, Notice) and "Traceback" in message.text), message.text

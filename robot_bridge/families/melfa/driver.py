@@ -92,18 +92,21 @@ class MelfaDriver(Driver):
         return self._streamer.stream.transmit(now) if self._streamer and self._streamer.stream else b""
 
     @property
-    def keepsake(self) -> tuple[int, ...]:
-        return self._slots.others
+    def keepsake(self) -> tuple[object, ...]:
+        displaced = self._streamer.program.displaced if self._streamer else ""
+        return self._slots.others, self._pace.keepsake, self._override.keepsake, displaced
 
-    def inherit(self, keepsake: tuple[int, ...]) -> None:
-        self._slots.inherit(keepsake)
+    def inherit(self, keepsake: tuple[Any, ...]) -> None:
+        others, loans, override, displaced = keepsake
+        self._slots.inherit(others)
+        self._pace.inherit(loans)
+        self._override.inherit(override)
+        if self._streamer:
+            self._streamer.program.displaced = displaced
 
     def take_over(self, previous: Driver) -> None:
         if isinstance(previous, MelfaDriver):
-            self._pace.take_over(previous._pace)
             self.line.take_over(previous.line)
-            if self._streamer and previous._streamer:
-                self._streamer.program.take_over(previous._streamer.program)
 
     def connect(self) -> Steps[None]:
         yield from self.line.open()

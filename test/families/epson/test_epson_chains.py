@@ -9,7 +9,6 @@ from commissioning.test_verify import Cell, verdicts
 from families.epson.test_epson_continuous import CONTINUOUS, SIX_AXES, Station
 from pytest import approx
 
-from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import Refused, Stopped, ToleranceViolated
 from robot_bridge.families.epson.parts import motion, router
 from robot_bridge.goals import requests as ask
@@ -80,8 +79,7 @@ def test_the_clients_acceleration_outlives_a_killed_cycle(in_plan):
         cell.send(cell.arc())
         cell.until_answered(1)
         assert cell.sim.state.get("accel")["accel_pct"] < 42
-    cell.disconnect()
-    cell.scheduler = Scheduler(cell.settings, cell.take, stop_owed=True)
+    cell.kill_cycle()
     cell.connect()
     assert [cell.sim.state.get("accel")[name] for name in ("accel_pct", "decel_pct")] == [42, 42]
 

@@ -19,10 +19,10 @@ from support.streaming import CYCLE, StreamRig
 STRIDE = int(os.environ.get("ROBOT_BRIDGE_STRIDE", 17))
 
 
-def reconnect(rig, *, is_new_process, stop_owed=True):
+def reconnect(rig, *, is_new_bridge):
     rig.disconnect()
-    if is_new_process:
-        rig.scheduler = Scheduler(rig.settings, rig.take, stop_owed=stop_owed)
+    if is_new_bridge:
+        rig.scheduler = Scheduler(rig.settings, rig.take)
     rig.connect()
 
 
@@ -30,7 +30,7 @@ def shut_down(rig):
     rig.scheduler.handle(ShutDown(), rig.now)
     rig.until(lambda: rig.scheduler.finished)
     assert not (rig.sim.arm.moving or rig.sim.slots[1].running)
-    reconnect(rig, is_new_process=True, stop_owed=False)
+    reconnect(rig, is_new_bridge=True)
 
 
 def cancel_without_packets(rig):
@@ -45,8 +45,8 @@ ENDINGS = {
     "shutdown": shut_down,
     "alarm": lambda rig: rig.sim.inject_alarm(),
     "emergency stop": lambda rig: rig.sim.set_emergency_stop(True),
-    "lost link": lambda rig: reconnect(rig, is_new_process=False),
-    "killed cycle": lambda rig: reconnect(rig, is_new_process=True),
+    "lost link": lambda rig: reconnect(rig, is_new_bridge=False),
+    "killed cycle": lambda rig: (rig.kill_cycle(), rig.connect()),
 }
 
 
@@ -77,7 +77,7 @@ def test_nothing_moves_after_the_result(ending):
         rig.run(Enable())
         rig.wait(0.05)
         assert arm.position == stood and not (task.running or task.paused), cycles
-        assert task.selected == "DEMO.MB5" or ending in ("killed cycle", "shutdown"), cycles
+        assert task.selected == "DEMO.MB5" or ending == "shutdown", cycles
     assert cycles > 60 and rig.sim.files.file("DEMO").lines == demo
 
 

@@ -194,7 +194,7 @@ def test_a_paused_program_goes_on_at_its_own_speeds():
 
 
 @pytest.mark.parametrize("motion", [LONG_MOVE, motions.Jog("joint_1", -1, 0.05)], ids=["move", "jog"])
-@pytest.mark.parametrize("ending", ["cancel", "link", "alarm", "pendant"])
+@pytest.mark.parametrize("ending", ["cancel", "link", "killed cycle", "alarm", "pendant"])
 def test_the_speeds_come_back_however_the_motion_ends(motion, ending):
     rig = paused()
     job = under_way(rig, motion)
@@ -203,6 +203,9 @@ def test_the_speeds_come_back_however_the_motion_ends(motion, ending):
         rig.cancel(job)
     elif ending == "link":
         rig.disconnect()
+        rig.connect()
+    elif ending == "killed cycle":
+        rig.kill_cycle()
         rig.connect()
     else:
         rig.sim.inject_alarm() if ending == "alarm" else rig.sim.set_pendant(True)

@@ -8,7 +8,6 @@ from faults.bad_link import CALM, Weather
 from goals.scenarios import rail, real
 from pytest import approx
 
-from robot_bridge.cycle.scheduler import Scheduler
 from robot_bridge.errors import ControllerError, OutcomeUnknown, SettingsError, Stopped, Unsupported
 from robot_bridge.families.melfa.protocol import mxt
 from robot_bridge.families.melfa.protocol.listener import MelfaListener
@@ -108,7 +107,7 @@ def test_owed_stop_ends_the_program_for_good(is_new_process):
     rig.disconnect()
     assert isinstance(rig.answers[rig.job].error, OutcomeUnknown)
     if is_new_process:
-        rig.scheduler = Scheduler(rig.settings, rig.take, stop_owed=True)
+        rig.kill_cycle()
     rig.wait(0.3)
     stood = rig.sim.arm.position
     assert rig.sim.slots[1].running

@@ -35,12 +35,9 @@ class MxtProgram:
         self._editor = editor
         self._programs = programs
         self._name = own.mxt_program.upper()
-        self._displaced = ""
+        self.displaced = ""
         """The program that was selected before."""
         self._may_be_in_slot = not driver.settings.read_only
-
-    def take_over(self, previous: "MxtProgram") -> None:
-        self._displaced = previous._displaced
 
     def install(self) -> Steps[None]:
         """The text is read each time, since anyone could have changed it."""
@@ -70,7 +67,7 @@ class MxtProgram:
                 )
             yield from self._line.ask("rstprg")
         if not is_ours:
-            self._displaced = selected
+            self.displaced = selected
             yield from self._line.ask("prgload", program=self._name)
             if stem(loaded := (yield from self._selected())) != stem(self._name):
                 raise ControllerError(
@@ -86,18 +83,18 @@ class MxtProgram:
         state = self._monitor.state
         if not self._may_be_in_slot or state["running"] or state["teach"] or state["fault"]:
             return
-        if self._displaced and not (may_take_right or self._line.has_right):
+        if self.displaced and not (may_take_right or self._line.has_right):
             return
         try:
-            if (state["waiting"] or self._displaced) and (yield from self.is_selected()):
+            if (state["waiting"] or self.displaced) and (yield from self.is_selected()):
                 if state["waiting"]:
                     yield from self._line.ask("rstprg")
                     yield from self._monitor.read_state()
-                if self._displaced:
-                    yield from self._line.ask("prgload", program=self._displaced)
+                if self.displaced:
+                    yield from self._line.ask("prgload", program=self.displaced)
         except ControllerError as error:
             self._driver.say_once(f"The slot still holds the program {self._name}. {error}")
-        self._may_be_in_slot, self._displaced = False, ""
+        self._may_be_in_slot, self.displaced = False, ""
 
     def _selected(self) -> Steps[str]:
         return str((yield from self._line.ask("prgrd"))["program"])

@@ -11,12 +11,16 @@ class Override:
         self._driver = driver
         self._line = line
         self._to_restore: int | None = None
-        self._lowered: set[int] = set()
+        self._lowered: frozenset[int] = frozenset()
         self.fraction = 1.0
         """As it was last read."""
 
-    def take_over(self, previous: "Override") -> None:
-        self._to_restore, self._lowered = previous._to_restore, previous._lowered
+    @property
+    def keepsake(self) -> tuple[int | None, frozenset[int]]:
+        return self._to_restore, self._lowered
+
+    def inherit(self, keepsake: tuple[int | None, frozenset[int]]) -> None:
+        self._to_restore, self._lowered = keepsake
 
     def set_speed(self, speed: float) -> Steps[None]:
         yield from self._set(units.percent(speed))
@@ -35,8 +39,8 @@ class Override:
         """JOG and MOVSP have no speed of their own, so the override is lowered for as long as they last."""
         if self._to_restore is None:
             self._to_restore = yield from self.read()
-            self._lowered = set()
-        self._lowered.add(override)
+            self._lowered = frozenset()
+        self._lowered |= {override}
         yield from self._set(override)
 
     def restore(self) -> Steps[None]:

@@ -21,7 +21,10 @@ _LOST = (
 class _Loan:
     theirs: float | None
     """None where it could not be read, or not be given back."""
-    ours: set[float]
+    ours: frozenset[float]
+
+
+_Keepsake = tuple[tuple[str, float | None, frozenset[float]], ...]
 
 
 def _is_speed(answer: Answer) -> bool:
@@ -39,9 +42,12 @@ class Pace:
         self._override = override
         self._loans: dict[str, _Loan] = {}
 
-    def take_over(self, previous: "Pace") -> None:
-        self._loans = previous._loans
-        self._override.take_over(previous._override)
+    @property
+    def keepsake(self) -> _Keepsake:
+        return tuple((word, loan.theirs, loan.ours) for word, loan in self._loans.items())
+
+    def inherit(self, keepsake: _Keepsake) -> None:
+        self._loans = {word: _Loan(theirs, ours) for word, theirs, ours in keepsake}
 
     def borrow(self, word: str, value: float) -> Steps[None]:
         """Call it before JOVRD or SPD is set to this value."""
@@ -50,9 +56,9 @@ class Pace:
             return
         found, loan = (yield from self._read(word)), self._loans.get(word)
         if loan and (found is None or self._is_ours(loan, found)):
-            loan.ours = {value, found or value}
+            loan.ours = frozenset({value, found or value})
         else:
-            self._loans[word] = _Loan(found, {value})
+            self._loans[word] = _Loan(found, frozenset({value}))
         if self._loans[word].theirs is None:
             self._driver.say_once(_LOST)
 
