@@ -114,7 +114,8 @@ class Goals:
     def _accept(self, action: Action, handle: Any) -> None:
         goal = self._new_goal(action, handle.request)
         self._goals[_key(handle)] = goal, handle
-        goal.ended.add_done_callback(lambda _: self._hurry_success(goal, handle))
+        # No callback holds its goal, which would then wait for a full garbage collection.
+        goal.ended.add_done_callback(lambda _: self._hurry_success(handle))
         self._enqueue(goal)
 
     def _enqueue(self, goal: _Goal) -> None:
@@ -161,8 +162,8 @@ class Goals:
             if failure := preparation.exception():
                 self._drop(goal, failure)
             elif robot := self._robot_for(goal):
-                goal.job = robot.submit_parcel(preparation.result())
-                goal.job.future.add_done_callback(lambda done: goal.ended.set_result(done.exception()))
+                goal.job, ended = robot.submit_parcel(preparation.result()), goal.ended
+                goal.job.future.add_done_callback(lambda done: ended.set_result(done.exception()))
                 self._timer.reset()
         self._preparing = None
         self._prepare_next()
@@ -198,8 +199,9 @@ class Goals:
                 self._drop(goal, Stopped(CANCELLED_EARLY))
         return CancelResponse.ACCEPT
 
-    def _hurry_success(self, goal: _Goal, handle: Any) -> None:
+    def _hurry_success(self, handle: Any) -> None:
         """It leaves from the robot's thread. A failure's status depends on cancels, so on the executor."""
+        goal, _ = self._goals[_key(handle)]
         error = goal.ended.result()
         if goal.job and not error:
             try:

@@ -10,6 +10,7 @@ import traceback
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
@@ -36,6 +37,8 @@ def main(arguments: list[str] | None = None) -> int:
     except (RobotBridgeError, RuntimeError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
+    # rclpy formats a goal's id for each debug line, shown or not. NumPy's own way is slow and large.
+    np.set_printoptions(formatter={"int": str})
     executor = NodeExecutor()
     executor.add_node(node)
     ending = _watch_signals(executor)
