@@ -6,11 +6,14 @@ import math
 LAG = 0.12
 LARGEST_STEP = 0.01
 _GAIN = 0.1
+_LEEWAY = 0.05
 
 
 class Beat:
     def __init__(self, period: float, due: float) -> None:
         self.due = due
+        self.leeway = _LEEWAY * period
+        """How early an answer to an input may go. Waking again so soon would hold up that input's readers."""
         self._period = period
         self._step = 0.0
         self._follows = False

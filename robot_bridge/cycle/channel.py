@@ -5,13 +5,22 @@ import socket
 import struct
 import threading
 
+from robot_bridge.model import JointReading
+
 _LENGTH = struct.Struct("<I")
 _MAX_BACKLOG = 64 * 1024
 
 
 def encode(message: object) -> bytes:
-    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    # One goes every cycle. As a bare tuple, it spares both ends the search for its class.
+    plain = tuple(vars(message).values()) if isinstance(message, JointReading) else message
+    data = pickle.dumps(plain, pickle.HIGHEST_PROTOCOL)
     return _LENGTH.pack(len(data)) + data
+
+
+def _decode(data: bytearray) -> object:
+    message = pickle.loads(data)
+    return JointReading(*message) if type(message) is tuple else message
 
 
 class Channel:
@@ -75,7 +84,7 @@ class Channel:
             end = _LENGTH.size + _LENGTH.unpack_from(self._unread)[0]
             if len(self._unread) < end:
                 break
-            messages.append(pickle.loads(self._unread[_LENGTH.size : end]))
+            messages.append(_decode(self._unread[_LENGTH.size : end]))
             del self._unread[:end]
         return messages
 

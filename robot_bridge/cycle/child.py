@@ -1,5 +1,6 @@
 """How a module of this package is started as a process of its own."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -21,3 +22,9 @@ def command_for(module: str, *numbers: int) -> list[str]:
         str(Path(__file__).parents[2]),
         *filter(None, sys.path),
     ]
+
+
+def environment() -> dict[str, str]:
+    """With no locale to load. Python then takes file names as UTF-8, so we have to as well."""
+    is_utf8 = sys.getfilesystemencoding() == "utf-8" and "PYTHONUTF8" not in os.environ
+    return {**os.environ, "LC_ALL": "C"} if is_utf8 else dict(os.environ)

@@ -141,18 +141,14 @@ class Cycle:
             return
         if self._side:
             self._exchange_datagrams(self._side, session.driver)
-        now = time.monotonic()
-        if due := now >= self._beat.due:
-            self._cycles += 1
-            self._worst_lateness = max(self._worst_lateness, now - self._beat.due)
-            self._beat.advance(now)
-            if not session.driver.stop_is_unsent:
-                link.fetch()
+        if (due := self._take_beat()) and not session.driver.stop_is_unsent:
+            link.fetch()
         received = self._read(link)
         now = time.monotonic()
         self._scheduler.update(now, received)
         if received and link.cyclic and link.fileno() is not None:
             self._beat.follow(received.sampled)
+            due = due or self._take_beat(early=self._beat.leeway)
         if (due or not link.cyclic or session.driver.stop_is_unsent) and (data := session.driver.transmit()):
             if self._trace:
                 self._trace.traffic("out", data, now, cyclic=link.cyclic)
@@ -161,6 +157,16 @@ class Cycle:
             session.driver.transmitted()
             if link.fileno() is None:
                 self._scheduler.update(time.monotonic(), self._read(link))
+
+    def _take_beat(self, early: float = 0.0) -> bool:
+        """Whether a write is due. If so, it counts as made."""
+        now = time.monotonic()
+        if now < self._beat.due - early:
+            return False
+        self._cycles += 1
+        self._worst_lateness = max(self._worst_lateness, now - self._beat.due)
+        self._beat.advance(now)
+        return True
 
     def _exchange_datagrams(self, side: "SideChannel", driver: Driver) -> None:
         """Ahead of all else, since the answer to a packet is due within the controller's cycle."""

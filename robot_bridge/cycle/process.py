@@ -11,7 +11,7 @@ from concurrent.futures import Future
 from typing import Any, Generic, TypeVar, cast
 
 from robot_bridge.cycle.channel import Channel
-from robot_bridge.cycle.child import command_for
+from robot_bridge.cycle.child import command_for, environment
 from robot_bridge.cycle.messages import (
     SHUTDOWN_SECONDS,
     STOPPED_BY_REQUEST,
@@ -33,6 +33,7 @@ from robot_bridge.settings import Settings
 T = TypeVar("T")
 MAX_UNANSWERED = 1024
 _HEARTBEAT_SECONDS = 0.05
+_PAUSE_SECONDS = 0.002
 _RESTART_SECONDS = 0.2
 # A cycle process reports every second, but a link may block it for a few time-outs.
 _SILENCE_SECONDS = 10.0
@@ -164,6 +165,7 @@ class CycleProcess:
             # In its own session it outlives a signal to the node's group, and stops the arm in order.
             self._process = subprocess.Popen(
                 command_for("robot_bridge.cycle.loop", *theirs),
+                env=environment(),
                 pass_fds=theirs,
                 stdin=subprocess.DEVNULL,
                 stdout=_STANDARD_ERROR,  # What a library prints must not end up in our own output.
@@ -205,16 +207,19 @@ class CycleProcess:
         next_heartbeat, unheard = 0.0, 0
         patience = (_SILENCE_SECONDS + 4 * self._settings.link.timeout) / _HEARTBEAT_SECONDS
         while True:
-            # Silence is counted in our own heartbeats, so that a pause of this process does not count.
-            if (now := time.monotonic()) >= next_heartbeat:
+            unsent = [channel for channel in (self._urgent, self._requests) if channel.has_unsent]
+            # A heartbeat wakes the cycle, which would hold up the readers of the reading just passed on.
+            wait = max(_PAUSE_SECONDS, next_heartbeat - time.monotonic())
+            has_news, writable, _ = select.select([self._requests], unsent, [], wait)
+            for channel in writable:
+                channel.flush()
+            if (now := time.monotonic()) >= next_heartbeat + (_HEARTBEAT_SECONDS / 2 if has_news else 0):
                 if self._can_stop():
                     self.tell(Heartbeat())
+                # Silence is counted in our own heartbeats, so that a pause of this process does not count.
                 next_heartbeat, unheard = now + _HEARTBEAT_SECONDS, unheard + 1
                 if unheard > patience:
                     self._process.kill()
-            unsent = [channel for channel in (self._urgent, self._requests) if channel.has_unsent]
-            for channel in select.select([self._requests], unsent, [], _HEARTBEAT_SECONDS)[1]:
-                channel.flush()
             try:
                 messages = self._requests.receive()
             except EOFError:

@@ -51,7 +51,7 @@ def test_a_recorded_trace_reads_as_noted(path):
     ],
 )
 def test_a_session_is_told_in_names_and_values(tmp_path, controller, both):
-    path, family = tmp_path / "robot.trace", family_of(controller).name
+    path, family = tmp_path / "ロボット.trace", family_of(controller).name
     with (
         Workshop(tmp_path, controller, {**both, "trace.file": str(path)}) as shop,
         Robot(shop.settings) as robot,
