@@ -1,5 +1,6 @@
 """MXT over real sockets."""
 
+import select
 import socket
 import time
 from collections import Counter
@@ -39,8 +40,17 @@ def test_bridge_finds_a_simulator_whose_usual_port_is_taken_and_traces_the_packe
     assert not heard["problem", False]
 
 
+def stamps_arrivals(own):
+    """Linux begins that some milliseconds after the machine's first socket has asked for it."""
+    own.sendto(b"probe", own.getsockname())
+    select.select([own], [], [], 10)
+    readable = time.monotonic()
+    return next(udp.waiting(own)).arrived < readable
+
+
 def test_departure_is_stamped_when_the_packet_left_and_not_when_that_is_asked():
     with udp.open_socket("127.0.0.1", 0) as own:
+        wait_for(lambda: stamps_arrivals(own), "the kernel's stamps")
         udp.stamp_departures(own)
         before = time.monotonic()
         own.sendto(b"reply", own.getsockname())
